@@ -1,0 +1,1 @@
+"""Masses, modifications, linkers, enzymes, isotope patterns and fragment ions."""

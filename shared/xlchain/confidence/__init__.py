@@ -1,0 +1,1 @@
+"""From matches to error rates: rescoring, PEP and q-values at each level."""

@@ -1,0 +1,1 @@
+"""Reading spectra and FASTA; the files that the tools exchange."""

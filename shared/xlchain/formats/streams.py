@@ -1,0 +1,163 @@
+"""Opening input and output: files or pipes, plain or gzipped, whole or not at all."""
+
+import codecs
+import contextlib
+import gzip
+import io
+import os
+import stat
+import sys
+import tempfile
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from xlchain.errors import XlchainError
+
+PathLike = str | os.PathLike[str]
+STANDARD_STREAM = "-"
+HEAD_BYTES = 1 << 16
+MAX_LINE_BYTES = 1 << 24
+_BLOCK_BYTES = 1 << 22
+_GZIP_MAGIC = b"\x1f\x8b"
+
+
+@dataclass(frozen=True)
+class Source:
+    """An open input. `head` is a copy of its first bytes, by which a format is recognised."""
+
+    name: str
+    path: Path | None
+    head: bytes
+    stream: BinaryIO
+
+    def error(self, cause: str, line: int | None = None) -> XlchainError:
+        return XlchainError(f"{self.name}{'' if line is None else f', line {line}'}: {cause}")
+
+
+class _Rejoined(io.RawIOBase):
+    """Bytes that were read ahead, then the rest of their stream."""
+
+    def __init__(self, name: str, head: bytes, rest: Any) -> None:
+        self._name, self._head, self._rest = name, memoryview(head), rest
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        data = self._head[: len(buffer)] or _read(self._name, self._rest, len(buffer))
+        self._head = self._head[len(buffer) :]
+        buffer[: len(data)] = data
+        return len(data)
+
+
+def _read(name: str, stream: Any, size: int) -> bytes:
+    try:
+        return stream.read(size)
+    except (EOFError, zlib.error, gzip.BadGzipFile):
+        raise XlchainError(
+            f"{name}: the gzip data is cut short or damaged; copy it again"
+        ) from None
+    except OSError as error:
+        raise XlchainError(f"{name}: cannot be read: {error.strerror}") from None
+
+
+@contextlib.contextmanager
+def open_input(path: PathLike | None) -> Iterator[Source]:
+    """Open a file, or standard input for `-` and None. An empty input is refused."""
+    with contextlib.ExitStack() as stack:
+        stream: Any
+        if path is None or path == STANDARD_STREAM:
+            name, file, stream = "standard input", None, sys.stdin.buffer
+        else:
+            name, file = os.fspath(path), Path(path)
+            try:
+                stream = stack.enter_context(file.open("rb"))
+            except OSError as error:
+                raise XlchainError(f"{name}: cannot be read: {error.strerror}") from None
+        head = _read(name, stream, HEAD_BYTES)
+        if head.startswith(_GZIP_MAGIC):
+            stream = gzip.GzipFile(fileobj=io.BufferedReader(_Rejoined(name, head, stream)))
+            head = _read(name, stream, HEAD_BYTES)
+        if not head:
+            raise XlchainError(f"{name}: is empty; check the step that was to write it")
+        yield Source(name, file, head, io.BufferedReader(_Rejoined(name, head, stream), HEAD_BYTES))
+
+
+def text_blocks(source: Source) -> Iterator[bytes]:
+    """The text in large blocks of whole lines: UTF-8, no byte-order mark, each line ending in LF.
+
+    UTF-16 is known by its mark. A line that is not UTF-8 is read as Windows-1252.
+    """
+    is_utf16 = source.head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    decoder = codecs.getincrementaldecoder("utf-16")("replace") if is_utf16 else None
+    if source.head.startswith(codecs.BOM_UTF8):
+        source.stream.read(len(codecs.BOM_UTF8))
+    pending = b""
+    while data := source.stream.read(_BLOCK_BYTES):
+        pending += decoder.decode(data).encode() if decoder else data
+        # A CR at the very end may be half of a CRLF.
+        end = max(pending.rfind(b"\n"), pending.rfind(b"\r", 0, -1)) + 1
+        if len(pending) - end > MAX_LINE_BYTES:
+            raise source.error(f"a line is over {MAX_LINE_BYTES >> 20} MB long; is this text?")
+        if end:
+            yield _plain_text(pending[:end])
+            pending = pending[end:]
+    if pending:
+        yield _plain_text(pending + b"\n")
+
+
+def _plain_text(block: bytes) -> bytes:
+    if b"\r" in block:
+        block = block.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return block if block.isascii() else b"\n".join(map(_utf8, block.split(b"\n")))
+
+
+def _utf8(line: bytes) -> bytes:
+    try:
+        line.decode()
+    except UnicodeDecodeError:
+        return line.decode("cp1252", "replace").encode()
+    return line
+
+
+@contextlib.contextmanager
+def open_output(path: PathLike | None) -> Iterator[BinaryIO]:
+    """Write to a file that takes its name only once it is whole, or to standard output."""
+    if path is None or path == STANDARD_STREAM:
+        yield sys.stdout.buffer
+        sys.stdout.buffer.flush()
+        return
+    try:
+        target = Path(path)
+        if target.exists() and not target.is_file():
+            with target.open("wb") as stream:
+                yield stream
+        else:
+            with _replacing(target.resolve()) as replacement:
+                yield replacement
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise XlchainError(f"{os.fspath(path)}: cannot be written: {error.strerror}") from None
+
+
+@contextlib.contextmanager
+def _replacing(target: Path) -> Iterator[BinaryIO]:
+    handle, name = tempfile.mkstemp(dir=target.parent, prefix=".xlchain-", suffix=".part")
+    draft = Path(name)
+    try:
+        with os.fdopen(handle, "wb") as stream:
+            yield stream
+        draft.chmod(stat.S_IMODE(target.stat().st_mode) if target.exists() else _new_file_mode())
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _new_file_mode() -> int:
+    mask = os.umask(0o077)
+    os.umask(mask)
+    return 0o666 & ~mask

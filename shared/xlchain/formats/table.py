@@ -1,0 +1,214 @@
+"""The TSV that the tools exchange.
+
+    ##format="xlchain-csms"         `##key=JSON`; a key may come several times
+    ##version=1
+    run <tab> spectrum_id ...       the column names, then the rows
+    ##end                           missing from a table that was cut short
+
+A table with no `##` lines is someone's own and is trusted. Reading also undoes what spreadsheets
+do: quotes, commas or semicolons between cells, and other encodings.
+"""
+
+import csv
+import io
+import itertools
+import json
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, BinaryIO
+from urllib.parse import unquote
+
+from xlchain import __version__
+from xlchain.chemistry.linkers import Linker, make_linker
+from xlchain.formats.streams import MAX_LINE_BYTES, Source, text_blocks
+
+FORMAT_VERSION = 1
+DECOY_PREFIX = "DECOY_"
+_END = b"##end"
+_UNSAFE = re.compile(r'[\t\n\r%"]|^#(?=#)')
+_UNSAFE_IN_LIST = re.compile(r'[\t\n\r%";]|^#(?=#)')
+_ROWS_PER_WRITE = 4096
+
+
+def _percent(found: re.Match[str]) -> str:
+    return f"%{ord(found[0]):02X}"
+
+
+def encode(text: str) -> str:
+    """A user's text as a cell."""
+    return _UNSAFE.sub(_percent, text)
+
+
+def encode_list(items: Iterable[str]) -> str:
+    return ";".join(_UNSAFE_IN_LIST.sub(_percent, item) for item in items)
+
+
+def decode(cell: str) -> str:
+    return unquote(cell)
+
+
+def decode_list(cell: str) -> list[str]:
+    return [unquote(item) for item in cell.split(";")] if cell else []
+
+
+@dataclass(frozen=True)
+class Metadata:
+    """The `##` lines in their order, less format, version and end."""
+
+    records: tuple[tuple[str, Any], ...] = ()
+
+    def all(self, key: str) -> list[Any]:
+        return [value for each, value in self.records if each == key]
+
+    def plus(self, key: str, *values: Any) -> "Metadata":
+        return Metadata((*self.records, *((key, value) for value in values)))
+
+    def without(self, key: str) -> "Metadata":
+        return Metadata(tuple(record for record in self.records if record[0] != key))
+
+    def plus_step(self, tool: str, settings: dict[str, Any]) -> "Metadata":
+        return self.plus("step", {"tool": tool, "version": __version__, "settings": settings})
+
+    def linkers(self) -> tuple[Linker, ...]:
+        return tuple(map(make_linker, self.all("linker")))
+
+    def setting(self, key: str) -> Any:
+        """What the latest step that has this setting recorded, or None."""
+        steps = reversed(self.all("step"))
+        return next((step["settings"][key] for step in steps if key in step["settings"]), None)
+
+
+def write_table(
+    stream: BinaryIO, kind: str, metadata: Metadata, columns: Sequence[str], lines: Iterable[str]
+) -> None:
+    """`lines` are rows of encoded cells joined by tabs, with no line end."""
+    records = (("format", kind), ("version", FORMAT_VERSION), *metadata.records)
+    top = [f"##{key}={json.dumps(value, separators=(',', ':'))}" for key, value in records]
+    rows = itertools.chain(top, ["\t".join(columns)], lines)
+    while chunk := list(itertools.islice(rows, _ROWS_PER_WRITE)):
+        stream.write(("\n".join(chunk) + "\n").encode(errors="replace"))
+    stream.write(_END + b"\n")
+
+
+class TableReader:
+    """Reads the top of a table at once, and its rows on demand."""
+
+    def __init__(self, source: Source, kind: str) -> None:
+        self.source = source
+        self._blocks = text_blocks(source)
+        self._rest = b""
+        self.first_row_line = 1
+        records = []
+        while (line := self._next_line()).lstrip('"').startswith("##") or not line.strip(",;\t "):
+            if record := _record(line):
+                records.append(record)
+        self._delimiter = max("\t,;", key=line.count)
+        names = next(csv.reader([line], delimiter=self._delimiter))
+        self.columns = [name.strip() for name in names]
+        everything = Metadata(tuple(records))
+        self._must_end = bool(everything.all("format"))
+        self.metadata = everything.without("format").without("version")
+        self._check(everything, kind)
+
+    def _next_line(self) -> str:
+        self._rest = self._rest or next(self._blocks, b"")
+        if not self._rest:
+            raise self.source.error("ends before its column names; check the step that wrote it")
+        line, _, self._rest = self._rest.partition(b"\n")
+        self.first_row_line += 1
+        return line.decode()
+
+    def _check(self, metadata: Metadata, kind: str) -> None:
+        for found in metadata.all("format"):
+            if found != kind:
+                raise self.source.error(f"is a table of the kind {found}, but {kind} is needed")
+        for version in metadata.all("version"):
+            if not isinstance(version, int) or version > FORMAT_VERSION:
+                raise self.source.error(
+                    f"has format version {version}, and this xlchain reads up to "
+                    f"{FORMAT_VERSION}; install a newer xlchain"
+                )
+        try:
+            metadata.linkers()
+            metadata.setting("")
+        except (ValueError, TypeError, KeyError, AttributeError) as error:
+            raise self.source.error(f"a ## line is damaged ({error}); write it again") from None
+        named = [name for name in self.columns if name]
+        if len(set(named)) < len(named):
+            twice = next(name for name in named if named.count(name) > 1)
+            raise self.source.error(f"has two columns called {twice[:40]!r}; rename one")
+
+    def require(self, columns: Iterable[str], what: str) -> None:
+        if missing := [name for name in columns if name not in self.columns]:
+            raise self.source.error(f"is not {what}: it has no column {', '.join(missing)}")
+
+    def blocks(self) -> Iterator[bytes]:
+        """The rows in large blocks of plain TSV; every row has all its cells and ends in LF."""
+        ended, line_number = False, self.first_row_line
+        for block in itertools.chain([self._rest], self._blocks):
+            lines = block.split(b"\n")[:-1]
+            first, line_number = line_number, line_number + len(lines)
+            if lines and ended and block.strip():
+                raise self._rows_after_end(first)
+            if lines and lines[-1] == _END:
+                ended, block = True, block[: -len(_END) - 1]
+                lines.pop()
+            if not self._is_plain(block, lines):
+                block, ended_here = self._tidied(block, first)
+                ended |= ended_here
+            if block:
+                yield block
+        if self._must_end and not ended:
+            raise self._cut_short()
+
+    def _is_plain(self, block: bytes, lines: list[bytes]) -> bool:
+        if self._delimiter != "\t" or any(mark in block for mark in (b'"', b"##", b"\n\t")):
+            return False
+        tabs = set(map(bytes.count, lines, itertools.repeat(b"\t")))
+        return tabs <= {len(self.columns) - 1} and not block.startswith(b"\t")
+
+    def _tidied(self, block: bytes, first_line: int) -> tuple[bytes, bool]:
+        csv.field_size_limit(MAX_LINE_BYTES)
+        reader = csv.reader(io.StringIO(block.decode()), delimiter=self._delimiter)
+        rows, ended, width = [], False, len(self.columns)
+        for cells in reader:
+            line = first_line + reader.line_num - 1
+            if not any(map(str.strip, cells)):
+                continue
+            if ended:
+                raise self._rows_after_end(line)
+            if cells[0].startswith("##"):
+                ended = cells[0].strip().encode() == _END
+                continue
+            if len(cells) < width and self._must_end and _END not in block:
+                raise self._cut_short()
+            if any(cells[width:]) or (len(cells) < width and not self._must_end):
+                raise self.source.error(f"has {len(cells)} cells for {width} columns", line)
+            cells = (cells + [""] * width)[:width]
+            rows.append("\t".join(re.sub(r'[\t\n"]', _percent, cell) for cell in cells) + "\n")
+        return "".join(rows).encode(), ended
+
+    def _rows_after_end(self, line: int) -> Exception:
+        return self.source.error("goes on after ##end; give tables as separate files", line)
+
+    def _cut_short(self) -> Exception:
+        return self.source.error(
+            "was cut short: its last line is not ##end. Check the step that wrote it; "
+            "if the cut was meant, add that line or remove all ## lines"
+        )
+
+
+def _record(line: str) -> tuple[str, Any] | None:
+    """A `##key=JSON` line, also after a spreadsheet has quoted, split or padded it."""
+    for delimiter in ("", "\t", ",", ";"):
+        text = line
+        if delimiter:
+            text = delimiter.join(next(csv.reader([line], delimiter=delimiter), []))
+        key, _, value = text.rstrip(",;\t ").removeprefix("##").partition("=")
+        try:
+            if key.isidentifier():
+                return key, json.loads(value)
+        except (ValueError, RecursionError):
+            continue
+    return None

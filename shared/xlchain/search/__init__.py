@@ -1,0 +1,1 @@
+"""From spectra and peptides to the best match for each precursor."""

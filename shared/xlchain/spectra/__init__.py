@@ -1,0 +1,1 @@
+"""The spectrum type, and what is done to its peaks."""

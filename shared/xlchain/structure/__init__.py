@@ -1,0 +1,1 @@
+"""Links on a protein structure: residue mapping and distances."""

@@ -1,0 +1,117 @@
+"""What an executable is: a description, groups of options, and a function to run."""
+
+import logging
+import os
+import signal
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from xlchain.errors import UsageError, XlchainError
+from xlchain.options import Option, Settings, option, options_of
+
+SettingsType = TypeVar("SettingsType", bound=Settings)
+_KILLED_BY = 128
+"""A shell's exit status for a process that a signal ended is this plus the signal's number."""
+
+
+@dataclass(frozen=True)
+class Output(Settings):
+    output: str | None = option(
+        None, "where to write (default: standard output)", short="-o", metavar="FILE", file="output"
+    )
+
+
+@dataclass(frozen=True)
+class General(Settings):
+    config: str | None = option(
+        None, "TOML file of defaults, with a table for each tool", metavar="FILE", file="input"
+    )
+    quiet: bool = option(False, "print only warnings and errors", recorded=False)
+
+
+@dataclass(frozen=True)
+class Call:
+    """The values that one call of a tool gave, by option name."""
+
+    values: dict[str, Any]
+
+    def get(self, settings: type[SettingsType]) -> SettingsType:
+        names = (each.name for each in options_of(settings))
+        return settings(**{name: self.values[name] for name in names if name in self.values})
+
+
+@dataclass(frozen=True)
+class Tool:
+    name: str
+    summary: str
+    description: str
+    example: str
+    groups: dict[str, tuple[type[Settings], ...]]
+    """The options, under their headings."""
+    run: Callable[[Call], None]
+
+    def sections(self) -> dict[str, list[Option]]:
+        groups = self.groups | {"general": (General,)}
+        return {
+            title: [each for settings in classes for each in options_of(settings)]
+            for title, classes in groups.items()
+        }
+
+    def options(self) -> list[Option]:
+        return [each for section in self.sections().values() for each in section]
+
+    def main(self, argv: Sequence[str] | None = None) -> int:
+        """Run as an executable and return the exit status. No traceback reaches the user."""
+        from xlchain_tools.arguments import parse_call
+
+        # Our own threads do the work; a pool of BLAS threads only burns time at start-up.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        log = logging.getLogger("xlchain")
+        handler = logging.StreamHandler()
+        handler.setFormatter(_Voice(self.name))
+        log.addHandler(handler)
+        previous = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(_KILLED_BY + number))
+        try:
+            call = parse_call(self, argv)
+            log.setLevel(logging.WARNING if call.get(General).quiet else logging.INFO)
+            self.run(call)
+        except XlchainError as error:
+            log.error("%s", error)
+            return 2 if isinstance(error, UsageError) else 1
+        except BrokenPipeError:
+            _drop_pending_output()
+            return _KILLED_BY + signal.SIGPIPE
+        except KeyboardInterrupt:
+            return _KILLED_BY + signal.SIGINT
+        except MemoryError:
+            log.error("out of memory; use a smaller input or a larger computer")
+            return 1
+        except OSError as error:
+            _drop_pending_output()
+            log.error("%s: %s", error.filename or "cannot write", error.strerror)
+            return 1
+        finally:
+            signal.signal(signal.SIGTERM, previous)
+            log.removeHandler(handler)
+        return 0
+
+
+class _Voice(logging.Formatter):
+    """One line for each message, under the tool's name."""
+
+    def __init__(self, tool: str) -> None:
+        super().__init__()
+        self._tool = tool
+
+    def format(self, record: logging.LogRecord) -> str:
+        level = f"{record.levelname.lower()}: " if record.levelno > logging.INFO else ""
+        text = "".join(c if c.isprintable() else " " for c in record.getMessage())
+        return f"{self._tool}: {level}{text}"
+
+
+def _drop_pending_output() -> None:
+    """Python would try to flush standard output once more at exit, and complain."""
+    if sys.__stdout__ and sys.stdout is sys.__stdout__:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.__stdout__.fileno())
