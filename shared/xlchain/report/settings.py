@@ -1,0 +1,23 @@
+"""The options of the HTML report."""
+
+from dataclasses import dataclass
+
+from xlchain.chemistry.tolerance import Tolerance
+from xlchain.options import Settings, option
+
+
+@dataclass(frozen=True)
+class ReportSettings(Settings):
+    title: str = option("Cross-linking report", "the report's heading", metavar="TEXT")
+    max_spectra: int = option(
+        2000, "most matches whose spectra the report embeds; each link's best first", minimum=0
+    )
+    max_peaks: int = option(
+        300, "most unmatched peaks kept in an embedded spectrum, the highest first", minimum=0
+    )
+    annotation_tolerance: Tolerance | None = option(
+        None,
+        "fragment tolerance for annotating MS2 spectra, such as 20ppm or 0.5Da (default: the "
+        "search's; else 0.5Da for an ion trap and 20ppm for the rest)",
+        metavar="TOLERANCE",
+    )
