@@ -4,13 +4,15 @@ Rows are kept as the lines they came as, so that unknown columns pass through un
 million rows stay small.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import BinaryIO
 
 from xlchain.formats.csm_columns import KIND, REQUIRED
 from xlchain.formats.streams import Source
 from xlchain.formats.table import Metadata, TableReader, write_table
+
+_ROWS_PER_BLOCK = 2048
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,13 @@ class CsmTable:
     def rows(self) -> Iterator[dict[str, str]]:
         """Each row's cells, still encoded."""
         return (dict(zip(self.columns, line.split("\t"), strict=True)) for line in self.lines)
+
+    def column_blocks(self, names: Sequence[str]) -> Iterator[list[list[str]]]:
+        """The named columns' encoded cells, a few thousand rows at a time. Quicker than `rows`."""
+        width, places = len(self.columns), [self.columns.index(name) for name in names]
+        for start in range(0, len(self.lines), _ROWS_PER_BLOCK):
+            cells = "\t".join(self.lines[start : start + _ROWS_PER_BLOCK]).split("\t")
+            yield [cells[place::width] for place in places]
 
     def write(self, stream: BinaryIO) -> None:
         write_table(stream, KIND, self.metadata, self.columns, self.lines)

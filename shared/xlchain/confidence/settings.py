@@ -1,0 +1,43 @@
+"""The options of XLFDR."""
+
+from dataclasses import dataclass
+
+from xlchain.options import Settings, option
+
+LEVELS = ("csm", "peptide-pair", "residue-pair", "protein-pair")
+
+
+def q_column(level: str) -> str:
+    return f"q_{level.replace('-', '_')}"
+
+
+@dataclass(frozen=True)
+class FdrSettings(Settings):
+    fdr: float = option(
+        0.01, "the false discovery rate to accept, as a fraction", minimum=0, maximum=1
+    )
+    level: str = option(
+        "residue-pair", "a row is accepted when it passes every level up to this", choices=LEVELS
+    )
+    estimator: str = option(
+        "td-dd",
+        "td-dd is (TD - DD) / TT, and maxlynx is (TD + DD) / TT",
+        choices=("td-dd", "maxlynx"),
+    )
+    separate_classes: bool = option(True, "estimate self and between links apart")
+    combine: str = option(
+        "best",
+        "the score of a pair with several CSMs: their best, or xiFDR's root of summed squares",
+        choices=("best", "squares"),
+    )
+    min_csms: int = option(1, "fewest CSMs for a cross-linked residue pair", minimum=1)
+    min_distance: int = option(
+        0, "fewest residues from one end of a self cross-link to the other", minimum=0
+    )
+    min_peptide_length: int = option(1, "fewest residues in each peptide", minimum=1)
+    keep_adjacent: bool = option(
+        True, "keep pairs of neighbouring peptides, which weigh the same as one with a mono-link"
+    )
+    number_runs: bool = option(
+        False, "tell different runs of one name apart by adding _2, _3 and so on in later tables"
+    )

@@ -1,0 +1,123 @@
+"""What a CSM stands for at each level: its peptide pair, residue pair and protein pair.
+
+Rows with equal keys are one item at that level. The rules:
+
+- I and L are one residue, modifications do not count, and A-B is B-A.
+- A peptide that stands in several proteins, or twice in one, gives one link: its key holds all
+  those places. So a protein "pair" is a pair of protein groups.
+- Products never merge, and neither do targets and decoys.
+- A pair is a self link when its peptides can come from one protein; a decoy counts as its target.
+- A single peptide has one-sided keys. Without a linked site, its "residue" is the peptide itself.
+"""
+
+import functools
+import re
+from collections.abc import Mapping
+from typing import NamedTuple
+
+SELF, BETWEEN = "self", "between"
+PAIR_PRODUCTS = ("crosslink", "noncovalent")
+LINK_COLUMNS = (
+    "product",
+    *("sequence1", "site1", "proteins1", "positions1", "decoy1"),
+    *("sequence2", "site2", "proteins2", "positions2", "decoy2"),
+)
+_DECOY_MARK = re.compile(r"^(?:decoy|reversed?|rev|ran)(?:_+|[:-])", re.IGNORECASE)
+_REMEMBERED_ENDS = 1 << 16
+
+Key = tuple[str, str, str]
+
+
+class End(NamedTuple):
+    """One end of a link: its keys, and each (target protein, position) where it may lie."""
+
+    residue: str
+    peptide: str
+    protein: str
+    places: tuple[tuple[str, int], ...]
+    targets: frozenset[str]
+
+
+class Link(NamedTuple):
+    peptide_pair: Key
+    residue_pair: Key
+    protein_pair: Key
+    link_class: str
+    """`self` or `between`; empty for a single peptide, with or without a loop."""
+    decoys: int
+    """How many of the peptides are decoys: 0 (TT or T), 1 (TD or D) or 2 (DD)."""
+    ends: tuple[End, ...]
+    """In the row's order. Sorting by one of their keys gives every row of a link one order."""
+
+    @property
+    def sequence_distance(self) -> int | None:
+        """The fewest residues from one end to the other, where one protein holds both."""
+        if len(self.ends) == 1:
+            return None
+        first, second = (end.places for end in self.ends)
+        return min((abs(i - j) for a, i in first for b, j in second if a == b), default=None)
+
+
+def link_of(cells: Mapping[str, str]) -> Link:
+    """From the encoded cells of a row that `read_csm_table` has checked."""
+    return link_of_cells(*(cells[column] for column in LINK_COLUMNS))
+
+
+def link_of_cells(product: str, *sides: str) -> Link:
+    """The same, from the cells of `LINK_COLUMNS` in their order."""
+    one, two = sides[:5], sides[5:]
+    first = _end(*one)
+    decoys, link_class = int(one[-1] == "true"), ""
+    if product in PAIR_PRODUCTS:
+        second = _end(*two)
+        decoys += two[-1] == "true"
+        link_class = BETWEEN if first.targets.isdisjoint(second.targets) else SELF
+    elif product == "looplink":
+        second = _other_end_of_loop(one, two[1])
+    else:
+        keys = ((product, key, "") for key in (first.peptide, first.residue, first.protein))
+        return Link(next(keys), next(keys), next(keys), link_class, decoys, (first,))
+    return Link(
+        _unordered(product, first.peptide, second.peptide),
+        _unordered(product, first.residue, second.residue),
+        _unordered(product, first.protein, second.protein),
+        link_class,
+        decoys,
+        (first, second),
+    )
+
+
+def target_of(protein: str) -> str:
+    """A decoy protein's name without its mark, such as `DECOY_` or `REV__`."""
+    return _DECOY_MARK.sub("", protein, count=1)
+
+
+def _unordered(product: str, a: str, b: str) -> Key:
+    return (product, a, b) if a <= b else (product, b, a)
+
+
+def _other_end_of_loop(first: tuple[str, ...], site: str) -> End:
+    sequence, first_site, proteins, positions, decoy = first
+    step = int(site) - int(first_site) if site and first_site else 0
+    moved = ";".join(str(int(position) + step) for position in positions.split(";") if position)
+    return _end(sequence, site, proteins, moved, decoy)
+
+
+@functools.lru_cache(_REMEMBERED_ENDS)
+def _end(sequence: str, site: str, proteins: str, positions: str, decoy: str) -> End:
+    names, kind = proteins.split(";"), "T"
+    if decoy == "true":
+        names, kind = list(map(target_of, names)), "D"
+    peptide = f"{kind} {sequence.replace('I', 'L')} {site}"
+    places = (
+        sorted(set(zip(names, map(int, positions.split(";")), strict=True))) if positions else []
+    )
+    residue = ";".join([f"{name}\t{position}" for name, position in places])
+    targets = frozenset(names)
+    return End(
+        f"{kind} {residue}" if site and places else peptide,
+        peptide,
+        f"{kind} {';'.join(sorted(targets))}",
+        tuple(places),
+        targets,
+    )
