@@ -1,0 +1,158 @@
+"""Tables for people: a row for each CSM, pair or mono-linked residue, the best first.
+
+Columns keep the names that they have in the CSM table. A pair's row shows its best CSM, with the
+two ends in one fixed order, so that tables of different experiments can be joined.
+"""
+
+import itertools
+import logging
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from typing import BinaryIO
+
+from xlchain.exchange.selection import Selection
+from xlchain.exchange.sheets import as_text, write_sheet
+from xlchain.formats.csm import Csm
+from xlchain.formats.links import End, link_of
+from xlchain.formats.table import decode
+
+Row = dict[str, str]
+_END_COLUMNS = ("sequence", "peptide", "site", "proteins", "positions", "decoy", "chain", "residue")
+_PLACES = ("proteins1", "positions1", "proteins2", "positions2")
+_PEPTIDES = ("sequence1", "site1", "sequence2", "site2")
+_STRUCTURE = (
+    *("distance", "surface_distance", "within_reach", "structure_status"),
+    *("chain1", "residue1", "chain2", "residue2"),
+)
+_log = logging.getLogger(__name__)
+
+
+def write_csms(stream: BinaryIO, selection: Selection) -> None:
+    table = selection.table
+    _write(stream, table.columns, (map(decode, line.split("\t")) for line in table.lines))
+
+
+def write_peptide_pairs(stream: BinaryIO, selection: Selection) -> None:
+    columns = (*_PEPTIDES, *_PLACES, "link_class", "csms", "score", "q_peptide_pair")
+    columns += ("peptide1", "peptide2", "run", "spectrum_id", *_STRUCTURE)
+    _write_items(stream, selection, _items(selection, "peptide_pair", _by_place), columns)
+
+
+def write_residue_pairs(stream: BinaryIO, selection: Selection) -> None:
+    columns = (*_PLACES, "link_class", "csms", "peptide_pairs", "score", "q_residue_pair")
+    columns += (*_PEPTIDES, "site_probability1", "site_probability2", *_STRUCTURE)
+    items = _items(selection, "residue_pair", _by_place)
+    _write_items(stream, selection, items, columns, by_run=True)
+
+
+def write_protein_pairs(stream: BinaryIO, selection: Selection) -> None:
+    columns = ("proteins1", "proteins2", "link_class", "csms", "peptide_pairs", "residue_pairs")
+    items = _items(selection, "protein_pair", lambda end: end.protein)
+    for best, *_ in items:
+        for column in ("proteins1", "proteins2"):
+            best[column] = ";".join(sorted(set(best[column].split(";"))))
+    _write_items(stream, selection, items, (*columns, "score", "q_protein_pair"))
+    fdr = selection.table.metadata.setting("fdr")
+    if isinstance(fdr, int | float) and not selection.settings.all:
+        doubtful = sum((_number(best, "q_protein_pair") or 0) > fdr for best, *_ in items)
+        if doubtful:
+            _log.warning(
+                "%d of these protein pairs have a q_protein_pair above %g; "
+                "XLFDR --level protein-pair would reject them",
+                *(doubtful, fdr),
+            )
+
+
+def write_monolinks(stream: BinaryIO, selection: Selection) -> None:
+    items = _items(selection, "residue_pair", _by_place)
+    for rows in items:
+        rows[0]["monolink"] = ";".join(sorted({row.get("monolink", "") for row in rows} - {""}))
+    columns = ("proteins1", "positions1", "monolink", "csms", "score", "q_residue_pair")
+    columns += ("sequence1", "site1", "peptide1", "site_probability1")
+    _write_items(stream, selection, items, columns, by_run=True)
+
+
+def _by_place(end: End) -> object:
+    return end.places, end.residue, end.peptide
+
+
+def _number(row: Row, column: str) -> float | None:
+    return Csm(row, "", ()).number(column)
+
+
+def _rank(row: Row) -> tuple[bool, float]:
+    score = _number(row, "final_score" if row.get("final_score") else "score")
+    return row.get("accepted") == "false", -(score or 0.0)
+
+
+def _items(selection: Selection, level: str, order: Callable[[End], object]) -> list[list[Row]]:
+    """The rows of each item at this level. The first is its best, and has the item's counts."""
+    groups = defaultdict(list)
+    for row in sorted(selection.table.rows(), key=_rank):
+        link = link_of(row)
+        groups[getattr(link, level)].append((row, link))
+    items = []
+    for members in groups.values():
+        best, link = members[0]
+        if best["product"] == "looplink":
+            best |= {f"{name}2": best.get(f"{name}1", "") for name in ("sequence", "peptide")}
+        if min(link.ends, key=order) is not link.ends[0]:  # type: ignore[arg-type]
+            best |= _swapped(best)
+        best["link_class"] = link.link_class
+        best["csms"] = str(len(members))
+        best["peptide_pairs"] = str(len({each.peptide_pair for _, each in members}))
+        best["residue_pairs"] = str(len({each.residue_pair for _, each in members}))
+        items.append([row for row, _ in members])
+    return items
+
+
+def _swapped(row: Row) -> Row:
+    names = [name for name in (*_END_COLUMNS, "site_probability") if f"{name}1" in row]
+    return {name + to: row.get(name + of, "") for name in names for to, of in ("12", "21")}
+
+
+def _write_items(
+    stream: BinaryIO,
+    selection: Selection,
+    items: list[list[Row]],
+    wanted: tuple[str, ...],
+    by_run: bool = False,
+) -> None:
+    settings = selection.settings
+    if settings.product:
+        wanted += ("product",)
+    if settings.all:
+        wanted += ("decoy1", "decoy2", "accepted")
+    at_hand = {*selection.table.columns, "link_class", "csms", "peptide_pairs", "residue_pairs"}
+    columns = [column for column in wanted if column in at_hand]
+    runs = selection.runs if by_run else ()
+    measures = {"csms": _count} | ({"intensity": _intensity} if "intensity" in at_hand else {})
+
+    def cells(rows: list[Row]) -> list[str]:
+        of_run = defaultdict(list)
+        for row in rows:
+            of_run[decode(row["run"])].append(row)
+        amounts = [measure(of_run[run]) for measure in measures.values() for run in runs]
+        return [decode(rows[0][column]) for column in columns] + amounts
+
+    header = columns + [f"{measure}_{run}" for measure in measures for run in runs]
+    _write(stream, header, map(cells, items))
+    _log.info("they make %d rows", len(items))
+
+
+def _count(rows: list[Row]) -> str:
+    return str(len(rows))
+
+
+def _intensity(rows: list[Row]) -> str:
+    """Summed over MS1 features: one that was fragmented several times counts once."""
+    features = {
+        row.get("feature_id") or row["spectrum_id"]: intensity
+        for row in rows
+        if (intensity := _number(row, "intensity")) is not None
+    }
+    return f"{sum(features.values()):.6g}" if features else ""
+
+
+def _write(stream: BinaryIO, header: Sequence[str], rows: Iterable[Iterable[str]]) -> None:
+    write_sheet(stream, (list(map(as_text, row)) for row in itertools.chain([header], rows)))

@@ -1,0 +1,90 @@
+"""Which rows an export holds, and a word on those that it leaves out."""
+
+import dataclasses
+import logging
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from xlchain.errors import UsageError
+from xlchain.exchange.settings import FORMATS, ExportSettings
+from xlchain.formats.csm_table import CsmTable
+from xlchain.formats.table import Metadata, decode, encode
+
+OWN_ENGINES = ("XLSearchNC", "XLSearchCleavable")
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Selection:
+    table: CsmTable
+    """The rows to write."""
+    runs: tuple[str, ...]
+    """Every run of the input, with or without such rows."""
+    settings: ExportSettings
+
+
+def engine_of(metadata: Metadata) -> str:
+    """The search behind the rows that have no `engine` cell."""
+    tools = (step.get("tool") for step in metadata.all("step"))
+    return next((tool for tool in tools if tool in OWN_ENGINES), "unknown")
+
+
+def concatenated(tables: Sequence[CsmTable]) -> CsmTable:
+    """All rows as they are, under all columns. Unlike XLFDR's join, a spectrum may come twice."""
+    if len(tables) == 1:
+        return tables[0]
+    columns = tuple(dict.fromkeys([*(name for t in tables for name in t.columns), "engine"]))
+    records, lines = [], []
+    for table in tables:
+        records += [record for record in table.metadata.records if record not in records]
+        engine = encode(engine_of(table.metadata))
+        for row in table.rows():
+            row["engine"] = row.get("engine") or engine
+            lines.append("\t".join([row.get(column, "") for column in columns]))
+    names = ", ".join(table.name for table in tables)
+    return CsmTable(names, Metadata(tuple(records)), columns, lines)
+
+
+def select(table: CsmTable, settings: ExportSettings) -> Selection:
+    """Accepted targets of the format's products. A row with no verdict counts as accepted."""
+    products = _products(settings)
+    unfiltered = settings.all or FORMATS[settings.format].unfiltered
+    runs = {str(run["name"]) for run in table.metadata.all("run")}
+    lines, unjudged = [], 0
+    left_out: Counter[str] = Counter()
+    for line, row in zip(table.lines, table.rows(), strict=True):
+        runs.add(decode(row["run"]))
+        verdict = row.get("accepted", "").lower()
+        if not unfiltered and "true" in (row["decoy1"], row["decoy2"]):
+            left_out["decoy"] += 1
+        elif not unfiltered and verdict == "false":
+            left_out["rejected"] += 1
+        elif row["product"] not in products:
+            left_out[row["product"]] += 1
+        else:
+            lines.append(line)
+            unjudged += not verdict
+    counts = ", ".join(f"{count} {kind}" for kind, count in sorted(left_out.items()))
+    _log.info(
+        "%s takes %d of %d matches%s",
+        *(settings.format, len(lines), len(table.lines), counts and f"; left out: {counts}"),
+    )
+    if unjudged and not settings.all and settings.format != "xifdr":
+        _log.warning(
+            "%s: %d matches have not been through XLFDR and are written with no error control; "
+            "run XLFDR first",
+            *(table.name, unjudged),
+        )
+    return Selection(dataclasses.replace(table, lines=lines), tuple(sorted(runs)), settings)
+
+
+def _products(settings: ExportSettings) -> tuple[str, ...]:
+    wanted = FORMATS[settings.format]
+    for product in settings.product:
+        if product not in wanted.products:
+            raise UsageError(
+                f"--product: {settings.format} cannot hold {product}, "
+                f"only {', '.join(wanted.products)}"
+            )
+    return settings.product or wanted.usual_products or wanted.products

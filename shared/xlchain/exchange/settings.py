@@ -1,0 +1,71 @@
+"""The formats that can be exported, and the options of an export."""
+
+from dataclasses import dataclass
+
+from xlchain.formats.csm_columns import PRODUCTS
+from xlchain.options import Settings, option
+
+HTML = "html"
+_CROSSLINKS = ("crosslink",)
+_LINKS = ("crosslink", "looplink")
+_PAIRS = (*_LINKS, "noncovalent")
+_COVALENT = (*_LINKS, "monolink", "linear")
+
+
+@dataclass(frozen=True)
+class Format:
+    writer: str
+    """`module:function` within this package; imported only when the format is asked for."""
+    products: tuple[str, ...]
+    """What the format can hold."""
+    usual_products: tuple[str, ...] = ()
+    """What it gets without `--product`, where that is less."""
+    unfiltered: bool = False
+    """Whether its readers expect decoys and rejected matches too."""
+
+
+FORMATS = {
+    "csms": Format("plain_tables:write_csms", PRODUCTS),
+    "peptide-pairs": Format("plain_tables:write_peptide_pairs", _PAIRS, _CROSSLINKS),
+    "residue-pairs": Format("plain_tables:write_residue_pairs", _LINKS, _CROSSLINKS),
+    "protein-pairs": Format("plain_tables:write_protein_pairs", _PAIRS, _CROSSLINKS),
+    "monolinks": Format("plain_tables:write_monolinks", ("monolink",)),
+    "mzid": Format("mzid_writer:write_mzid_1_3", PRODUCTS, unfiltered=True),
+    "mzid-1.2": Format(
+        "mzid_writer:write_mzid_1_2", ("crosslink", "monolink", "linear"), unfiltered=True
+    ),
+    "pepxml": Format("pepxml_writer:write_pepxml", _COVALENT),
+    "xiview": Format("xi:write_xiview", _COVALENT),
+    "xifdr": Format("xi:write_xifdr", _CROSSLINKS, unfiltered=True),
+    "maxlynx": Format("maxlynx_writer:write_maxlynx", _COVALENT),
+    "xquest": Format("xquest:write_xquest", (*_LINKS, "monolink")),
+    "pymol": Format("viewers:write_pymol", _LINKS, _CROSSLINKS),
+    "chimerax": Format("viewers:write_chimerax", _LINKS, _CROSSLINKS),
+}
+
+
+@dataclass(frozen=True)
+class ExportSettings(Settings):
+    format: str = option("csms", "what to write", choices=(*FORMATS, HTML))
+    all: bool = option(
+        False, "also write decoys and rejected matches, which mzid and xifdr always hold"
+    )
+    product: tuple[str, ...] = option(
+        (),
+        "write only these products (default: cross-links for pairs and scripts, else all that "
+        "the format holds)",
+        choices=PRODUCTS,
+    )
+    spectra: tuple[str, ...] = option(
+        (),
+        "a run's spectra, to show them in the report or point at them from other formats; "
+        "repeat for several",
+        metavar="FILE",
+        file="input",
+    )
+    fasta: tuple[str, ...] = option(
+        (), "the proteins that were searched; repeat for several", metavar="FILE", file="input"
+    )
+    linker: tuple[str, ...] = option(
+        (), "the cross-linker's name or TOML file, for a table that does not record it"
+    )
