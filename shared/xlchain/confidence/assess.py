@@ -1,42 +1,167 @@
 """XLFDR's whole work: from CSM tables to one table with confidence."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from xlchain.confidence.features import KNOWN_COLUMNS
 from xlchain.confidence.joining import join_tables
-from xlchain.confidence.levels import groups_of, items_of
-from xlchain.confidence.matches import read_matches
+from xlchain.confidence.levels import Group, groups_of, items_of
+from xlchain.confidence.matches import Matches, read_matches
+from xlchain.confidence.ranking import Ranking, has_evidence, rankings
 from xlchain.confidence.settings import LEVELS, FdrSettings, q_column
+from xlchain.confidence.summary import Tally, summary_lines, warnings_of
+from xlchain.errors import XlchainError
 from xlchain.formats.csm_table import CsmTable
 from xlchain.formats.links import BETWEEN, SELF
+from xlchain.formats.table import Metadata
 
 ADDED_COLUMNS = ("link_class", "final_score", "pep", *map(q_column, LEVELS), "accepted")
+_STEP = "XLFDR"
+_NO_DECOYS = (
+    "there are no decoys, so no error can be measured and the q-values are only a guess; "
+    "give XLFDR the search's unfiltered result"
+)
+_ROWS_PER_BLOCK = 1 << 14
 _log = logging.getLogger(__name__)
 
 
+@dataclass(frozen=True)
+class _Estimates:
+    """An entry for each row; `q` has them for each level. A filtered row keeps 1."""
+
+    score: np.ndarray
+    pep: np.ndarray
+    q: np.ndarray
+    tallies: list[Tally]
+
+
 def assess(tables: Sequence[CsmTable], settings: FdrSettings) -> CsmTable:
-    """Join the tables and add `ADDED_COLUMNS`, a `summary` record and any `warning` records."""
+    """Join the tables and add `ADDED_COLUMNS`, a `summary` record and any `warning` records.
+
+    An earlier assessment is replaced. `accepted` is true for the decoys that pass, too.
+    """
+    tables = [replace(table, metadata=_unassessed(table.metadata)) for table in tables]
     table = join_tables(tables, ADDED_COLUMNS, settings.number_runs)
-    matches = read_matches(table, ["score"], settings)
-    score = matches.numbers["score"]
-    q = np.ones((len(LEVELS), len(score)))
-    counts = []
-    for group in groups_of(matches, settings):
+    matches = read_matches(table, _numeric_columns(table, settings), settings)
+    groups = groups_of(matches, settings)
+    ranked = rankings(matches, groups, settings)
+    guarded = _is_guarded(matches, settings)
+    estimates = _estimate(matches, groups, ranked.values(), settings, guarded)
+
+    ranking = "; ".join(f"{family} by {each.description}" for family, each in ranked.items())
+    warnings = list(warnings_of(estimates.tallies, settings, guarded))
+    if groups and not matches.decoys.any():
+        warnings.insert(0, _NO_DECOYS)
+    for line in [f"ranked {ranking}"] * bool(ranked) + [
+        *summary_lines(estimates.tallies, settings)
+    ]:
+        _log.info("%s", line)
+    for line in warnings:
+        _log.warning("%s", line)
+    summary = {
+        "fdr": settings.fdr,
+        "level": settings.level,
+        "ranking": ranking,
+        "counting": "guarded" if guarded else "plain",
+        "counts": [tally.record() for tally in estimates.tallies],
+        "warnings": warnings,
+    }
+    metadata = table.metadata.plus_step(_STEP, settings.recorded()).plus("summary", summary)
+    lines = _extended_lines(table, matches, estimates, settings)
+    columns = (*table.columns, *ADDED_COLUMNS)
+    return CsmTable(table.name, metadata.plus("warning", *warnings), columns, lines)
+
+
+def _unassessed(metadata: Metadata) -> Metadata:
+    stale = [text for summary in metadata.all("summary") for text in summary.get("warnings", ())]
+    return Metadata(
+        tuple(
+            (key, value)
+            for key, value in metadata.without("summary").records
+            if not (key == "warning" and value in stale)
+            and not (key == "step" and value.get("tool") == _STEP)
+        )
+    )
+
+
+def _numeric_columns(table: CsmTable, settings: FdrSettings) -> list[str]:
+    for name in settings.features:
+        if name not in table.columns:
+            raise XlchainError(
+                f"{table.name}: has no column {name!r} for --features; check its name"
+            )
+    wanted = dict.fromkeys(("score", *KNOWN_COLUMNS, *settings.features))
+    return [name for name in wanted if name in table.columns]
+
+
+def _is_guarded(matches: Matches, settings: FdrSettings) -> bool:
+    if settings.counting != "auto":
+        return settings.counting == "guarded"
+    # Someone who brings only a score, or asks for MaxLynx's sum, expects the published arithmetic.
+    is_ours_to_judge = has_evidence(matches, settings) and settings.estimator != "maxlynx"
+    return is_ours_to_judge or not matches.decoys.any()
+
+
+def _estimate(
+    matches: Matches,
+    groups: list[Group],
+    ranked: Iterable[Ranking],
+    settings: FdrSettings,
+    guarded: bool,
+) -> _Estimates:
+    count = len(matches.kept)
+    score, own_pep = np.full(count, np.nan), np.full(count, np.nan)
+    is_log_odds = np.zeros(count, bool)
+    for ranking in ranked:
+        score[ranking.rows], is_log_odds[ranking.rows] = ranking.score, ranking.is_log_odds
+        if ranking.pep is not None:
+            own_pep[ranking.rows] = ranking.pep
+    pep, q, tallies = np.ones(count), np.ones((len(LEVELS), count)), []
+    for group in groups:
         for number, level in enumerate(LEVELS):
             items = items_of(matches, group, score, number, settings.combine)
-            values = items.q_values(settings.estimator)
+            plain = items.counts.false_targets(settings.estimator)
+            stays_log_odds = is_log_odds[group.rows[0]] and (
+                settings.combine == "best" or not number
+            )
+            raised = items.counts.guarded(plain, stays_log_odds)
+            values = items.counts.q_values(raised if guarded else plain)
             q[number, group.rows] = values[items.of_row]
-            tt, td, dd = np.bincount(items.decoys[values <= settings.fdr], minlength=3).tolist()
-            counts.append({"level": level, "class": group.name, "TT": tt, "TD": td, "DD": dd})
-            _log.info("%s %s: %d TT, %d TD, %d DD", group.name, level, tt, td, dd)
-    accepted = matches.kept & (q[: LEVELS.index(settings.level) + 1] <= settings.fdr).all(axis=0)
-    classes = np.where(matches.is_pair, np.where(matches.between, BETWEEN, SELF), "")
-    cells = [classes.tolist(), map(repr, score.tolist()), [""] * len(score)]
-    cells += [[f"{value:.6g}" for value in level.tolist()] for level in q]
-    cells.append(np.where(accepted, "true", "false").tolist())
-    summary = {"fdr": settings.fdr, "level": settings.level, "ranking": "score", "counts": counts}
-    metadata = table.metadata.plus_step("XLFDR", settings.recorded()).plus("summary", summary)
-    lines = list(map("\t".join, zip(table.lines, *cells, strict=True)))
-    return CsmTable(table.name, metadata, (*table.columns, *ADDED_COLUMNS), lines)
+            passed = np.bincount(items.decoys[values <= settings.fdr], minlength=3)
+            tallies.append(Tally(level, group.name, *passed.tolist()))
+            if level == "csm":
+                pep[group.rows] = items.counts.error_probabilities(raised)[items.of_row]
+    return _Estimates(score, np.where(np.isnan(own_pep), pep, own_pep), q, tallies)
+
+
+def _extended_lines(
+    table: CsmTable, matches: Matches, estimates: _Estimates, settings: FdrSettings
+) -> list[str]:
+    deciding = estimates.q[: LEVELS.index(settings.level) + 1]
+    accepted = matches.kept & (deciding <= settings.fdr).all(axis=0)
+    link_class = matches.is_pair * (1 + matches.between)
+    lines: list[str] = []
+    for start in range(0, len(table.lines), _ROWS_PER_BLOCK):
+        rows = slice(start, start + _ROWS_PER_BLOCK)
+        cells = (
+            table.lines[rows],
+            _words(("", SELF, BETWEEN), link_class[rows]),
+            [repr(value).removesuffix("nan") for value in estimates.score[rows].tolist()],
+            *(_fractions(values[rows]) for values in (estimates.pep, *estimates.q)),
+            _words(("false", "true"), accepted[rows]),
+        )
+        lines += map("\t".join, zip(*cells, strict=True))
+    return lines
+
+
+def _words(words: Sequence[str], choice: np.ndarray) -> list[str]:
+    return [words[each] for each in choice.tolist()]
+
+
+def _fractions(values: np.ndarray) -> list[str]:
+    """With enough digits that a cell compares with a round FDR as its exact value does."""
+    distinct, choice = np.unique(values, return_inverse=True)
+    return _words([f"{value:.9g}" for value in distinct.tolist()], choice)

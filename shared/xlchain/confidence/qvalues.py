@@ -1,26 +1,106 @@
-"""From counts of targets and decoys to q-values.
+"""From targets and decoys to q-values and posterior error probabilities.
 
 A wrong peptide is as often a decoy as a target. So pairs with two wrong peptides fall 1:2:1 into
 TT, TD and DD, pairs with one wrong peptide fall 1:1 into TT and TD, and together
 
-    false TT = (TD - 2 DD) + DD = TD - DD            (Fischer and Rappsilber, 2017)
+    false TT = (TD - 2 DD) + DD = TD - DD
 
 A single peptide is T or D, for which the same sum is D.
+
+Plain counts flatter a short list. They read 0 above the best decoy, however close behind it is,
+and a threshold always stops just short of the next one. The guarded count is never below the plain
+one, nor below DD, nor below a smooth curve through the best decoys' scores:
+
+    false targets |                       ___/
+    above a score |               ___.---'  |     steps: decoys counted
+                  |      ___..--''  |_______|     curve: their fitted exponential tail
+                  |--''''___________|
+                   best score                worse
 """
+
+from dataclasses import dataclass
 
 import numpy as np
 
-FALSE_TARGETS = {"td-dd": np.array([0, 1, -1]), "maxlynx": np.array([0, 1, 1])}
-"""For each estimator, the false targets that a TT, a TD and a DD stand for."""
+TT, TD, DD = range(3)
+_TAIL_DECOYS = 20
+"""Enough to fit the tail's scale to about a fifth, and few enough to lie in the tail."""
+_TAIL_SHARE = 0.25
+_FEWEST_TAIL_DECOYS = 3
 
 
-def q_values(score: np.ndarray, targets: np.ndarray, false: np.ndarray) -> np.ndarray:
-    """The lowest FDR of any score threshold that lets each item through. Ties go together.
+@dataclass(frozen=True)
+class Counts:
+    """How many items reach each distinct score, from the best down. Ties go together."""
 
-    `targets` and `false` are what each item adds to the FDR's denominator and numerator.
-    """
-    distinct, rank = np.unique(-score, return_inverse=True)
-    all_targets = np.cumsum(np.bincount(rank, targets, len(distinct)))
-    all_false = np.cumsum(np.bincount(rank, false, len(distinct)))
-    rate = np.divide(all_false, all_targets, out=np.ones(len(distinct)), where=all_targets > 0)
-    return np.minimum.accumulate(rate.clip(0, 1)[::-1])[::-1][rank]
+    scores: np.ndarray
+    step_of_item: np.ndarray
+    targets: np.ndarray
+    td: np.ndarray
+    dd: np.ndarray
+
+    @classmethod
+    def of(cls, score: np.ndarray, decoys: np.ndarray, counted: np.ndarray) -> "Counts":
+        distinct, step = np.unique(-score, return_inverse=True)
+        tt, td, dd = (
+            np.cumsum(np.bincount(step[counted & (decoys == kind)], minlength=len(distinct)))
+            for kind in (TT, TD, DD)
+        )
+        return cls(-distinct, step, tt, td, dd)
+
+    def false_targets(self, estimator: str) -> np.ndarray:
+        return self.td + self.dd if estimator == "maxlynx" else self.td - self.dd
+
+    def guarded(self, false: np.ndarray, is_log_odds: bool) -> np.ndarray:
+        """`false`, raised where few decoys make it an underestimate."""
+        # Each DD stands for a false TT, whatever the TD say.
+        false = np.maximum(false, self.dd)
+        decoys = np.repeat(self.scores, np.diff(self.td + self.dd, prepend=0))
+        size = min(_TAIL_DECOYS, int(len(decoys) * _TAIL_SHARE))
+        if size >= _FEWEST_TAIL_DECOYS and decoys[0] > decoys[size]:
+            floor = self._tail(false, decoys[:size], decoys[size])
+        elif is_log_odds:
+            floor = np.cumsum(np.diff(self.targets, prepend=0) * probability(-self.scores))
+        else:
+            floor = np.ones(len(false))
+        return np.maximum(false, floor)
+
+    def _tail(self, false: np.ndarray, best: np.ndarray, start: float) -> np.ndarray:
+        height = false[np.count_nonzero(self.scores > start) - 1]
+        return height * np.exp(-np.maximum(self.scores - start, 0) / np.mean(best - start))
+
+    def q_values(self, false: np.ndarray) -> np.ndarray:
+        """For each item, the lowest FDR of any threshold that lets it through."""
+        rate = np.divide(false, self.targets, out=np.ones(len(false)), where=self.targets > 0)
+        return np.minimum.accumulate(rate.clip(0, 1)[::-1])[::-1][self.step_of_item]
+
+    def error_probabilities(self, false: np.ndarray) -> np.ndarray:
+        """For each item, the share of false ones among targets of its score.
+
+        That is the slope of false against all targets. Taking the slopes of the curve's lower
+        convex hull is isotonic regression: they never fall as the score falls.
+        """
+        steps = np.flatnonzero(np.diff(self.targets, prepend=0))
+        if not len(steps):
+            return np.ones(len(self.step_of_item))
+        x, y = _lower_hull(self.targets[steps].tolist(), false[steps].tolist())
+        slopes = np.append((np.diff(y) / np.diff(x)).clip(0, 1), 1)
+        # A step without targets takes the value of the next worse one that has some.
+        first_target = np.append(0, self.targets[:-1]) + 1
+        return slopes[np.searchsorted(x, first_target) - 1][self.step_of_item]
+
+
+def probability(log_odds: np.ndarray) -> np.ndarray:
+    return np.exp(-np.logaddexp(0, -log_odds))
+
+
+def _lower_hull(xs: list[int], ys: list[float]) -> tuple[list[int], list[float]]:
+    """Of points in order of x, starting from the origin."""
+    hx, hy = [0], [0.0]
+    for x, y in zip(xs, ys, strict=True):
+        while len(hx) > 1 and (hy[-1] - hy[-2]) * (x - hx[-1]) >= (y - hy[-1]) * (hx[-1] - hx[-2]):
+            hx.pop()
+            hy.pop()
+        hx.append(x)
+        hy.append(y)
+    return hx, hy

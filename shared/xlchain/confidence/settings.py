@@ -24,6 +24,21 @@ class FdrSettings(Settings):
         "td-dd is (TD - DD) / TT, and maxlynx is (TD + DD) / TT",
         choices=("td-dd", "maxlynx"),
     )
+    counting: str = option(
+        "auto",
+        "guarded raises the estimate where decoys are too few to count on; plain never does; auto "
+        "is plain for a table with only a score, and for the maxlynx estimator",
+        choices=("auto", "guarded", "plain"),
+    )
+    ranking: str = option(
+        "auto",
+        "what to sort by: the score column, the weaker peptide's partial score, a learned score, "
+        "MaxLynx's PEP, or auto: the first of the first three that no later one clearly beats",
+        choices=("auto", "score", "weaker-partial", "learned", "maxlynx"),
+    )
+    features: tuple[str, ...] = option(
+        (), "a further numeric column for the learned score; may be repeated", metavar="COLUMN"
+    )
     separate_classes: bool = option(True, "estimate self and between links apart")
     combine: str = option(
         "best",
@@ -39,5 +54,7 @@ class FdrSettings(Settings):
         True, "keep pairs of neighbouring peptides, which weigh the same as one with a mono-link"
     )
     number_runs: bool = option(
-        False, "tell different runs of one name apart by adding _2, _3 and so on in later tables"
+        False,
+        "tell different runs of one name apart by adding _2, _3 and so on in later tables",
+        recorded=False,
     )

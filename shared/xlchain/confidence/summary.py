@@ -1,0 +1,64 @@
+"""What passed at each level, and what a reader must be warned of."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from xlchain.confidence.settings import LEVELS, FdrSettings
+from xlchain.formats.links import BETWEEN, SELF
+
+_CROSSLINK_GROUPS = {SELF: "self links", BETWEEN: "between links", "crosslink": "cross-links"}
+_ITEMS = dict(zip(LEVELS, ("CSMs", "peptide pairs", "residue pairs", "protein pairs"), strict=True))
+
+
+@dataclass(frozen=True)
+class Tally:
+    """The items of one group and level whose q-value passes. Single peptides have no DD."""
+
+    level: str
+    group: str
+    tt: int
+    td: int
+    dd: int
+
+    def record(self) -> dict[str, Any]:
+        counts = {"TT": self.tt, "TD": self.td, "DD": self.dd}
+        return {"level": self.level, "class": self.group, **counts}
+
+
+def summary_lines(tallies: list[Tally], settings: FdrSettings) -> Iterator[str]:
+    if not tallies:
+        yield "there are no matches to assess"
+        return
+    header = [f"TT/TD/DD at {_percent(settings.fdr)} FDR", *_ITEMS.values()]
+    rows: dict[str, list[str]] = {}
+    for tally in tallies:
+        rows.setdefault(tally.group, [tally.group]).append(f"{tally.tt}/{tally.td}/{tally.dd}")
+    table = [header, *rows.values()]
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    for name, *cells in table:
+        yield "  ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])])
+
+
+def warnings_of(tallies: list[Tally], settings: FdrSettings, guarded: bool) -> Iterator[str]:
+    """About cross-links, at the levels that decide what is accepted."""
+    deciding = LEVELS[: LEVELS.index(settings.level) + 1]
+    for group, name in _CROSSLINK_GROUPS.items():
+        passed = [t for t in tallies if t.group == group and t.level in deciding and t.tt]
+        if settings.fdr and (few := [t for t in passed if t.tt * settings.fdr < 1]):
+            counts = ", ".join(f"{t.tt} {_ITEMS[t.level]}" for t in few)
+            basis = "are extrapolated" if guarded else "may be far too low"
+            yield (
+                f"{name}: too few ({counts}) to resolve an FDR of {_percent(settings.fdr)}, which "
+                f"takes {math.ceil(1 / settings.fdr)}; their q-values {basis}, so check the spectra"
+            )
+        if odd := next((t for t in passed if t.dd and t.dd >= t.td), None):
+            yield (
+                f"{name}: {odd.dd} DD but only {odd.td} TD among the {_ITEMS[odd.level]} that "
+                "pass, where chance gives at least two TD for each DD; the FDR is uncertain"
+            )
+
+
+def _percent(fraction: float) -> str:
+    return f"{fraction * 100:g}%"
