@@ -5,6 +5,7 @@ import contextlib
 import gzip
 import io
 import os
+import re
 import stat
 import sys
 import tempfile
@@ -15,13 +16,21 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from xlchain.errors import XlchainError
+from xlchain.formats.limits import MAX_LINE_BYTES
 
 PathLike = str | os.PathLike[str]
 STANDARD_STREAM = "-"
 HEAD_BYTES = 1 << 16
-MAX_LINE_BYTES = 1 << 24
 _BLOCK_BYTES = 1 << 22
 _GZIP_MAGIC = b"\x1f\x8b"
+_DOS_END_OF_FILE = b"\x1a"
+_LINE_END = re.compile(rb"[\r\n]")
+_WIDE_ENCODINGS = (
+    (re.compile(rb"\xff\xfe\0\0"), "utf-32-le"),
+    (re.compile(rb"\0\0\xfe\xff"), "utf-32-be"),
+    (re.compile(rb"\xff\xfe|(?:[\t-~]\0){4}"), "utf-16-le"),
+    (re.compile(rb"\xfe\xff|(?:\0[\t-~]){4}"), "utf-16-be"),
+)
 
 
 @dataclass(frozen=True)
@@ -32,6 +41,18 @@ class Source:
     path: Path | None
     head: bytes
     stream: BinaryIO
+
+    @property
+    def encoding(self) -> str:
+        """UTF-16 or -32, known by a byte-order mark or by the zeros in ASCII text; else UTF-8."""
+        for pattern, encoding in _WIDE_ENCODINGS:
+            if pattern.match(self.head):
+                return encoding
+        return "utf-8"
+
+    @property
+    def head_text(self) -> str:
+        return self.head.decode(self.encoding, "replace").lstrip("\ufeff")
 
     def error(self, cause: str, line: int | None = None) -> XlchainError:
         return XlchainError(f"{self.name}{'' if line is None else f', line {line}'}: {cause}")
@@ -75,6 +96,8 @@ def open_input(path: PathLike | None) -> Iterator[Source]:
             name, file = os.fspath(path), Path(path)
             try:
                 stream = stack.enter_context(file.open("rb"))
+            except IsADirectoryError:
+                raise XlchainError(f"{name}: {_folder_advice(file)}") from None
             except OSError as error:
                 raise XlchainError(f"{name}: cannot be read: {error.strerror}") from None
         head = _read(name, stream, HEAD_BYTES)
@@ -86,33 +109,48 @@ def open_input(path: PathLike | None) -> Iterator[Source]:
         yield Source(name, file, head, io.BufferedReader(_Rejoined(name, head, stream), HEAD_BYTES))
 
 
+def _folder_advice(folder: Path) -> str:
+    if folder.suffix.lower() in (".d", ".raw"):
+        return "is a folder of raw data; convert it to mzML with msconvert or tdf2mzml"
+    return "is a folder; name the files in it"
+
+
+def byte_blocks(source: Source, size: int) -> Iterator[bytes]:
+    """The content in pieces of about `size` bytes. UTF-16 and UTF-32 are turned into UTF-8."""
+    encoding = source.encoding
+    decoder = None if encoding == "utf-8" else codecs.getincrementaldecoder(encoding)("replace")
+    while data := source.stream.read(size):
+        yield decoder.decode(data).encode() if decoder else data
+
+
 def text_blocks(source: Source) -> Iterator[bytes]:
     """The text in large blocks of whole lines: UTF-8, no byte-order mark, each line ending in LF.
 
-    UTF-16 is known by its mark. A line that is not UTF-8 is read as Windows-1252.
+    A line that is not UTF-8 is read as Windows-1252.
     """
-    is_utf16 = source.head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    decoder = codecs.getincrementaldecoder("utf-16")("replace") if is_utf16 else None
-    if source.head.startswith(codecs.BOM_UTF8):
-        source.stream.read(len(codecs.BOM_UTF8))
     pending = b""
-    while data := source.stream.read(_BLOCK_BYTES):
-        pending += decoder.decode(data).encode() if decoder else data
-        # A CR at the very end may be half of a CRLF.
-        end = max(pending.rfind(b"\n"), pending.rfind(b"\r", 0, -1)) + 1
-        if len(pending) - end > MAX_LINE_BYTES:
+    for data in byte_blocks(source, _BLOCK_BYTES):
+        pending += data
+        if len(pending) > MAX_LINE_BYTES and not _LINE_END.search(pending, 0, MAX_LINE_BYTES + 1):
             raise source.error(f"a line is over {MAX_LINE_BYTES >> 20} MB long; is this text?")
+        # A CR at the very end may be half of a CRLF.
+        end = pending.rfind(b"\n") + 1
+        end = pending.rfind(b"\r", end, -1) + 1 or end
         if end:
             yield _plain_text(pending[:end])
             pending = pending[end:]
-    if pending:
+    if pending := pending.rstrip(_DOS_END_OF_FILE):
         yield _plain_text(pending + b"\n")
 
 
 def _plain_text(block: bytes) -> bytes:
     if b"\r" in block:
         block = block.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    return block if block.isascii() else b"\n".join(map(_utf8, block.split(b"\n")))
+    if block.isascii():
+        return block
+    # Files joined by `cat` have a mark at the start of each part.
+    block = block.removeprefix(codecs.BOM_UTF8).replace(b"\n" + codecs.BOM_UTF8, b"\n")
+    return b"\n".join([line if line.isascii() else _utf8(line) for line in block.split(b"\n")])
 
 
 def _utf8(line: bytes) -> bytes:

@@ -1,7 +1,7 @@
 """One scan, as every reader gives it."""
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +10,18 @@ Floats = NDArray[np.float64]
 Activation = Literal["", "CID", "HCD", "ETD", "EThcD"]
 Analyser = Literal["", "orbitrap", "tof", "ion-trap"]
 """`orbitrap` stands for every Fourier-transform analyser. Empty text means that none is stated."""
+
+
+class Peaks(NamedTuple):
+    """The arrays of a scan, all of one length."""
+
+    mz: Floats
+    intensity: Floats
+    mobility: Floats | None = None
+
+    def take(self, which: NDArray[np.intp] | NDArray[np.bool_]) -> "Peaks":
+        mobility = None if self.mobility is None else self.mobility[which]
+        return Peaks(self.mz[which], self.intensity[which], mobility)
 
 
 @dataclass(slots=True)
