@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from xlchain.chemistry.masses import leucine_form
 from xlchain.confidence.qvalues import TD
 from xlchain.confidence.settings import FdrSettings
 from xlchain.errors import XlchainError
@@ -124,7 +125,7 @@ def _evidence(
 
 
 def _composition(sequence: str) -> int:
-    return zlib.crc32("".join(sorted(sequence.replace("I", "L"))).encode())
+    return zlib.crc32("".join(sorted(leucine_form(sequence))).encode())
 
 
 def _floats(cells: list[str]) -> list[float]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from xlchain.chemistry.proforma import Peptide
 from xlchain.errors import XlchainError
 from xlchain.formats.csm_table import CsmTable
+from xlchain.formats.links import PAIR_PRODUCTS
 from xlchain.formats.table import decode, decode_list
 
 
@@ -52,7 +53,7 @@ class Csm:
 
     @property
     def is_pair(self) -> bool:
-        return self.product in ("crosslink", "noncovalent")
+        return self.product in PAIR_PRODUCTS
 
     @property
     def is_decoy(self) -> bool:
@@ -73,7 +74,7 @@ def _sides(cells: dict[str, str]) -> tuple[Side, ...]:
         site = int(cells["site2"])
         positions = tuple(start + site - 1 for start in first.starts)
         return first, Side(first.peptide, site, first.proteins, positions, first.decoy)
-    return (first, _side(cells, "2")) if cells["sequence2"] else (first,)
+    return (first, _side(cells, "2")) if cells["product"] in PAIR_PRODUCTS else (first,)
 
 
 def _side(cells: dict[str, str], n: str) -> Side:

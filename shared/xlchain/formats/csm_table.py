@@ -8,11 +8,17 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import BinaryIO
 
+from xlchain.formats.csm_cells import KNOWN_COLUMNS, CellCleaner
 from xlchain.formats.csm_columns import KIND, REQUIRED
 from xlchain.formats.streams import Source
 from xlchain.formats.table import Metadata, TableReader, write_table
 
 _ROWS_PER_BLOCK = 2048
+_RECORD_FIELDS: dict[str, dict[str, type]] = {
+    "run": {"name": str},
+    "shard": {"run": str, "index": int, "count": int},
+    "summary": {"counts": list},
+}
 
 
 @dataclass(frozen=True)
@@ -49,7 +55,27 @@ class CsmTable:
 
 
 def read_csm_table(source: Source) -> CsmTable:
+    """Known columns are checked and given their one spelling. Columns with no name are dropped."""
     reader = TableReader(source, KIND)
+    if not set(REQUIRED) <= set(reader.columns):
+        reader.respell(KNOWN_COLUMNS)
     reader.require(REQUIRED, "a CSM table")
-    lines = [line for block in reader.blocks() for line in block.decode().split("\n")[:-1]]
-    return CsmTable(source.name, reader.metadata, tuple(reader.columns), lines)
+    _check_records(source, reader.metadata)
+    width, cleaner = len(reader.columns), CellCleaner(source.name)
+    lines: list[str] = []
+    for block in reader.blocks():
+        text = block.decode()[:-1]
+        cells = text.replace("\n", "\t").split("\t")
+        columns = {name: cells[place::width] for place, name in enumerate(reader.columns) if name}
+        if cleaner.clean(columns) or len(columns) < width:
+            lines += map("\t".join, zip(*columns.values(), strict=True))
+        else:
+            lines += text.split("\n")
+    return CsmTable(source.name, reader.metadata, tuple(filter(None, reader.columns)), lines)
+
+
+def _check_records(source: Source, metadata: Metadata) -> None:
+    for key, value in metadata.records:
+        for field, kind in _RECORD_FIELDS.get(key, {}).items():
+            if not isinstance(value, dict) or not isinstance(value.get(field), kind):
+                raise source.error(f"a ##{key} line is damaged: it lacks its {field}; remove it")

@@ -15,6 +15,8 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from xlchain.chemistry.masses import leucine_form
+
 SELF, BETWEEN = "self", "between"
 PAIR_PRODUCTS = ("crosslink", "noncovalent")
 LINK_COLUMNS = (
@@ -108,7 +110,7 @@ def _end(sequence: str, site: str, proteins: str, positions: str, decoy: str) ->
     names, kind = proteins.split(";"), "T"
     if decoy == "true":
         names, kind = list(map(target_of, names)), "D"
-    peptide = f"{kind} {sequence.replace('I', 'L')} {site}"
+    peptide = f"{kind} {leucine_form(sequence)} {site}"
     places = (
         sorted(set(zip(names, map(int, positions.split(";")), strict=True))) if positions else []
     )

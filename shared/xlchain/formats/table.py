@@ -28,6 +28,8 @@ DECOY_PREFIX = "DECOY_"
 _END = b"##end"
 _UNSAFE = re.compile(r'[\t\n\r%"]|^#(?=#)')
 _UNSAFE_IN_LIST = re.compile(r'[\t\n\r%";]|^#(?=#)')
+_BEFORE_HEADER = re.compile(r'"?##|[,;\t "]*$|"?sep=.$')
+"""A record, an empty row, or Excel's hint at the delimiter."""
 _ROWS_PER_WRITE = 4096
 
 
@@ -100,7 +102,7 @@ class TableReader:
         self._rest = b""
         self.first_row_line = 1
         records = []
-        while (line := self._next_line()).lstrip('"').startswith("##") or not line.strip(",;\t "):
+        while _BEFORE_HEADER.match(line := self._next_line()):
             if record := _record(line):
                 records.append(record)
         self._delimiter = max("\t,;", key=line.count)
@@ -134,10 +136,21 @@ class TableReader:
             metadata.setting("")
         except (ValueError, TypeError, KeyError, AttributeError) as error:
             raise self.source.error(f"a ## line is damaged ({error}); write it again") from None
+        self._check_names()
+
+    def _check_names(self) -> None:
         named = [name for name in self.columns if name]
         if len(set(named)) < len(named):
             twice = next(name for name in named if named.count(name) > 1)
             raise self.source.error(f"has two columns called {twice[:40]!r}; rename one")
+
+    def respell(self, known: Iterable[str]) -> None:
+        """Where a known column is missing, take one that differs only in case or spaces for it."""
+        missing = set(known) - set(self.columns)
+        plain = (re.sub(r"[\s-]+", "_", name.lower()) for name in self.columns)
+        pairs = zip(self.columns, plain, strict=True)
+        self.columns = [new if new in missing else old for old, new in pairs]
+        self._check_names()
 
     def require(self, columns: Iterable[str], what: str) -> None:
         if missing := [name for name in columns if name not in self.columns]:
