@@ -32,10 +32,10 @@ def run(call: Call) -> None:
     table = concatenated([read_results(path) for path in paths or [STANDARD_STREAM]])
     with open_output(call.get(Output).output) as stream:
         if settings.format == HTML:
-            from xlchain.formats.fasta import read_proteins
+            from xlchain.formats.fasta import read_fasta
             from xlchain.report.page import write_report
 
-            proteins = read_proteins(settings.fasta) if settings.fasta else []
+            proteins = read_fasta(settings.fasta) if settings.fasta else []
             report = call.get(ReportSettings)
             write_report(stream, table, settings.spectra, proteins, report, settings.all)
         else:

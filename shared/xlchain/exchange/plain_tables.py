@@ -33,13 +33,21 @@ def write_csms(stream: BinaryIO, selection: Selection) -> None:
 
 
 def write_peptide_pairs(stream: BinaryIO, selection: Selection) -> None:
-    columns = (*_PEPTIDES, *_PLACES, "link_class", "csms", "score", "q_peptide_pair")
+    columns = (*_PEPTIDES, *_PLACES, "link_class", "csms", "score", "final_score", "q_peptide_pair")
     columns += ("peptide1", "peptide2", "run", "spectrum_id", *_STRUCTURE)
     _write_items(stream, selection, _items(selection, "peptide_pair", _by_place), columns)
 
 
 def write_residue_pairs(stream: BinaryIO, selection: Selection) -> None:
-    columns = (*_PLACES, "link_class", "csms", "peptide_pairs", "score", "q_residue_pair")
+    columns = (
+        *_PLACES,
+        "link_class",
+        "csms",
+        "peptide_pairs",
+        "score",
+        "final_score",
+        "q_residue_pair",
+    )
     columns += (*_PEPTIDES, "site_probability1", "site_probability2", *_STRUCTURE)
     items = _items(selection, "residue_pair", _by_place)
     _write_items(stream, selection, items, columns, by_run=True)
@@ -51,7 +59,7 @@ def write_protein_pairs(stream: BinaryIO, selection: Selection) -> None:
     for best, *_ in items:
         for column in ("proteins1", "proteins2"):
             best[column] = ";".join(sorted(set(best[column].split(";"))))
-    _write_items(stream, selection, items, (*columns, "score", "q_protein_pair"))
+    _write_items(stream, selection, items, (*columns, "score", "final_score", "q_protein_pair"))
     fdr = selection.table.metadata.setting("fdr")
     if isinstance(fdr, int | float) and not selection.settings.all:
         doubtful = sum((_number(best, "q_protein_pair") or 0) > fdr for best, *_ in items)
@@ -67,7 +75,15 @@ def write_monolinks(stream: BinaryIO, selection: Selection) -> None:
     items = _items(selection, "residue_pair", _by_place)
     for rows in items:
         rows[0]["monolink"] = ";".join(sorted({row.get("monolink", "") for row in rows} - {""}))
-    columns = ("proteins1", "positions1", "monolink", "csms", "score", "q_residue_pair")
+    columns = (
+        "proteins1",
+        "positions1",
+        "monolink",
+        "csms",
+        "score",
+        "final_score",
+        "q_residue_pair",
+    )
     columns += ("sequence1", "site1", "peptide1", "site_probability1")
     _write_items(stream, selection, items, columns, by_run=True)
 

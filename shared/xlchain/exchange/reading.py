@@ -1,9 +1,44 @@
-"""Reading search results, ours or another engine's, recognised by content."""
+"""Reading search results, ours or another engine's, recognised by content.
+
+Another engine's reader is imported only when its file comes: XLFDR starts here for every input.
+"""
+
+import re
 
 from xlchain.formats.csm_table import CsmTable, read_csm_table
-from xlchain.formats.streams import PathLike, open_input
+from xlchain.formats.kinds import Kind, kind_of, wrong_kind
+from xlchain.formats.streams import PathLike, Source, open_input
+
+_MAXLYNX_COLUMNS = {"Raw file", "Sequence1"}
+_PLINK_COLUMNS = {"Peptide", "Proteins", "Modifications"}
+_WANTED = "a CSM table or another engine's result (pepXML, mzIdentML, MaxLynx or pLink 2)"
 
 
 def read_results(path: PathLike | None) -> CsmTable:
     with open_input(path) as source:
-        return read_csm_table(source)
+        match kind_of(source):
+            case Kind.PEPXML:
+                from xlchain.exchange.pepxml_reader import read_pepxml
+
+                return read_pepxml(source)
+            case Kind.MZIDENTML:
+                from xlchain.exchange.mzid_reader import read_mzid
+
+                return read_mzid(source)
+            case Kind.TABLE | Kind.TEXT:
+                return _read_table(source)
+        raise wrong_kind(source, _WANTED)
+
+
+def _read_table(source: Source) -> CsmTable:
+    header = re.split(r"[\r\n]", source.head_text, maxsplit=1)[0]
+    names = {name.strip('" ') for name in re.split(r"[\t,;]", header)}
+    if "spectrum_id" not in names and names >= _MAXLYNX_COLUMNS:
+        from xlchain.exchange.maxlynx_reader import read_maxlynx
+
+        return read_maxlynx(source)
+    if "spectrum_id" not in names and names >= _PLINK_COLUMNS:
+        from xlchain.exchange.plink import read_plink
+
+        return read_plink(source)
+    return read_csm_table(source)

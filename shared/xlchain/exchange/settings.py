@@ -9,6 +9,7 @@ HTML = "html"
 _CROSSLINKS = ("crosslink",)
 _LINKS = ("crosslink", "looplink")
 _PAIRS = (*_LINKS, "noncovalent")
+_WITHOUT_LOOPS = ("crosslink", "monolink", "linear")
 _COVALENT = (*_LINKS, "monolink", "linear")
 
 
@@ -31,11 +32,9 @@ FORMATS = {
     "protein-pairs": Format("plain_tables:write_protein_pairs", _PAIRS, _CROSSLINKS),
     "monolinks": Format("plain_tables:write_monolinks", ("monolink",)),
     "mzid": Format("mzid_writer:write_mzid_1_3", PRODUCTS, unfiltered=True),
-    "mzid-1.2": Format(
-        "mzid_writer:write_mzid_1_2", ("crosslink", "monolink", "linear"), unfiltered=True
-    ),
+    "mzid-1.2": Format("mzid_writer:write_mzid_1_2", _WITHOUT_LOOPS, unfiltered=True),
     "pepxml": Format("pepxml_writer:write_pepxml", _COVALENT),
-    "xiview": Format("xi:write_xiview", _COVALENT),
+    "xiview": Format("xi:write_xiview", _WITHOUT_LOOPS),
     "xifdr": Format("xi:write_xifdr", _CROSSLINKS, unfiltered=True),
     "maxlynx": Format("maxlynx_writer:write_maxlynx", _COVALENT),
     "xquest": Format("xquest:write_xquest", (*_LINKS, "monolink")),
