@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xlchain.chemistry.masses import PROTON
+from xlchain.formats.limits import MAX_CHARGE, MAX_MZ, MAX_SECONDS
 from xlchain.formats.streams import Source
 
 KIND = "xlchain-features"
 LIGHT, HEAVY = "light", "heavy"
-MAX_CHARGE = 100
 _MASS_AGREEMENT = 0.1
 """In Da. Enough for rounding, and too little for a mass that is one proton or isotope off."""
 
@@ -105,8 +105,8 @@ def _feature(record: Any, number: int) -> Feature:
     mz, charge, rt = _number(record, "mz"), _number(record, "charge"), _number(record, "rt")
     if not 1 <= charge <= MAX_CHARGE or charge % 1:
         raise ValueError(f"charge {charge:g} is not a whole number from 1 to {MAX_CHARGE}")
-    if mz <= PROTON:
-        raise ValueError(f"mz {mz:g} is too low")
+    if not PROTON < mz <= MAX_MZ:
+        raise ValueError(f"mz {mz:g} is out of range")
     expected_mass = (mz - PROTON) * charge
     feature = Feature(
         _identifier(record, "id", number),
@@ -124,6 +124,8 @@ def _feature(record: Any, number: int) -> Feature:
         )
     if feature.rt_start > feature.rt_end:
         raise ValueError("rt_start lies after rt_end")
+    if max(-feature.rt_start, feature.rt_end, abs(rt)) > MAX_SECONDS:
+        raise ValueError("a time is out of range")
     if feature.intensity < 0:
         raise ValueError("intensity is below zero")
     for name in _OPTIONAL_NUMBERS:

@@ -1,15 +1,14 @@
 """OpenMS's featureXML, version 1.9. What it has no element for travels as a UserParam."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, BinaryIO
 from xml.sax.saxutils import quoteattr
-
-from lxml import etree
 
 from xlchain.chemistry.masses import ISOTOPE_STEP
 from xlchain.formats.feature_map import Feature, FeatureMap, checked_features, parsed_cell
 from xlchain.formats.streams import Source
+from xlchain.formats.xml import Element, iterparse, local_name
 
 _ID_PREFIX = "f_"
 _USER_PARAMS = {
@@ -63,44 +62,33 @@ def _element(feature: Feature) -> str:
 
 
 def read_feature_xml(source: Source) -> FeatureMap:
-    if b"<featureMap" not in source.head:
-        raise source.error("is XML, but not featureXML; give the output of FeatureFinderXL")
     about: dict[str, str] = {}
-    try:
-        features = checked_features(source, _records(source, about))
-    except etree.XMLSyntaxError as error:
-        raise source.error(f"the XML is cut short or damaged ({error}); write it again") from None
+    features = checked_features(source, _records(source, about))
     fingerprint = about.get("fingerprint")
     return FeatureMap(about.get("run", ""), features, fingerprint, source_name=source.name)
 
 
 def _records(source: Source, about: dict[str, str]) -> Iterator[dict[str, Any]]:
-    """Fills `about` from the map's own UserParams, which are whole only at its end."""
-    tags = ("feature", "featureMap")
-    for _, element in etree.iterparse(
-        source.stream, tag=tags, resolve_entities=False, load_dtd=False, no_network=True
-    ):
-        if element.tag == "featureMap":
-            about.update(_own_params(element))
-        elif any(parent.tag == "subordinate" for parent in element.iterancestors()):
-            continue
-        else:
-            record = _record(element)
-            # OpenMS keeps lone traces as features of charge 0; they have no mass.
-            if record["charge"]:
-                yield record
-            element.clear()
+    """Fills `about` from the map's own UserParams on the way."""
+    for element in iterparse(source, {"feature"}, starts={"UserParam"}):
+        parent = element.getparent()
+        place = (local_name(element), "" if parent is None else local_name(parent))
+        if place == ("UserParam", "featureMap"):
+            about.update(_own_params([element]))
+        # OpenMS keeps lone traces as features of charge 0; they have no mass.
+        elif place == ("feature", "featureList") and (record := _record(element))["charge"]:
+            yield record
 
 
-def _own_params(element: Any) -> dict[str, str]:
+def _own_params(params: Iterable[Element]) -> dict[str, str]:
     return {
-        param.get("name").removeprefix(_OWN_PREFIX): param.get("value", "")
-        for param in element.iterchildren("UserParam")
-        if param.get("name", "").startswith(_OWN_PREFIX)
+        name.removeprefix(_OWN_PREFIX): param.get("value", "")
+        for param in params
+        if (name := param.get("name", "")).startswith(_OWN_PREFIX)
     }
 
 
-def _record(element: Any) -> dict[str, Any]:
+def _record(element: Element) -> dict[str, Any]:
     texts = {
         "id": element.get("id", "").removeprefix(_ID_PREFIX),
         "rt": element.findtext("position[@dim='0']", ""),
@@ -108,7 +96,7 @@ def _record(element: Any) -> dict[str, Any]:
         "intensity": element.findtext("intensity", ""),
         "score": element.findtext("overallquality", ""),
         "charge": element.findtext("charge", ""),
-    } | _own_params(element)
+    } | _own_params(element.iterchildren("UserParam"))
     record = {name: parsed_cell(name, text) for name, text in texts.items()}
     hull_times = [point.get("x", "") for point in element.iterfind("convexhull/pt")]
     hull_times += [p.text or "" for p in element.iterfind("convexhull/*/hposition[@dim='0']")]

@@ -5,7 +5,6 @@ millions of points; they are decoded only for a caller that asks.
 """
 
 import binascii
-import codecs
 import functools
 import json
 from typing import Any, BinaryIO
@@ -24,6 +23,7 @@ from xlchain.formats.feature_map import (
     checked_features,
 )
 from xlchain.formats.feature_table import read_feature_table, write_feature_table
+from xlchain.formats.kinds import Kind, kind_of, wrong_kind, xml_start
 from xlchain.formats.streams import PathLike, Source, open_input, open_output
 
 __all__ = ["Feature", "FeatureMap", "read_features", "stored_intensities", "write_features"]
@@ -45,14 +45,16 @@ _compact = json.JSONEncoder(separators=(",", ":"), allow_nan=False).encode
 def read_features(path: PathLike | None) -> FeatureMap:
     """Read the JSON, featureXML, our flat table or biosaur2's; the content tells which."""
     with open_input(path) as source:
-        start = source.head.replace(b"\0", b"").lstrip(b"\xff\xfe" + codecs.BOM_UTF8 + b" \t\r\n")
-        if start.startswith((b"{", b"[")):
-            return _read_json(source)
-        if start.startswith(b"<"):
-            from xlchain.formats.feature_xml import read_feature_xml
+        match kind_of(source):
+            case Kind.JSON:
+                return _read_json(source)
+            case Kind.TABLE | Kind.TEXT:
+                return read_feature_table(source)
+            case Kind.XML if xml_start(source)[0] == "featureMap":
+                from xlchain.formats.feature_xml import read_feature_xml
 
-            return read_feature_xml(source)
-        return read_feature_table(source)
+                return read_feature_xml(source)
+        raise wrong_kind(source, "features, as FeatureFinderXL writes them")
 
 
 def write_features(feature_map: FeatureMap, path: PathLike | None, form: str = "json") -> None:

@@ -1,0 +1,106 @@
+"""Finding the traces near an m/z and a scan.
+
+The scans are cut into blocks. Each block lists, in order of m/z, every trace that passes through it
+or within a few scans of it, so that one binary search answers a query.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from xlchain.chemistry.isotopes import MEAN_ISOTOPE_STEP
+from xlchain.chemistry.masses import PPM
+from xlchain.formats.feature_map import Traces
+from xlchain.kernels import inlined, inner_kernel
+from xlchain.ms1.settings import FinderSettings
+
+_BLOCK_SCANS = 32
+_STEP_SPREAD = 0.002
+"""In Da. How far sulphur or its absence moves an isotope step from the mean."""
+_SPREADING_STEPS = 3
+
+
+class Limits(NamedTuple):
+    """The settings, as kernels take them."""
+
+    relative: float
+    daltons: float
+    mobility: float
+    min_scans: int
+    max_missing_scans: int
+    valley_factor: float
+    min_charge: int
+    max_charge: int
+    min_cosine: float
+    min_score: float
+
+    @classmethod
+    def of(cls, settings: FinderSettings) -> "Limits":
+        assert settings.mz_tolerance is not None
+        return cls(
+            settings.mz_tolerance.ppm * PPM,
+            settings.mz_tolerance.daltons,
+            settings.mobility_tolerance,
+            *(getattr(settings, name) for name in cls._fields[3:]),
+        )
+
+
+class TraceIndex(NamedTuple):
+    block_offset: NDArray[np.int64]
+    mz: NDArray[np.float64]
+    trace: NDArray[np.int64]
+
+
+def end_scans(traces: Traces) -> NDArray[np.int64]:
+    """For each trace, the scan after its last."""
+    return traces.first_scan + np.diff(traces.offset)
+
+
+def areas(traces: Traces) -> NDArray[np.float64]:
+    if not len(traces.mz):
+        return np.zeros(0)
+    return np.add.reduceat(traces.intensity, traces.offset[:-1], dtype=np.float64)
+
+
+def index_traces(traces: Traces, margin_scans: int) -> TraceIndex:
+    last_block = len(traces.scan_rt) // _BLOCK_SCANS
+    by_mz = np.argsort(traces.mz, kind="stable")
+    first = np.maximum(traces.first_scan[by_mz] - margin_scans, 0) // _BLOCK_SCANS
+    last = np.minimum((end_scans(traces)[by_mz] + margin_scans) // _BLOCK_SCANS, last_block)
+    spans = last - first + 1
+    block = np.arange(spans.sum()) - np.repeat(np.cumsum(spans) - spans - first, spans)
+    # numpy sorts small integer types in linear time.
+    order = np.argsort(block.astype(np.min_scalar_type(last_block)), kind="stable")
+    trace = np.repeat(by_mz, spans)[order]
+    offset = np.searchsorted(block[order], np.arange(last_block + 2))
+    return TraceIndex(offset, traces.mz[trace], trace)
+
+
+@inner_kernel
+def entries_near(index: TraceIndex, scan: int, mz: float, tolerance: float) -> tuple[int, int]:
+    """The range of the index's entries within the tolerance, in this scan's block."""
+    block = scan // _BLOCK_SCANS
+    low, block_end = index.block_offset[block], index.block_offset[block + 1]
+    high = block_end
+    while low < high:
+        middle = (low + high) >> 1
+        if index.mz[middle] < mz - tolerance:
+            low = middle + 1
+        else:
+            high = middle
+    while high < block_end and index.mz[high] <= mz + tolerance:
+        high += 1
+    return low, high
+
+
+@inlined
+def mz_tolerance(limits: Limits, mz: float) -> float:
+    return limits.daltons + limits.relative * mz
+
+
+@inlined
+def isotope_window(limits: Limits, mz: float, steps: int, charge: int) -> tuple[float, float]:
+    """The centre and half width of where an ion has its peak so many isotope steps away."""
+    spread = _STEP_SPREAD * min(abs(steps), _SPREADING_STEPS) / charge
+    return mz + steps * MEAN_ISOTOPE_STEP / charge, mz_tolerance(limits, mz) + spread

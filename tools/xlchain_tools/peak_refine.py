@@ -1,0 +1,45 @@
+"""PeakRefine: mends the broken traces behind features."""
+
+from dataclasses import dataclass
+
+from xlchain.ms1.settings import REFINER, FeatureOutput, RefineSettings
+from xlchain.options import Settings, option
+from xlchain_tools.arguments import refuse_terminal_input
+from xlchain_tools.tool import Call, Output, Tool
+
+
+@dataclass(frozen=True)
+class Inputs(Settings):
+    features: str | None = option(
+        None,
+        "FeatureFinderXL's JSON (default: standard input)",
+        positional=True,
+        metavar="FEATURES",
+        file="input",
+    )
+
+
+def run(call: Call) -> None:
+    path = call.get(Inputs).features
+    refuse_terminal_input(path)
+    from xlchain.formats.features import read_features, write_features
+    from xlchain.ms1.refinement import refine_features
+
+    refined = refine_features(read_features(path), call.get(RefineSettings))
+    write_features(refined, call.get(Output).output, call.get(FeatureOutput).format)
+
+
+TOOL = Tool(
+    name=REFINER,
+    summary="Repair the monoisotopic masses of weak, heavy features",
+    description="Noise breaks weak traces into pieces. This joins the pieces that a neighbouring "
+    "isotope trace bridges, and assembles the features again with the finder's settings. "
+    "Ion-mobility data passes through unchanged.",
+    example="FeatureFinderXL run.mzML | PeakRefine -o features.json",
+    groups={
+        "input and output": (Inputs, Output, FeatureOutput),
+        "refinement": (RefineSettings,),
+    },
+    run=run,
+)
+main = TOOL.main
