@@ -1,0 +1,24 @@
+// Brings the page to life. Everything that is not built here reads without scripts.
+
+function start() {
+  for (const figure of document.querySelectorAll("figure")) {
+    figure.append(button("Save SVG", () => saveSvg(figure.querySelector("svg"), figure.querySelector("h3").textContent)));
+  }
+  const section = document.getElementById("matches");
+  if (!section) return;
+
+  const commented = document.getElementById("data").textContent;
+  const data = new Data(JSON.parse(commented.slice(commented.indexOf("{"), commented.lastIndexOf("}") + 1)));
+  const viewer = new Viewer(document.getElementById("viewer"), data);
+  const table = new MatchTable(document.getElementById("table"), data, (row) => viewer.show(row));
+  document.getElementById("no-scripts").hidden = true;
+  document.body.classList.add("live");
+  document.addEventListener("click", (event) => {
+    const link = event.target.closest("[data-link]");
+    if (!link) return;
+    table.showLink(link.dataset.link);
+    section.scrollIntoView();
+  });
+}
+
+start();

@@ -1,0 +1,122 @@
+"""What the parts of the report need to know about a CSM table, worked out once."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from xlchain.formats.csm_table import CsmTable
+from xlchain.formats.links import LINK_COLUMNS, Key, link_of_cells
+from xlchain.formats.table import decode
+
+Floats = NDArray[np.float64]
+Place = tuple[str, int]
+
+PRODUCT_NAMES = {
+    "crosslink": "Cross-links",
+    "noncovalent": "Non-covalent pairs",
+    "looplink": "Loop links",
+    "monolink": "Mono-links",
+    "linear": "Linear peptides",
+}
+_OTHER_COLUMNS = (
+    *("run", "score", "final_score", "accepted", "q_residue_pair", "distance", "within_reach"),
+    *("mass_error_ppm", "raw_mass_error_ppm", "ccs", "charge", "precursor_mz"),
+)
+
+
+@dataclass(frozen=True)
+class ResiduePair:
+    """The accepted target rows of one link, best first. A single peptide's has one end."""
+
+    number: int
+    """The best row, which also stands for the link on the page."""
+    rows: list[int]
+    product: str
+    link_class: str
+    places: tuple[Place, ...]
+    """One place for each end, in one protein where that is possible; none if any is unknown."""
+
+
+class Results:
+    def __init__(self, table: CsmTable) -> None:
+        self.table = table
+        names = [name for name in (*LINK_COLUMNS, *_OTHER_COLUMNS) if name in table.columns]
+        self._cells: dict[str, list[str]] = {name: [] for name in names}
+        for block in table.column_blocks(names):
+            for name, cells in zip(names, block, strict=True):
+                self._cells[name] += cells
+        self.links = list(map(link_of_cells, *(self._cells[name] for name in LINK_COLUMNS)))
+        self.products = np.array(self._cells["product"], str)
+        self.decoys = np.array([link.decoys for link in self.links], int)
+        passed = np.array([cell != "false" for cell in self.cells("accepted")], bool)
+        self.accepted = passed & (self.decoys == 0)
+        self.score_column = "final_score" if "final_score" in names else "score"
+        self.scores = self.numbers(self.score_column)
+        self.ranked: list[int] = np.lexsort((-self.numbers("score"), -self.scores)).tolist()
+        """Every row, best first."""
+
+        groups: dict[Key, list[int]] = defaultdict(list)
+        for row in self.ranked:
+            if self.accepted[row]:
+                groups[self.links[row].residue_pair].append(row)
+        self.pairs = [self._pair(rows) for rows in groups.values()]
+        self.crosslinks = [pair for pair in self.pairs if pair.product == "crosslink"]
+
+    def cells(self, column: str) -> list[str]:
+        """Empty ones for a column that the table lacks."""
+        if column not in self._cells:
+            self._cells[column] = [""] * len(self.links)
+        return self._cells[column]
+
+    def numbers(self, column: str) -> Floats:
+        """NaN for a cell that is not a finite number."""
+        return np.array([_number(cell) for cell in self.cells(column)], float)
+
+    def number(self, column: str, row: int) -> float:
+        return _number(self.cells(column)[row])
+
+    def end_names(self, row: int) -> list[str]:
+        """Such as `ALBU_BOVIN K117`, or `ALBU_BOVIN K117 +2` for an end with two more places."""
+        link, names = self.links[row], []
+        for number, (end, place) in enumerate(zip(link.ends, self._places(row), strict=True), 1):
+            peptide = 1 if self.products[row] == "looplink" else number
+            sequence, site = (
+                self._cells[f"sequence{peptide}"][row],
+                self._cells[f"site{number}"][row],
+            )
+            name = short_name(place[0] if place else decode(min(end.targets)))
+            if self._cells[f"decoy{peptide}"][row] == "true":
+                name = f"decoy {name}"
+            if place and site:
+                name += f" {sequence[int(site) - 1 : int(site)]}{place[1]}"
+            others = len(end.places or end.targets) - 1
+            names.append(f"{name} +{others}" if others else name)
+        return names
+
+    def _places(self, row: int) -> list[Place | None]:
+        ends = self.links[row].ends
+        shared = ends[0].targets & ends[-1].targets
+        chosen = (min(end.places, key=lambda p: p[0] not in shared, default=None) for end in ends)
+        return [(decode(place[0]), place[1]) if place else None for place in chosen]
+
+    def _pair(self, rows: list[int]) -> ResiduePair:
+        best, places = rows[0], self._places(rows[0])
+        known = tuple(place for place in places if place) if all(places) else ()
+        return ResiduePair(best, rows, str(self.products[best]), self.links[best].link_class, known)
+
+
+def short_name(protein: str) -> str:
+    """UniProt's `sp|P02769|ALBU_BOVIN` is known as ALBU_BOVIN."""
+    parts = protein.split("|")
+    return parts[2] if len(parts) == 3 and parts[0] in ("sp", "tr") and parts[2] else protein
+
+
+def _number(cell: str) -> float:
+    try:
+        value = float(cell or "nan")
+    except ValueError:
+        return math.nan
+    return value if math.isfinite(value) else math.nan

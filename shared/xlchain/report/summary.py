@@ -1,0 +1,152 @@
+"""The report's counts, top links and settings, as plain values for the template."""
+
+import json
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from xlchain.formats.table import Metadata
+from xlchain.report.results import PRODUCT_NAMES, Results
+
+_TOP_LINKS = 20
+_LEVEL_NAMES = {
+    "csm": "CSMs",
+    "peptide-pair": "Peptide pairs",
+    "residue-pair": "Residue pairs",
+    "protein-pair": "Protein pairs",
+}
+_MOST_SETTING_LETTERS = 300
+
+
+@dataclass(frozen=True)
+class Count:
+    name: str
+    number: int
+    detail: str
+
+
+def crosslink_counts(results: Results) -> list[Count]:
+    """Of the accepted targets, at each level."""
+    rows = [row for pair in results.crosslinks for row in pair.rows]
+    links = [results.links[row] for row in rows]
+    levels = (
+        dict(zip(rows, links, strict=True)),
+        {link.peptide_pair: link for link in links},
+        {link.residue_pair: link for link in links},
+        {link.protein_pair: link for link in links},
+    )
+    counts = []
+    for name, items in zip(_LEVEL_NAMES.values(), levels, strict=True):
+        classes = Counter(link.link_class for link in items.values())  # type: ignore[attr-defined]
+        detail = f"{classes['self']:,} self, {classes['between']:,} between"
+        counts.append(Count(name, classes.total(), detail))
+    return counts
+
+
+def other_counts(results: Results) -> list[Count]:
+    counts = []
+    for product, name in PRODUCT_NAMES.items():
+        pairs = [pair for pair in results.pairs if pair.product == product]
+        if pairs and product != "crosslink":
+            counts.append(Count(name, len(pairs), f"{sum(len(p.rows) for p in pairs):,} spectra"))
+    return counts
+
+
+def top_links(results: Results) -> list[dict[str, Any]]:
+    return [
+        {
+            "number": pair.number,
+            "ends": results.end_names(pair.number),
+            "peptides": [
+                _split_at_site(
+                    *(results.cells(f"{name}{n}")[pair.number] for name in ("sequence", "site"))
+                )
+                for n in (1, 2)
+            ],
+            "link_class": pair.link_class,
+            "csms": len(pair.rows),
+            "score": _shown(results.scores[pair.number], ".4g"),
+            "q": _shown(results.number("q_residue_pair", pair.number), ".2g"),
+            "distance": _shown(results.number("distance", pair.number), ".1f"),
+            "too_far": results.cells("within_reach")[pair.number] == "false",
+        }
+        for pair in results.crosslinks[:_TOP_LINKS]
+    ]
+
+
+def _shown(value: float, form: str) -> str:
+    return format(value, form) if np.isfinite(value) else ""
+
+
+def _split_at_site(sequence: str, site: str) -> tuple[str, str, str]:
+    at = int(site or len(sequence) + 1)
+    return sequence[: at - 1], sequence[at - 1 : at], sequence[at:]
+
+
+def facts(results: Results) -> list[str]:
+    """A few words each on what was searched and how it was filtered."""
+    metadata = results.table.metadata
+    runs = {run.get("name") for run in records(metadata, "run")} or set(results.cells("run"))
+    found = [linker.name for linker in metadata.linkers()]
+    found.append(f"{len(runs)} run{'s' * (len(runs) != 1)}")
+    found.append(f"{len(results.links):,} spectra matched")
+    if (summary := confidence(metadata)) and isinstance(summary.get("fdr"), int | float):
+        level = _LEVEL_NAMES.get(str(summary.get("level")), "links")
+        found.append(
+            f"{100 * summary['fdr']:g}% FDR up to {level if level == 'CSMs' else level.lower()}"
+        )
+    return found
+
+
+def records(metadata: Metadata, key: str) -> list[dict[str, Any]]:
+    return [record for record in metadata.all(key) if isinstance(record, dict)]
+
+
+def confidence(metadata: Metadata) -> dict[str, Any]:
+    """XLFDR's `##summary`; empty where there is none."""
+    return next(reversed(records(metadata, "summary")), {})
+
+
+def decoy_counts(metadata: Metadata) -> dict[str, list[str]]:
+    """For each class, `TT / TD / DD` at each level."""
+    table: dict[str, dict[str, str]] = {}
+    for each in confidence(metadata).get("counts", ()):
+        kind = each["class"]
+        keys = ("TT", "TD") if kind in ("looplink", "monolink", "linear") else ("TT", "TD", "DD")
+        row = table.setdefault(PRODUCT_NAMES.get(kind, f"Cross-links, {kind}"), {})
+        row[each["level"]] = " / ".join(f"{each[key]:,}" for key in keys)
+    return {name: [row.get(level, "") for level in _LEVEL_NAMES] for name, row in table.items()}
+
+
+def warnings(results: Results) -> list[str]:
+    found = list(dict.fromkeys(map(str, results.table.metadata.all("warning"))))
+    if not all(results.cells("accepted")):
+        found.insert(0, "Matches that have not been through XLFDR are shown with no error control.")
+    return found
+
+
+def settings(metadata: Metadata) -> list[tuple[str, dict[str, str]]]:
+    """A heading and the values for each step, linker and run."""
+    groups = [
+        (f"{step.get('tool', '')} {step.get('version', '')}", step["settings"])
+        for step in metadata.all("step")
+    ]
+    for key in ("linker", "run"):
+        for record in records(metadata, key):
+            values = {name: value for name, value in record.items() if name != "name"}
+            groups.append((f"{key.capitalize()} {record.get('name', '')}", values))
+    return [
+        (title, {str(k): _spelled(v) for k, v in dict(values).items()}) for title, values in groups
+    ]
+
+
+def _spelled(value: Any) -> str:
+    if isinstance(value, dict):
+        text = ", ".join(f"{key}: {_spelled(each)}" for key, each in value.items())
+    elif isinstance(value, list):
+        text = ", ".join(map(_spelled, value))
+    else:
+        text = value if isinstance(value, str) else "" if value is None else json.dumps(value)
+    return text[:_MOST_SETTING_LETTERS] or "–"

@@ -1,0 +1,54 @@
+"""XLDistance: measure links on a structure."""
+
+from dataclasses import dataclass
+
+from xlchain.options import Settings, option
+from xlchain.structure.settings import DistanceSettings
+from xlchain_tools.arguments import refuse_terminal_input
+from xlchain_tools.tool import Call, Output, Tool
+
+
+@dataclass(frozen=True)
+class Input(Settings):
+    csms: str | None = option(
+        None, "CSM table (default: standard input)", positional=True, file="input", metavar="CSMS"
+    )
+    structure: str | None = option(
+        None, "PDB or mmCIF file", required=True, file="input", metavar="FILE"
+    )
+    fasta: tuple[str, ...] = option(
+        (),
+        "the searched proteins, which help with a homologue's structure (default: align the "
+        "table's own peptides)",
+        file="input",
+        metavar="FILE",
+    )
+
+
+def run(call: Call) -> None:
+    from xlchain.exchange.reading import read_results
+    from xlchain.formats.fasta import read_fasta
+    from xlchain.formats.streams import open_input, open_output
+    from xlchain.structure.distances import add_distances
+    from xlchain.structure.model import read_model
+
+    given, settings = call.get(Input), call.get(DistanceSettings)
+    refuse_terminal_input(given.csms)
+    with open_input(given.structure) as source:
+        model = read_model(source, settings.assembly)
+    sequences = {protein.name: protein.sequence for protein in read_fasta(given.fasta)}
+    table = add_distances(read_results(given.csms), model, sequences, settings)
+    with open_output(call.get(Output).output) as stream:
+        table.write(stream)
+
+
+TOOL = Tool(
+    name="XLDistance",
+    summary="Measure cross-links on a structure",
+    description="Maps proteins to chains by sequence alignment, and adds each link's shortest Cα "
+    "distance and whether the linker can reach that far. Unmapped links are kept and marked.",
+    example="XLDistance scored.tsv --structure model.cif -o measured.tsv",
+    groups={"input and output": (Input, Output), "distances": (DistanceSettings,)},
+    run=run,
+)
+main = TOOL.main
