@@ -10,7 +10,7 @@ from simulator import Settings, simulate
 DEMO = Settings(
     sample_seed=1,
     folded=2,
-    spectra=116,
+    spectra=128,
     products={"linear": 0.2, "monolink": 0.1, "looplink": 0.04, "crosslink": 0.66},
     csms_per_link=2.0,
     signal=9.0,

@@ -36,7 +36,9 @@ LOSS_HEIGHT = 0.3
 A_ION_RESIDUES = 3
 A_ION_HEIGHT = 0.6
 INTERNAL_RESIDUES = (1, 4)  # one residue gives an immonium ion
-INTERNAL_HEIGHT = 0.25
+INTERNAL_HEIGHT = 0.3
+INTERNAL_SPREAD = 1.1
+INTERNAL_IONS_PER_BOND = 2
 
 
 class Ladder(NamedTuple):
@@ -106,7 +108,7 @@ def sequence_ions(ladders: list[Ladder], missing: float, rng: np.random.RandomSt
     suffix = bonds.span_mass(0, bonds.after) + WATER - electron * AMINO_RADICAL
     in_prefix, in_suffix = (site > 0) & (site <= bonds.before), site > bonds.before
     a_height = A_ION_HEIGHT * b_height * (bonds.before <= A_ION_RESIDUES) * ~electron
-    found = [_internal_ions(bonds, rng)]
+    found = [_internal_ions(bonds, rng) for _ in range(INTERNAL_IONS_PER_BOND)]
     for mass, height, linked, losses in (
         (prefix, b_height, in_prefix, LOSSES),
         (suffix, y_height, in_suffix, LOSSES),
@@ -154,5 +156,5 @@ def _internal_ions(bonds: Bonds, rng: np.random.RandomState) -> Ions:
     holds_site = (bonds["site"] > bonds.before) & (bonds["site"] <= bonds.before + size)
     possible = (size > 0) & ~holds_site & ~bonds["electron"] & (bonds["loop_last"] == 0)
     mass = bonds.span_mass(0, size) - (size == 1) * CARBON_MONOXIDE
-    height = bonds["plain"] * INTERNAL_HEIGHT * rng.lognormal(0, ION_SPREAD, len(size))
+    height = bonds["plain"] * INTERNAL_HEIGHT * rng.lognormal(0, INTERNAL_SPREAD, len(size))
     return Ions(bonds["scan"], mass, np.ones(len(size)), height).where(possible)

@@ -1,5 +1,6 @@
 """Proteins, their reactive sites, and the tryptic peptides around a site."""
 
+import math
 import random
 import re
 from bisect import bisect_left
@@ -12,6 +13,8 @@ from simulator.settings import Settings
 
 MIN_LENGTH = 5
 MAX_LENGTH = 32
+EASY_LENGTH = 11  # longer peptides are seen less often, by a factor e for each LENGTH_DECAY
+LENGTH_DECAY = 6.0
 MISSED_CLEAVAGE_WEIGHTS = (1.0, 0.25, 0.05, 0.01)
 LENGTH_SPREAD = 0.3  # of a random protein, either way
 TERMINI = ("N-term", "C-term")
@@ -25,7 +28,11 @@ class Site(NamedTuple):
 class Span(NamedTuple):
     first: int  # from 1
     last: int
-    weight: float
+    weight: float  # of its missed cleavages
+
+    @property
+    def visibility(self) -> float:
+        return math.exp(min(0, EASY_LENGTH - (self.last - self.first + 1)) / LENGTH_DECAY)
 
 
 @dataclass(eq=False)

@@ -62,9 +62,9 @@ class Sample:
         self.proteins = sample_proteins(settings)
         self.structure = fold(self.proteins[: settings.folded], settings.sample_random("fold"))
         self.rng = settings.sample_random("products")
-        self._abundances = list(
-            accumulate(self.rng.lognormvariate(0, PROTEIN_SPREAD) for _ in self.proteins)
-        )
+        # The first proteins, which may be folded, are the most abundant.
+        amounts = [self.rng.lognormvariate(0, PROTEIN_SPREAD) for _ in self.proteins]
+        self._abundances = list(accumulate(sorted(amounts, reverse=True)))
         self.interactions = self._interactions()
         self.links: list[Link] = []
         # Some linkers leave no mono-links, and few peptides have two Cys for a disulfide loop.
@@ -75,7 +75,8 @@ class Sample:
         }
         self.counts = self._counts()
         wanted = math.ceil(self.counts.get("crosslink", 0) / settings.csms_per_link)
-        self.links = [link for _ in range(wanted) if (link := self._attempt(self._link))]
+        makers = [partial(self._link, self.rng.random()) for _ in range(wanted)]
+        self.links = list(filter(None, map(self._attempt, makers)))
         self._known: dict[Product, Species] = {}
         self.species = {
             kind: [self._species(kind) for _ in range(math.ceil(count * PRODUCTS_PER_PRECURSOR))]
@@ -109,16 +110,16 @@ class Sample:
         return self.rng.choices(self.proteins, cum_weights=self._abundances)[0]
 
     def _span(self, spans: list[Span]) -> Span:
-        return self.rng.choices(spans, [span.weight for span in spans])[0]
+        return self.rng.choices(spans, [span.weight * span.visibility for span in spans])[0]
 
     def _site_kinds(self, linker: Linker, end: str) -> tuple[str, ...]:
         kinds = linker.sites_at(end)
         stray = kinds == AMINES and self.rng.random() < self.settings.side_reactions
         return HYDROXYLS if stray else kinds
 
-    def _link(self) -> Link | None:
+    def _link(self, draw: float) -> Link | None:
+        """A low `draw` asks for a link between proteins, and a high one for a homodimer's."""
         linker = self.rng.choice(self.linkers)
-        draw = self.rng.random()
         between = bool(self.interactions) and draw < self.settings.between
         proteins = self.rng.choice(self.interactions) if between else [self._protein()] * 2
         anchors = []
@@ -128,12 +129,14 @@ class Sample:
                 return None
             anchors.append(Anchor(protein, site, end))
         first, second = anchors
+        spans = (anchor.protein.spans_around(anchor.site) for anchor in anchors)
+        shortest = [min(around, key=lambda span: span.last - span.first) for around in spans]
+        if self.rng.random() > math.prod(span.visibility for span in shortest):
+            return None
         if not between and draw > 1 - self.settings.homodimers and not linker.sites_b:
             return Link(linker, (first, first._replace(end="b")))
         if not self._within_reach(first, second) and self.rng.random() > OVERLONG:
             return None
-        spans = (anchor.protein.spans_around(anchor.site) for anchor in anchors)
-        shortest = [min(around, key=lambda span: span.last - span.first) for around in spans]
         if first.protein is second.protein and _overlap(*shortest):
             return None
         return Link(linker, (first, second))
@@ -163,10 +166,7 @@ class Sample:
         protein = self._protein()
         if not protein.spans:
             return None
-        span = self.rng.choice(protein.spans)
-        # Each linked lysine is a missed cleavage, so the usual weights would rarely let one pass.
-        if not (monolinks or loops):
-            span = self._span(protein.spans)
+        span = self._span(protein.spans)
         linker = self.rng.choice(self.linkers)
         peptide = self._attach(_cut(protein, span), protein, span, linker, (monolinks, loops))
         if peptide is None:
@@ -175,7 +175,8 @@ class Sample:
 
     def _pair(self, monolinks: int, loops: int) -> Product | None:
         # The few residue pairs of a small sample may have no room for a further linker.
-        link = self._link() if monolinks or loops or not self.links else self.rng.choice(self.links)
+        fresh = monolinks or loops or not self.links
+        link = self._link(self.rng.random()) if fresh else self.rng.choice(self.links)
         if link is None:
             return None
         first, second = link.anchors

@@ -68,10 +68,10 @@ class Settings:
     activations: tuple[str, ...] = ("HCD",)  # an MS2 scan of each precursor for each
     ion_trap: bool = False
     ms3: bool = False  # ion-trap scans of the signature peaks
-    signal: float = 6.0  # a typical y ion over the detection limit, in the median spectrum
+    signal: float = 8.0  # a typical y ion over the detection limit, in the median spectrum
     signal_spread: float = 0.9  # standard deviation of its logarithm
     beta_strength: float = 0.55
-    missing_fragments: float = 0.12  # besides those under the detection limit
+    missing_fragments: float = 0.08  # besides those under the detection limit
     noise_peaks: int = 90
     hopeless: float = 0.08
     coisolated: float = 0.1

@@ -160,7 +160,7 @@ class Judge:
     def __init__(self, truth: Iterable[Row], other_runs: Iterable[Row] = ()) -> None:
         """The truth of `other_runs` of the same sample adds to the links that count as real."""
         self.truth = {row["spectrum_id"]: row for row in truth}
-        rows = [*self.truth.values(), *other_runs]
+        rows = [row for true in (*self.truth.values(), *other_runs) for row in _readings(true)]
         self.residue_pairs = {pair for row in rows for pair in _pairs(row, residues=True)}
         self.protein_pairs = {pair for row in rows for pair in _pairs(row, residues=False)}
 
@@ -172,12 +172,10 @@ class Judge:
         true = self.truth[row["spectrum_id"]]
         if "true" in (cell(row.get("decoy1")), cell(row.get("decoy2"))):
             return Verdict(False, False, False, False)
-        sequences = _sequences(row)
-        peptides = row["product"] == true["product"] and sorted(sequences) == sorted(
-            _sequences(true)
-        )
-        sites = peptides and _linked_sites(row) in _true_sites(true)
-        if row["product"] == "linear" and sequences[0] == _folded(true["coisolated"]):
+        same_kind = row["product"] == true["product"]
+        peptides = same_kind and sorted(_sequences(row)) == sorted(_sequences(true))
+        sites = peptides and _linked_sites(row) in map(_linked_sites, _readings(true))
+        if row["product"] == "linear" and _folded(row["sequence1"]) == _folded(true["coisolated"]):
             peptides = sites = True
         return Verdict(
             peptides,
@@ -206,12 +204,14 @@ def _linked_sites(row: Row) -> list[tuple[str, str]]:
     return sorted(end for end in ends if end[1])
 
 
-def _true_sites(true: Row) -> list[list[tuple[str, str]]]:
-    """Of several mono-links on a peptide, a row may name any."""
+def _readings(true: Row) -> list[Row]:
+    """The right rows for a truth: of several mono-links on a peptide, a row may name any."""
     if true["product"] != "monolink":
-        return [_linked_sites(true)]
+        return [true]
     extras = (extra.split(":") for extra in true["extras1"].split(";"))
-    return [[(_sequences(true)[0], site)] for site, kind in extras if kind != "oxidation"]
+    sites = [int(site) for site, kind in extras if kind != "oxidation"]
+    before = int(true["positions1"]) - int(true["site1"])
+    return [{**true, "site1": site, "positions1": before + site} for site in sites]
 
 
 def _pairs(row: Row, residues: bool) -> list[tuple[str, frozenset[object]]]:
