@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from xlchain.formats.kinds import Kind, kind_of, wrong_kind
-from xlchain.formats.limits import MAX_PROTEIN_LENGTH
+from xlchain.formats.limits import MAX_FASTA_BYTES, MAX_FASTA_ENTRIES, MAX_PROTEIN_LENGTH
 from xlchain.formats.streams import PathLike, Source, open_input, text_blocks
 
 _log = logging.getLogger(__name__)
@@ -75,9 +75,15 @@ def _is_decoy(name: str, names: set[str]) -> bool:
 
 
 def _entries(source: Source) -> Iterator[Protein]:
-    header, number, length, line_number = "", 0, 0, 0
+    header, number, length, line_number, size = "", 0, 0, 0, 0
     pieces: list[str] = []
     for block in text_blocks(source):
+        size += len(block)
+        if size > MAX_FASTA_BYTES or number + block.count(b"\n>") > MAX_FASTA_ENTRIES:
+            raise source.error(
+                f"has over {MAX_FASTA_ENTRIES:,} entries or {MAX_FASTA_BYTES >> 20} MB;"
+                " keep only the proteins that the sample may hold"
+            )
         for line in block[:-1].decode().split("\n"):
             line_number += 1
             if not (line.isalpha() and line.isascii()):

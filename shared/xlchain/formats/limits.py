@@ -6,11 +6,15 @@ MAX_PEAKS = 10_000_000
 """In one spectrum, before centroiding."""
 MAX_ARRAY_BYTES = 8 * MAX_PEAKS
 """One binary array after decompression."""
-MAX_XML_DEPTH = 100
+MAX_XML_DEPTH = 2048
+"""Newer versions of libxml2 stop here by themselves."""
 MAX_XML_ELEMENT_BYTES = 1 << 28
 """The text of one element that is held whole, such as a spectrum."""
 MAX_XML_ELEMENT_TAGS = 500_000
 MAX_PROTEIN_LENGTH = 1_000_000
+MAX_FASTA_ENTRIES = 2_000_000
+MAX_FASTA_BYTES = 1 << 30
+"""After decompression."""
 
 MAX_MZ = 100_000.0
 MAX_INTENSITY = 1e30

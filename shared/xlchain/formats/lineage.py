@@ -5,7 +5,7 @@ no parent. Instruments interleave the scans of several precursors, so the parent
 scan that fits what is known, not simply the one before.
 """
 
-from collections import deque
+from collections import OrderedDict
 from collections.abc import Callable
 from typing import NamedTuple, TypeVar
 
@@ -35,7 +35,7 @@ class Lineage:
     def __init__(self) -> None:
         self._surveys: dict[float | None, str] = {}
         """The latest MS1 scan at each FAIMS voltage."""
-        self._earlier: deque[_Earlier] = deque(maxlen=_REMEMBERED_SCANS)
+        self._earlier: OrderedDict[str | None, _Earlier] = OrderedDict()
 
     def place(self, scan: Scan, isolated: tuple[float, ...]) -> Ion | None:
         """The scan's own ion, with its parent filled in. `isolated` is from the filter string."""
@@ -50,33 +50,43 @@ class Lineage:
             ion = self._fragment(scan, isolated)
         targets = _targets(ion.precursor) + isolated[-1:] if ion else ()
         is_etd = ion is not None and ion.activation == "ETD"
-        self._earlier.append(_Earlier(scan.id, scan.level, targets, is_etd))
+        self._earlier[scan.id] = _Earlier(scan.id, scan.level, targets, is_etd)
+        if len(self._earlier) > _REMEMBERED_SCANS:
+            self._earlier.popitem(last=False)
         return ion
 
+    def _level_of_parent(self, ion: Ion) -> int | None:
+        parent = self._earlier.get(ion.precursor.parent_id)
+        return parent.level if parent else None
+
     def _fragment(self, scan: Scan, isolated: tuple[float, ...]) -> Ion:
-        levels = {earlier.id: earlier.level for earlier in self._earlier}
-        parents = [earlier for earlier in self._earlier if earlier.level == scan.level - 1]
-        ions = scan.ions
+        level = scan.level - 1
+        ions = _prefer(scan.ions, lambda ion: self._level_of_parent(ion) == level)
+        for reach in (_SAME_MZ, _ISOTOPE_REACH):
+            ions = _near(ions, isolated[-1:], reach)
         if len(ions) > 1:
-            ions = _prefer(
-                ions, lambda i: levels.get(i.precursor.parent_id or "") == scan.level - 1
-            )
-            for reach in (_SAME_MZ, _ISOTOPE_REACH):
-                ions = _nearest(ions, isolated[-1:], reach)
-            known = tuple(target for parent in parents for target in parent.targets)
-            ions = _prefer(ions, lambda i: not _meet(_targets(i.precursor), known, _SAME_MZ))
-        ion = ions[0]
-        stated = ion.precursor.parent_id
-        if parents and (not stated or levels.get(stated, scan.level - 1) != scan.level - 1):
-            others = (mz for i in scan.ions if i is not ion for mz in _targets(i.precursor))
-            hints = isolated[-2:-1] or tuple(others)
-            parents = _prefer(parents, lambda parent: _meet(parent.targets, hints, _SAME_MZ))
+            known = tuple(mz for parent in self._at_level(level) for mz in parent.targets)
+            ions = _prefer(ions, lambda ion: not _meet(_targets(ion.precursor), known, _SAME_MZ))
+        own = ions[0]
+        if not own.precursor.parent_id or self._level_of_parent(own) not in (level, None):
+            others = (mz for ion in scan.ions if ion is not own for mz in _targets(ion.precursor))
+            own.precursor.parent_id = self._parent(level, isolated[-2:-1] or tuple(others))
+        return own
+
+    def _at_level(self, level: int) -> list[_Earlier]:
+        return [earlier for earlier in self._earlier.values() if earlier.level == level]
+
+    def _parent(self, level: int, hints: tuple[float, ...]) -> str | None:
+        """The latest scan whose precursor is among the hints; without hints, the latest of all."""
+        scans = self._at_level(level)
+        if hints:
+            near = [scan for scan in scans if _meet(scan.targets, hints, _ISOTOPE_REACH)]
+            scans = _prefer(near, lambda scan: _meet(scan.targets, hints, _SAME_MZ))
+        if scans and scans[-1].is_etd:
             # Fragments are picked from the collision scan, though an ETD scan may follow it.
-            if parents[-1].is_etd:
-                same = parents[-1].targets
-                parents = _prefer(parents, lambda p: not p.is_etd and p.targets == same)
-            ion.precursor.parent_id = parents[-1].id
-        return ion
+            same = scans[-1].targets
+            scans = _prefer(scans, lambda scan: not scan.is_etd and scan.targets == same)
+        return scans[-1].id if scans else None
 
 
 def _targets(precursor: Precursor) -> tuple[float, ...]:
@@ -88,9 +98,10 @@ def _meet(these: tuple[float, ...], those: tuple[float, ...], reach: float) -> b
     return any(abs(this - that) <= reach for this in these for that in those)
 
 
-def _nearest(ions: list[Ion], wanted: tuple[float, ...], reach: float) -> list[Ion]:
+def _near(ions: list[Ion], wanted: tuple[float, ...], reach: float) -> list[Ion]:
     return _prefer(ions, lambda ion: _meet(_targets(ion.precursor), wanted, reach))
 
 
 def _prefer(items: list[Item], fits: Callable[[Item], bool]) -> list[Item]:
-    return [item for item in items if fits(item)] or items
+    """Those that fit, or all if none does."""
+    return items if len(items) == 1 else [item for item in items if fits(item)] or items

@@ -53,7 +53,7 @@ class MgfReader:
                 place = end + 1
                 if line and (scan := self._read_line(line)):
                     yield scan
-            lines_before += np.count_nonzero(text == ord("\n"))
+            lines_before += int(np.count_nonzero(text == ord("\n")))
         if self._fields is not None:
             cause = "ends within a spectrum, with no END IONS; copy or convert the file again"
             raise self._source.error(f"is cut short: it {cause}", lines_before)

@@ -11,8 +11,10 @@ from xlchain.formats.scan import (
     Scan,
     activation_named,
     charges,
+    first_of_range,
     number_in,
     positive,
+    scan_number,
     seconds,
     whole_number,
 )
@@ -30,16 +32,9 @@ KEYS = {
 }
 """The keys that are read, each with its usual spelling."""
 
-_TITLE_SCANS = (
-    # run.first.last.charge, as the TPP, msconvert and pParse write it
-    re.compile(r"\.(\d{1,15})\.\d+\.\d*(?:\.\d+)?(?:\.dta)?(?: |$)"),
-    re.compile(r"(?<![a-z])scans?(?:[ _]?(?:number|id))?(?: ?[=:] ?|[ _])\"?(\d{1,15})\b", re.I),
-    re.compile(r"^RawFile: .* Index: (\d{1,15})\b"),  # MaxQuant
-)
 _TITLE_MOBILITY = re.compile(r"1/K0 ?[=:] ?(\d+[.,]\d+)", re.IGNORECASE)
 _TITLE_MINUTES = re.compile(r" (\d+\.\d+)(?:-[\d.]+)? ?min\b")
 _TITLE_FILTER = re.compile(r"\b(?:FT|IT|AS)MS [+-] .*")
-_FIRST_OF_RANGE = re.compile(r"(?<=\d) ?[-:].*")
 _CHARGE = re.compile(r"([+-]?)(\d+)(?:\.0*)?([+-]?)")
 _CHARGE_SEPARATORS = re.compile(r"(?:[\s,;]|and|or)+", re.IGNORECASE)
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]")
@@ -69,7 +64,7 @@ def describe(fields: dict[str, str], peaks: Callable[[], Peaks], length: int) ->
     scan_filter = _TITLE_FILTER.search(title) if "MS " in title else None
     return Scan(
         id=title,
-        number=_scan_number(fields.get("SCANS"), title),
+        number=scan_number(fields.get("SCANS"), title),
         level=whole_number(fields.get("MSLEVEL")) or 2,
         peaks=peaks,
         length=length,
@@ -109,22 +104,11 @@ def _charges(text: str) -> tuple[int, ...]:
     return charges(found)
 
 
-def _scan_number(stated: str | None, title: str) -> int | None:
-    if stated:
-        first = stated if stated.isdigit() else _FIRST_OF_RANGE.sub("", stated).partition(",")[0]
-        if (number := whole_number(first)) is not None:
-            return number
-    for pattern in _TITLE_SCANS:
-        if found := pattern.search(title):
-            return int(found[1])
-    return None
-
-
 def _time(fields: dict[str, str], title: str) -> float | None:
     for key, unit in (("RTINSECONDS", 1.0), ("RTINMINUTES", SECONDS_PER_MINUTE)):
         if text := fields.get(key):
             if "-" in text:
-                text = _FIRST_OF_RANGE.sub("", text)
+                text = first_of_range(text)
             # A comma parts the times of summed scans, unless the file has decimal commas.
             if "," in text and ("." in text or "." in fields.get("PEPMASS", "")):
                 text = text.partition(",")[0]

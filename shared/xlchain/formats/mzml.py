@@ -2,7 +2,8 @@
 
 import functools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,33 +19,51 @@ from xlchain.formats.scan import (
     charges,
     number_in,
     positive,
+    scan_number,
     seconds,
     whole_number,
 )
 from xlchain.formats.streams import Source
-from xlchain.formats.xml import Element, iterparse, local_name
+from xlchain.formats.xml import Element, error_at, iterparse, local_name
 from xlchain.spectra.spectrum import Analyser, Floats, Peaks, Precursor
 
 Terms = dict[str | None, Element]
-"""The parameters of an element, by accession or, if they have none, by name."""
+"""The parameters of an element, by accession or else by name, and its other children by tag."""
 
-_PARAMETERS = ("{*}cvParam", "{*}userParam", "{*}referenceableParamGroupRef")
+_NO_VALUES = np.empty(0)
 _SCAN_NUMBER = re.compile(r"\bscan(?:Id)?=(\d{1,15})\b")
 _ESCAPED = re.compile(r"_x(00[2-7][0-9a-fA-F])_")
 """How converters write a character that an XML id may not have."""
+
+
+class _Tags(NamedTuple):
+    """Tags with the file's namespace. Comparing these is much quicker than `find`."""
+
+    user: str = "userParam"
+    group: str = "referenceableParamGroupRef"
+    description: str = "spectrumDescription"
+    scans: str = "scanList"
+    scan: str = "scan"
+    precursors: str = "precursorList"
+    ions: str = "selectedIonList"
+    window: str = "isolationWindow"
+    activation: str = "activation"
+    arrays: str = "binaryDataArrayList"
+    binary: str = "binary"
 
 
 class MzmlReader:
     def __init__(self, source: Source) -> None:
         self.run_id = ""
         self._source = source
+        self._tags = _Tags()
         self._groups: dict[str | None, Terms] = {}
         self._analysers: dict[str | None, Analyser] = {}
         self._default_configuration: str | None = None
 
     def __iter__(self) -> Iterator[Scan]:
         whole = ("spectrum", "referenceableParamGroup", "instrumentConfiguration")
-        for element in iterparse(self._source, whole, starts=("run",)):
+        for element in iterparse(self._source, whole, starts=("mzML", "run")):
             match local_name(element):
                 case "spectrum":
                     yield self._scan(element)
@@ -52,6 +71,8 @@ class MzmlReader:
                     self._groups[element.get("id")] = self._terms(element)
                 case "instrumentConfiguration":
                     self._analysers[element.get("id")] = self._analyser(element)
+                case "mzML":
+                    self._tags = _Tags(*(element.tag.removesuffix("mzML") + t for t in _Tags()))
                 case "run":
                     self.run_id = _ESCAPED.sub(lambda m: chr(int(m[1], 16)), element.get("id", ""))
                     self._default_configuration = element.get("defaultInstrumentConfigurationRef")
@@ -59,13 +80,20 @@ class MzmlReader:
     def _terms(self, element: Element | None) -> Terms:
         if element is None:
             return {}
-        terms = {
-            child.get("accession") or child.get("name") or child.get("ref"): child
-            for child in element.iterchildren(*_PARAMETERS)
-        }
-        for group in sorted(self._groups.keys() & terms, key=str):
-            terms = self._groups[group] | terms
+        terms: Terms = {child.get("accession") or child.tag: child for child in reversed(element)}
+        if self._tags.user in terms or self._tags.group in terms:
+            for child in element:
+                if child.tag == self._tags.user:
+                    terms.setdefault(child.get("name"), child)
+                elif child.tag == self._tags.group:
+                    terms = self._group(child) | terms
         return terms
+
+    def _group(self, reference: Element) -> Terms:
+        if reference.get("ref") not in self._groups:
+            cause = f"the parameter group {reference.get('ref')!r:.80} is not defined"
+            raise error_at(self._source, reference, f"{cause}; convert the run again")
+        return self._groups[reference.get("ref")]
 
     def _analyser(self, configuration: Element) -> Analyser:
         """Nothing, if a hybrid instrument's analysers are all listed in one configuration."""
@@ -74,19 +102,21 @@ class MzmlReader:
         return named.pop() if len(named) == 1 else ""
 
     def _scan(self, spectrum: Element) -> Scan:
-        first_scan = next(spectrum.iter("{*}scan"), None)
-        terms = self._terms(spectrum) | self._terms(first_scan)
+        terms = self._terms(spectrum)
+        if self._tags.description in terms:
+            raise self._source.error("is in the old mzML 1.0; convert it to 1.1 with msconvert")
+        scans = _children(terms, self._tags.scans)
+        first_scan = next((scan for scan in scans if scan.tag == self._tags.scan), None)
+        terms |= self._terms(first_scan)
         configuration = None if first_scan is None else first_scan.get("instrumentConfigurationRef")
         native_id = spectrum.get("id", "")
-        # In a timsTOF id, `scan` counts the mobility steps within the frame.
-        number = None if "frame=" in native_id else _SCAN_NUMBER.search(native_id)
-        precursors = list(spectrum.iter("{*}precursor"))
+        precursors = list(_children(terms, self._tags.precursors))
         length = whole_number(spectrum.get("defaultArrayLength"))
         return Scan(
             id=native_id,
-            number=int(number[1]) if number else None,
+            number=_number(native_id, terms),
             level=_level(terms, bool(precursors)),
-            peaks=functools.partial(self._peaks, spectrum, length),
+            peaks=functools.partial(self._peaks, spectrum, terms, length),
             length=length,
             rt_seconds=self._time(terms.get(ms.SCAN_START_TIME)),
             ions=[ion for precursor in precursors if (ion := self._ion(precursor))],
@@ -104,14 +134,14 @@ class MzmlReader:
         factor = units.get(term.get("unitAccession")) or units.get(term.get("unitName", "second"))
         if factor is None:
             cause = "a scan time is in an unknown unit; convert the run again with msconvert"
-            raise self._source.error(cause, term.sourceline)  # type: ignore[arg-type]
+            raise error_at(self._source, term, cause)
         return seconds(term.get("value"), factor)
 
     def _ion(self, precursor: Element) -> Ion | None:
-        selected = next(precursor.iter("{*}selectedIon"), None)
-        terms = self._terms(selected)
-        for part in precursor.iterchildren("{*}isolationWindow", "{*}activation"):
-            terms |= self._terms(part)
+        parts = {part.tag: part for part in precursor}
+        selected = next(_children(parts, self._tags.ions), None)
+        terms = self._terms(parts.get(self._tags.window)) | self._terms(selected)
+        methods = self._terms(parts.get(self._tags.activation))
         target = positive(_value(terms, ms.ISOLATION_TARGET), MAX_MZ)
         mz = positive(_value(terms, ms.SELECTED_MZ) or _value(terms, ms.MZ), MAX_MZ) or target
         if mz is None:
@@ -120,39 +150,50 @@ class MzmlReader:
         above = number_in(_value(terms, ms.ISOLATION_ABOVE), 0, MAX_MZ) or 0.0
         isolation = ((target or mz) - below, (target or mz) + above) if below or above else None
         stated = charges([_value(terms, ms.CHARGE)])
-        if not stated and selected is not None:
+        if not stated and selected is not None and ms.POSSIBLE_CHARGE in terms:
             possible = (term for term in selected if term.get("accession") == ms.POSSIBLE_CHARGE)
             stated = charges(term.get("value") for term in possible)
         return Ion(
             Precursor(mz, stated, isolation, precursor.get("spectrumRef")),
-            activation_named(" ".join([ms.ACTIVATIONS[t] for t in terms if t in ms.ACTIVATIONS])),
+            activation_named(" ".join([ms.ACTIVATIONS[t] for t in methods if t in ms.ACTIVATIONS])),
             positive(_value(terms, ms.MOBILITY), MAX_MOBILITY),
         )
 
-    def _peaks(self, spectrum: Element, length: int | None) -> Peaks:
+    def _peaks(self, spectrum: Element, terms: Terms, length: int | None) -> Peaks:
+        if length and length > MAX_PEAKS:
+            raise error_at(self._source, spectrum, TOO_MANY_PEAKS)
         try:
-            return self._decode_peaks(spectrum, length)
+            return self._decode_peaks(_children(terms, self._tags.arrays), length)
         except ArrayError as error:
             cause = f"spectrum {spectrum.get('id', '')!r:.80}: {error}"
             remedy = "convert the run again, with zlib or no compression"
-            line: int = spectrum.sourceline  # type: ignore[assignment]
-            raise self._source.error(f"{cause}; {remedy}", line) from None
+            raise error_at(self._source, spectrum, f"{cause}; {remedy}") from None
 
-    def _decode_peaks(self, spectrum: Element, length: int | None) -> Peaks:
-        if length and length > MAX_PEAKS:
-            raise self._source.error(TOO_MANY_PEAKS, spectrum.sourceline)  # type: ignore[arg-type]
+    def _decode_peaks(self, elements: Iterator[Element], length: int | None) -> Peaks:
         found: dict[str, Floats] = {}
-        for array in spectrum.iter("{*}binaryDataArray"):
+        for array in elements:
             terms = self._terms(array)
-            content = next((ms.ARRAYS[term] for term in terms if term in ms.ARRAYS), None)
+            content = _content(terms)
             if content and content not in found:
-                found[content] = _decode(array, terms)
-        if length and not ("mz" in found and "intensity" in found):
+                found[content] = _decode(terms, terms.get(self._tags.binary))
+        mz, intensity = found.get("mz", _NO_VALUES), found.get("intensity", _NO_VALUES)
+        if length and not (len(mz) and len(intensity)):
             raise ArrayError("the m/z or intensity array is missing")
-        mz, intensity = found.get("mz", np.empty(0)), found.get("intensity", np.empty(0))
         if len(intensity) != len(mz) or len(found.get("mobility", mz)) != len(mz):
             raise ArrayError("its arrays differ in length")
         return Peaks(mz, intensity, found.get("mobility"))
+
+
+def _children(terms: Mapping[Any, Element], tag: str) -> Iterator[Element]:
+    return iter(terms.get(tag, ()))
+
+
+def _number(native_id: str, terms: Terms) -> int | None:
+    if native_id.startswith("index="):  # converted from a peak list
+        return scan_number(_value(terms, ms.PEAK_LIST_SCANS), _value(terms, ms.TITLE) or "")
+    # In a timsTOF id, `scan` counts the mobility steps within the frame.
+    found = None if "frame=" in native_id else _SCAN_NUMBER.search(native_id)
+    return int(found[1]) if found else None
 
 
 def _value(terms: Terms, key: str) -> str | None:
@@ -168,7 +209,16 @@ def _level(terms: Terms, has_precursor: bool) -> int:
     return 2 if has_precursor else 0 if ms.MASS_SPECTRA.isdisjoint(terms) else 1
 
 
-def _decode(array: Element, terms: Terms) -> Floats:
+def _content(terms: Terms) -> str | None:
+    for key, term in terms.items():
+        if key in ms.ARRAYS:
+            return ms.ARRAYS[key]
+        if key in ms.ANY_MOBILITY_ARRAYS and term.get("unitAccession") == ms.MOBILITY_UNIT:
+            return "mobility"
+    return None
+
+
+def _decode(terms: Terms, binary: Element | None) -> Floats:
     dtype, method, is_zlib, is_stated = None, None, False, False
     for key, term in terms.items():
         if key in ms.NUMBER_TYPES:
@@ -176,11 +226,14 @@ def _decode(array: Element, terms: Terms) -> Floats:
         elif key in ms.COMPRESSIONS:
             packing, zipped = ms.COMPRESSIONS[key]
             method, is_zlib, is_stated = method or packing, is_zlib or zipped, True
-        elif key not in ms.ARRAYS and "compression" in (name := term.get("name", "")):
+        elif (
+            term is not binary
+            and key not in ms.ARRAYS
+            and "compression" in (name := term.get("name", ""))
+        ):
             raise ArrayError(f"{name!r:.80} is not supported")
     if not is_stated:
         raise ArrayError("an array's compression is unknown")
-    binary = next(array.iterchildren("{*}binary", reversed=True), None)
     data = arrays.unpack(None if binary is None else binary.text, is_zlib)
     if method:
         return arrays.numpress(data, method)

@@ -5,6 +5,8 @@ from xlchain.formats.scan import SECONDS_PER_MINUTE
 from xlchain.spectra.spectrum import Analyser
 
 MS_LEVEL = "MS:1000511"
+TITLE = "MS:1000796"
+PEAK_LIST_SCANS = "MS:1000797"
 CENTROID = "MS:1000127"
 PROFILE = "MS:1000128"
 SCAN_START_TIME = "MS:1000016"
@@ -45,6 +47,9 @@ ARRAYS: dict[str | None, str] = {
     "MS:1000515": "intensity",
     **dict.fromkeys(("MS:1003006", "MS:1003008", "MS:1003155"), "mobility"),
 }
+ANY_MOBILITY_ARRAYS = frozenset({"MS:1002816", "MS:1002893", "MS:1003007", "MS:1003154"})
+"""These hold 1/K0 if they have its unit, and otherwise drift times."""
+MOBILITY_UNIT = "MS:1002814"
 NUMBER_TYPES: dict[str | None, str] = {
     "MS:1000521": "<f4",
     "MS:1000523": "<f8",

@@ -19,7 +19,7 @@ from xlchain.formats.scan import (
     whole_number,
 )
 from xlchain.formats.streams import Source
-from xlchain.formats.xml import Element, iterparse, local_name
+from xlchain.formats.xml import Element, error_at, iterparse, local_name
 from xlchain.spectra.spectrum import Analyser, Peaks, Precursor
 
 _DURATION = re.compile(r"PT?(?:([\d.]+)H)?(?:([\d.]+)M)?(?:([\d.eE+-]+)S)?")
@@ -73,8 +73,7 @@ class MzxmlReader:
         try:
             return _decode(peaks)
         except ArrayError as error:
-            line: int = peaks.sourceline  # type: ignore[assignment]
-            raise self._source.error(f"{error}; convert the run to mzML", line) from None
+            raise error_at(self._source, peaks, f"{error}; convert the run to mzML") from None
 
 
 def _decode(peaks: Element) -> Peaks:

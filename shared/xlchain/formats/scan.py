@@ -13,6 +13,13 @@ SECONDS_PER_MINUTE = 60.0
 TOO_MANY_PEAKS = f"a spectrum has over {MAX_PEAKS:,} peaks; convert the run with peak picking"
 _TIME_DECIMALS = 6
 """Rounding makes a time the same whether it was written in minutes or in seconds."""
+_TITLE_SCANS = (
+    # run.first.last.charge, as the TPP, msconvert and pParse write it
+    re.compile(r"\.(\d{1,15})\.\d+\.\d*(?:\.\d+)?(?:\.dta)?(?: |$)"),
+    re.compile(r"(?<![a-z])scans?(?:[ _]?(?:number|id))?(?: ?[=:] ?|[ _])\"?(\d{1,15})\b", re.I),
+    re.compile(r"^RawFile: .* Index: (\d{1,15})\b"),  # MaxQuant
+)
+_REST_OF_RANGE = re.compile(r"(?<=\d) ?[-:].*")
 _FILTER_STEP = re.compile(r" (\d{1,6}\.?\d*)((?:@[a-z]+[\d.]*)+)")
 _FILTER_VOLTAGE = re.compile(r" cv=(-?\d{1,3}(?:\.\d+)?)")
 _FILTER_ANALYSERS: dict[str, Analyser] = {
@@ -109,6 +116,22 @@ def positive(text: str | None, high: float) -> float | None:
 def whole_number(text: str | None) -> int | None:
     value = number_in(text, 0, 1e15)
     return None if value is None else int(value)
+
+
+def first_of_range(text: str) -> str:
+    return _REST_OF_RANGE.sub("", text)
+
+
+def scan_number(stated: str | None, title: str) -> int | None:
+    """The first of a peak list's scans, else the one that its title names."""
+    if stated:
+        first = stated if stated.isdigit() else first_of_range(stated).partition(",")[0]
+        if (number := whole_number(first)) is not None:
+            return number
+    for pattern in _TITLE_SCANS:
+        if found := pattern.search(title):
+            return int(found[1])
+    return None
 
 
 def seconds(text: str | None, seconds_per_unit: float = 1.0) -> float | None:

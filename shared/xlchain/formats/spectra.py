@@ -32,7 +32,7 @@ DEFAULT_RUN_NAME = "run"
 EMPTY, TINY, NO_PRECURSOR, NOT_MS = "empty", "tiny", "no precursor", "not a mass spectrum"
 """Why a spectrum was skipped."""
 MIN_MOBILITY_SCAN_PEAKS = 5
-"""A fragment spectrum with an ion mobility and fewer peaks is a single step of the mobility ramp."""
+"""A fragment spectrum with an ion mobility and fewer peaks is one step of the mobility ramp."""
 _FINGERPRINT_BYTES = 8
 _EXTENSIONS = re.compile(r"(?:\.(?:gz|mzml|mzxml|mgf|xml|dat|txt|raw|d))+$", re.IGNORECASE)
 _DESCRIPTOR = re.compile(r"/dev/(?:std\w+|fd/\d+)|/proc/[^/]+/fd/\d+")

@@ -23,6 +23,10 @@ def local_name(element: Element) -> str:
     return element.tag.rpartition("}")[2]
 
 
+def error_at(source: Source, element: Element, cause: str) -> XlchainError:
+    return source.error(cause, element.sourceline)  # type: ignore[arg-type]
+
+
 def iterparse(
     source: Source, tags: Collection[str], starts: Collection[str] = ()
 ) -> Iterator[Element]:
@@ -123,4 +127,4 @@ def _drop_finished(source: Source, root: Element, tags: Collection[str]) -> bool
             del node[:-1]
             has_dropped = True
         node = last
-    raise source.error(_TOO_DEEP, node.sourceline)  # type: ignore[arg-type]
+    raise error_at(source, node, _TOO_DEEP)

@@ -10,8 +10,8 @@ _STEP_VARIATION = 0.1
 _REGULAR_SHARE_IF_STATED = 0.15
 _REGULAR_SHARE_IF_UNSTATED = 0.5
 _MIN_POINTS_IF_UNSTATED = 20
-_SAME_ION_PPM = 15.0
-"""About two bins of a time-of-flight digitiser."""
+_SAME_ION_PPM = 30.0
+"""About the width of a timsTOF peak, over which single ions scatter."""
 
 
 def is_profile(peaks: Peaks, stated: bool | None) -> bool:
