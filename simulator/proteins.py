@@ -13,8 +13,7 @@ from simulator.settings import Settings
 
 MIN_LENGTH = 5
 MAX_LENGTH = 32
-EASY_LENGTH = 11  # longer peptides are seen less often, by a factor e for each LENGTH_DECAY
-LENGTH_DECAY = 6.0
+LENGTH_DECAY = 6.0  # so many residues over the easy length make a peptide e times rarer
 MISSED_CLEAVAGE_WEIGHTS = (1.0, 0.25, 0.05, 0.01)
 LENGTH_SPREAD = 0.3  # of a random protein, either way
 TERMINI = ("N-term", "C-term")
@@ -30,9 +29,8 @@ class Span(NamedTuple):
     last: int
     weight: float  # of its missed cleavages
 
-    @property
-    def visibility(self) -> float:
-        return math.exp(min(0, EASY_LENGTH - (self.last - self.first + 1)) / LENGTH_DECAY)
+    def visibility(self, easy_length: int) -> float:
+        return math.exp(min(0, easy_length - (self.last - self.first + 1)) / LENGTH_DECAY)
 
 
 @dataclass(eq=False)

@@ -110,7 +110,8 @@ class Sample:
         return self.rng.choices(self.proteins, cum_weights=self._abundances)[0]
 
     def _span(self, spans: list[Span]) -> Span:
-        return self.rng.choices(spans, [span.weight * span.visibility for span in spans])[0]
+        weights = [span.weight * span.visibility(self.settings.peptide_length) for span in spans]
+        return self.rng.choices(spans, weights)[0]
 
     def _site_kinds(self, linker: Linker, end: str) -> tuple[str, ...]:
         kinds = linker.sites_at(end)
@@ -131,7 +132,8 @@ class Sample:
         first, second = anchors
         spans = (anchor.protein.spans_around(anchor.site) for anchor in anchors)
         shortest = [min(around, key=lambda span: span.last - span.first) for around in spans]
-        if self.rng.random() > math.prod(span.visibility for span in shortest):
+        easy_length = self.settings.peptide_length
+        if self.rng.random() > math.prod(span.visibility(easy_length) for span in shortest):
             return None
         if not between and draw > 1 - self.settings.homodimers and not linker.sites_b:
             return Link(linker, (first, first._replace(end="b")))

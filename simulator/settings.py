@@ -44,6 +44,7 @@ class Settings:
     linker: str | Linker | tuple[str | Linker, ...] = "DSS"
     proteins: int | Mapping[str, str] = 8  # so many random ones, or sequences by name
     protein_length: int = 300
+    peptide_length: int = 11  # longer peptides are ever rarer; 30 gives pairs of 3 to 6 kDa
     entrapment: int = 0  # proteins in the FASTA that are not in the sample
     missing: float = 0.0  # share of the sample's proteins that the FASTA lacks
     folded: int = 0  # the first so many proteins have a structure, which their links respect

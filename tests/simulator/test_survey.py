@@ -36,7 +36,7 @@ def test_analytes_elute_around_their_apex_and_are_picked_there():
 
 
 def test_faint_analytes_have_gaps_in_their_lower_traces_only():
-    run = simulate(Settings(spectra=100, faint=1, products={"crosslink": 1}))
+    run = simulate(Settings(spectra=60, faint=1, peptide_length=30, products={"crosslink": 1}))
     faint = [each for each in run.analytes if each.faint and each.mass < 4500]
     whole = np.array([[trace(near(run, x, 6), x, n).all() for n in (0, 2)] for x in faint])
     assert len(faint) > 10
