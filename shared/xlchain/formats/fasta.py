@@ -13,7 +13,7 @@ _log = logging.getLogger(__name__)
 
 _DECOY = re.compile(
     r"^#*(?:decoy|rev|reversed?|random|shuffled?|xxx)(?:_|[-:|#](?=\w\w\||#))"
-    r"|^decoy[-:]|^\w\w\|(?:decoy|rev|reversed?)_|_(?:decoy|reversed)(?:\||$)",
+    r"|^decoy[-:\d]|^\w\w\|(?:decoy|rev|reversed?)_|_(?:decoy|reversed)(?:\||$)",
     re.IGNORECASE,
 )
 _REV_PROTEIN = re.compile(r"REV_([A-Z][A-Z0-9]{3,4})")

@@ -36,7 +36,7 @@ _TITLE_MOBILITY = re.compile(r"1/K0 ?[=:] ?(\d+[.,]\d+)", re.IGNORECASE)
 _TITLE_MINUTES = re.compile(r" (\d+\.\d+)(?:-[\d.]+)? ?min\b")
 _TITLE_FILTER = re.compile(r"\b(?:FT|IT|AS)MS [+-] .*")
 _CHARGE = re.compile(r"([+-]?)(\d+)(?:\.0*)?([+-]?)")
-_CHARGE_SEPARATORS = re.compile(r"(?:[\s,;]|and|or)+", re.IGNORECASE)
+_CHARGE_SEPARATORS = re.compile(r"(?:[\s,;]|and|or)+|(?<=\d\+)", re.IGNORECASE)
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]")
 _SEPARATORS = re.compile(r"\s*;\s*|,\s+|\s+")
 

@@ -14,9 +14,10 @@ TOO_MANY_PEAKS = f"a spectrum has over {MAX_PEAKS:,} peaks; convert the run with
 _TIME_DECIMALS = 6
 """Rounding makes a time the same whether it was written in minutes or in seconds."""
 _TITLE_SCANS = (
+    re.compile(r"[Ss]cans?(?:[ _]?(?:[Nn]umber|Id))? ?[=:] ?\"?(\d{1,15})\b"),
     # run.first.last.charge, as the TPP, msconvert and pParse write it
     re.compile(r"\.(\d{1,15})\.\d+\.\d*(?:\.\d+)?(?:\.dta)?(?: |$)"),
-    re.compile(r"(?<![a-z])scans?(?:[ _]?(?:number|id))?(?: ?[=:] ?|[ _])\"?(\d{1,15})\b", re.I),
+    re.compile(r"(?<![a-z])scans?[ _=:](\d{1,15})\b", re.IGNORECASE),
     re.compile(r"^RawFile: .* Index: (\d{1,15})\b"),  # MaxQuant
 )
 _REST_OF_RANGE = re.compile(r"(?<=\d) ?[-:].*")
@@ -128,6 +129,8 @@ def scan_number(stated: str | None, title: str) -> int | None:
         first = stated if stated.isdigit() else first_of_range(stated).partition(",")[0]
         if (number := whole_number(first)) is not None:
             return number
+    if "frame=" in title or title.startswith("Locus:"):  # timsTOF and SCIEX number no scans
+        return None
     for pattern in _TITLE_SCANS:
         if found := pattern.search(title):
             return int(found[1])

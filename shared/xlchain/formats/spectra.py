@@ -22,7 +22,7 @@ from xlchain.formats.kinds import Kind, kind_of, wrong_kind
 from xlchain.formats.limits import MAX_INTENSITY, MAX_MOBILITY, MAX_MZ, MAX_PEAKS
 from xlchain.formats.lineage import Lineage
 from xlchain.formats.scan import TOO_MANY_PEAKS, Ion, Reader, Scan, ScanFilter, read_filter
-from xlchain.formats.streams import PathLike, Source, open_input
+from xlchain.formats.streams import PathLike, Source, is_descriptor, open_input
 from xlchain.spectra.sampling import is_profile, sum_over_mobility
 from xlchain.spectra.spectrum import Peaks, Spectrum
 
@@ -35,7 +35,6 @@ MIN_MOBILITY_SCAN_PEAKS = 5
 """A fragment spectrum with an ion mobility and fewer peaks is one step of the mobility ramp."""
 _FINGERPRINT_BYTES = 8
 _EXTENSIONS = re.compile(r"(?:\.(?:gz|mzml|mzxml|mgf|xml|dat|txt|raw|d))+$", re.IGNORECASE)
-_DESCRIPTOR = re.compile(r"/dev/(?:std\w+|fd/\d+)|/proc/[^/]+/fd/\d+")
 
 
 class Run:
@@ -195,7 +194,7 @@ def _reader(source: Source) -> tuple[str, Reader]:
 
 
 def _file_name(path: Path | None) -> str:
-    if path is None or _DESCRIPTOR.fullmatch(path.as_posix()):
+    if path is None or is_descriptor(path):
         return ""
     # A name that is not UTF-8 could not be written to a table.
     return _EXTENSIONS.sub("", path.name).encode(errors="replace").decode()

@@ -6,6 +6,7 @@ import gzip
 import io
 import os
 import re
+import shutil
 import stat
 import sys
 import tempfile
@@ -23,6 +24,9 @@ STANDARD_STREAM = "-"
 HEAD_BYTES = 1 << 16
 _BLOCK_BYTES = 1 << 22
 _GZIP_MAGIC = b"\x1f\x8b"
+_GZIP_LAYERS = 2
+"""Web servers sometimes compress a .gz file once more."""
+_DESCRIPTOR = re.compile(r"/dev/(?:std\w+|fd/\d+)|/proc/[^/]+/fd/\d+")
 _DOS_END_OF_FILE = b"\x1a"
 _LINE_END = re.compile(rb"[\r\n]")
 _WIDE_ENCODINGS = (
@@ -91,6 +95,8 @@ def open_input(path: PathLike | None) -> Iterator[Source]:
     with contextlib.ExitStack() as stack:
         stream: Any
         if path is None or path == STANDARD_STREAM:
+            if sys.stdin is None:
+                raise XlchainError("standard input: is closed; name the input file")
             name, file, stream = "standard input", None, sys.stdin.buffer
         else:
             name, file = os.fspath(path), Path(path)
@@ -101,12 +107,18 @@ def open_input(path: PathLike | None) -> Iterator[Source]:
             except OSError as error:
                 raise XlchainError(f"{name}: cannot be read: {error.strerror}") from None
         head = _read(name, stream, HEAD_BYTES)
-        if head.startswith(_GZIP_MAGIC):
-            stream = gzip.GzipFile(fileobj=io.BufferedReader(_Rejoined(name, head, stream)))
-            head = _read(name, stream, HEAD_BYTES)
+        for _ in range(_GZIP_LAYERS):
+            if head.startswith(_GZIP_MAGIC):
+                stream = gzip.GzipFile(fileobj=io.BufferedReader(_Rejoined(name, head, stream)))
+                head = _read(name, stream, HEAD_BYTES)
         if not head:
             raise XlchainError(f"{name}: is empty; check the step that was to write it")
         yield Source(name, file, head, io.BufferedReader(_Rejoined(name, head, stream), HEAD_BYTES))
+
+
+def is_descriptor(path: Path) -> bool:
+    """Whether the path stands for a stream that the shell opened, as /dev/fd/63 does."""
+    return _DESCRIPTOR.fullmatch(path.as_posix()) is not None
 
 
 def _folder_advice(folder: Path) -> str:
@@ -134,8 +146,7 @@ def text_blocks(source: Source) -> Iterator[bytes]:
         if len(pending) > MAX_LINE_BYTES and not _LINE_END.search(pending, 0, MAX_LINE_BYTES + 1):
             raise source.error(f"a line is over {MAX_LINE_BYTES >> 20} MB long; is this text?")
         # A CR at the very end may be half of a CRLF.
-        end = pending.rfind(b"\n") + 1
-        end = pending.rfind(b"\r", end, -1) + 1 or end
+        end = pending.rfind(b"\n") + 1 or pending.rfind(b"\r", 0, -1) + 1
         if end:
             yield _plain_text(pending[:end])
             pending = pending[end:]
@@ -145,7 +156,8 @@ def text_blocks(source: Source) -> Iterator[bytes]:
 
 def _plain_text(block: bytes) -> bytes:
     if b"\r" in block:
-        block = block.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        # CRLF that was converted for Windows a second time is CR CR LF.
+        block = block.replace(b"\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if block.isascii():
         return block
     # Files joined by `cat` have a mark at the start of each part.
@@ -164,22 +176,32 @@ def _utf8(line: bytes) -> bytes:
 @contextlib.contextmanager
 def open_output(path: PathLike | None) -> Iterator[BinaryIO]:
     """Write to a file that takes its name only once it is whole, or to standard output."""
-    if path is None or path == STANDARD_STREAM:
-        yield sys.stdout.buffer
-        sys.stdout.buffer.flush()
-        return
+    name = STANDARD_STREAM if path is None else os.fspath(path)
     try:
-        target = Path(path)
-        if target.exists() and not target.is_file():
-            with target.open("wb") as stream:
-                yield stream
-        else:
-            with _replacing(target.resolve()) as replacement:
-                yield replacement
+        with _destination(name) as stream:
+            yield stream
+            if not stream.closed:
+                stream.flush()
     except BrokenPipeError:
         raise
     except OSError as error:
-        raise XlchainError(f"{os.fspath(path)}: cannot be written: {error.strerror}") from None
+        shown = "standard output" if name == STANDARD_STREAM else name
+        raise XlchainError(f"{shown}: cannot be written: {error.strerror}") from None
+
+
+def _destination(name: str) -> contextlib.AbstractContextManager[BinaryIO]:
+    if name in (STANDARD_STREAM, "/dev/stdout"):
+        return contextlib.nullcontext(sys.stdout.buffer)
+    target = Path(name)
+    if is_descriptor(target):
+        return target.open("ab")  # the shell has emptied it, unless it was told to append
+    if target.exists():
+        if not target.is_file():
+            return target.open("wb")
+        target.open("ab").close()  # a write-protected file is refused, and before any work
+        if not os.access(target.resolve().parent, os.W_OK):
+            return _overwriting(target)
+    return _replacing(Path(os.path.realpath(target)))
 
 
 @contextlib.contextmanager
@@ -189,10 +211,24 @@ def _replacing(target: Path) -> Iterator[BinaryIO]:
     try:
         with os.fdopen(handle, "wb") as stream:
             yield stream
-        draft.chmod(stat.S_IMODE(target.stat().st_mode) if target.exists() else _new_file_mode())
+            if not stream.closed:
+                os.fsync(handle)
+        mode = stat.S_IMODE(target.stat().st_mode) if target.exists() else _new_file_mode()
+        with contextlib.suppress(PermissionError):  # FAT and some network drives have no modes
+            draft.chmod(mode)
         draft.replace(target)
     finally:
         draft.unlink(missing_ok=True)
+
+
+@contextlib.contextmanager
+def _overwriting(target: Path) -> Iterator[BinaryIO]:
+    """For a file made for us in a folder that is not ours: it is filled once all is written."""
+    with tempfile.TemporaryFile() as draft:
+        yield draft
+        draft.seek(0)
+        with target.open("wb") as stream:
+            shutil.copyfileobj(draft, stream)
 
 
 def _new_file_mode() -> int:

@@ -14,6 +14,7 @@ from xlchain.formats.streams import Source, byte_blocks
 
 Element = etree._Element
 _CHUNK_BYTES = 1 << 16
+_DECLARES_UTF8 = re.compile(rb"[^>]*encoding=.utf-8", re.IGNORECASE)
 _HAS_DOCTYPE = "has a DOCTYPE, which is never read because it can name other files; remove it"
 _TOO_DEEP = f"XML is nested over {MAX_XML_DEPTH} deep; the file is damaged, so write it again"
 
@@ -63,12 +64,10 @@ def iterparse(
 
 
 def _parser(source: Source, names: set[str]) -> Any:
-    # A byte-order mark outranks the declaration, which editors leave as it was.
-    is_marked = source.encoding != "utf-8" or source.head.startswith(codecs.BOM_UTF8)
     return etree.XMLPullParser(
         events=("start", "end"),
         tag=[f"{{*}}{name}" for name in names],
-        encoding="utf-8" if is_marked else None,
+        encoding=_true_encoding(source),
         resolve_entities=False,
         load_dtd=False,
         no_network=True,
@@ -78,6 +77,17 @@ def _parser(source: Source, names: set[str]) -> Any:
         collect_ids=False,
         huge_tree=True,  # else text stops at 10 MB, which an ion-mobility frame can exceed
     )
+
+
+def _true_encoding(source: Source) -> str | None:
+    """What overrules the declaration, which editors leave as it was when they save a file."""
+    if source.encoding != "utf-8" or source.head.startswith(codecs.BOM_UTF8):
+        return "utf-8"  # which `byte_blocks` makes of the wider encodings
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(source.head)
+    except UnicodeDecodeError:
+        return "iso-8859-1" if _DECLARES_UTF8.match(source.head) else None
+    return None
 
 
 def _chunks(source: Source) -> Iterator[bytes]:
