@@ -66,7 +66,8 @@ def _find_joins(
         low, high = entries_near(index, gap_start - 1, mz, mz_tolerance(limits, mz))
         for entry in range(low, high):
             trace = index.trace[entry]
-            follows = 0 <= spans.first[trace] - gap_start <= max_gap
+            # Pieces that touch were split at a valley, on purpose.
+            follows = 0 < spans.first[trace] - gap_start <= max_gap
             is_next = late == _NONE or spans.first[trace] < spans.first[late]
             if follows and is_next and _same_mobility(spans, early, trace, limits):
                 late = trace
@@ -92,8 +93,6 @@ def _cluster_size(
     gap_start, gap_end = spans.end[early], spans.first[late]
     area = spans.area[early] + spans.area[late]
     mz = (spans.mz[early] * spans.area[early] + spans.mz[late] * spans.area[late]) / area
-    # Pieces that touch were split at a valley, and only a stronger trace can gainsay that.
-    least_bridge = area if gap_start == gap_end else 0.0
     size, is_bridged = 1, False
     for direction in range(-1, 2, 2):
         steps, goes_on = direction, True
@@ -110,10 +109,7 @@ def _cluster_size(
                     and _same_mobility(spans, early, trace, limits)
                 ):
                     goes_on = True
-                    runs_through = first < gap_start and end > gap_end
-                    is_bridged |= (
-                        abs(steps) == 1 and runs_through and spans.area[trace] > least_bridge
-                    )
+                    is_bridged |= abs(steps) == 1 and first < gap_start and end > gap_end
             size += goes_on
             steps += direction
     return size if is_bridged else 0

@@ -43,7 +43,8 @@ _TAIL_FREEDOM = 4.0
 _HIDDEN_COST = 1.0
 """For a peak that is supposed to lie under another ion's stronger trace."""
 _UNSEEN_MONO_COST = 0.5
-_VISIBLE_OVER_FLOOR = 1.3
+_MISFIT_AGAINST_SUPPORT = 0.3
+_VISIBLE_OVER_FLOOR = 1.8
 """A trace needs more than its very apex above the detection limit."""
 _HEAVY_TO_LIGHT = (0.0, 0.25, 0.35, 0.5, 0.7, 1.0, 1.4, 2.0, 2.8, 4.0)
 _OVERLAP_COST = 2.0
@@ -59,6 +60,10 @@ class Shapes(NamedTuple):
 
 class Fit(NamedTuple):
     score: float
+    """Chooses among patterns."""
+    support: float
+    """Says whether there is a pattern at all. Traces that elute together at isotope spacing are
+    one ion's even if it is not quite like averagine, so misfit counts for less here."""
     mono_rung: int
     row: int
     heavy_to_light: float
@@ -95,11 +100,11 @@ def _row(shapes: Shapes, mass: float) -> int:
 def best_fit(ladder: np.recarray, shapes: Shapes, seed_mass: float, floor: float) -> Fit:
     """`floor` is the detection limit, relative to the seed's apex."""
     row = _row(shapes, seed_mass)
-    best = Fit(-math.inf, SEED_RUNG, row, 0.0, 1.0)
+    best = Fit(-math.inf, -math.inf, SEED_RUNG, row, 0.0, 1.0)
     for mixture in range(len(_HEAVY_TO_LIGHT) if labels_overlap(shapes, seed_mass) else 1):
         heavy_to_light = _HEAVY_TO_LIGHT[mixture]
         for seed_isotope in range(ISOTOPES):
-            unit = Fit(0.0, SEED_RUNG - seed_isotope, row, heavy_to_light, 1.0)
+            unit = Fit(0.0, 0.0, SEED_RUNG - seed_isotope, row, heavy_to_light, 1.0)
             light, heavy = heights(shapes, unit, seed_isotope)
             if light + heavy >= _LEAST_SEED * max(1.0, heavy_to_light):
                 fit = _scored(ladder, shapes, unit, 1 / (light + heavy), floor)
@@ -111,7 +116,6 @@ def best_fit(ladder: np.recarray, shapes: Shapes, seed_mass: float, floor: float
 @inner_kernel
 def _scored(ladder: np.recarray, shapes: Shapes, unit: Fit, amplitude: float, floor: float) -> Fit:
     """`amplitude` is a first guess, which least squares improves, giving outliers little weight."""
-    tallest = max(1.0, unit.heavy_to_light)
     cross = square = 0.0
     for isotope in range(ISOTOPES):
         rung = ladder[unit.mono_rung + isotope]
@@ -122,24 +126,26 @@ def _scored(ladder: np.recarray, shapes: Shapes, unit: Fit, amplitude: float, fl
             weight = 1 / (variance + off / _TAIL_FREEDOM)
             cross += weight * rung.ratio * (light + heavy)
             square += weight * (light + heavy) ** 2
-    fit = Fit(0.0, unit.mono_rung, unit.row, unit.heavy_to_light, cross / square)
-    score = -_OVERLAP_COST if fit.heavy_to_light else 0.0
+    fit = Fit(0.0, 0.0, unit.mono_rung, unit.row, unit.heavy_to_light, cross / square)
+    evidence, misfit = 0.0, _OVERLAP_COST if fit.heavy_to_light else 0.0
     if ladder[fit.mono_rung].trace == EMPTY:
-        score -= _UNSEEN_MONO_COST
+        misfit += _UNSEEN_MONO_COST
+    tallest = fit.amplitude * max(1.0, unit.heavy_to_light)
     for isotope in range(ISOTOPES):
         light, heavy = heights(shapes, fit, isotope)
         rung, expected = ladder[fit.mono_rung + isotope], light + heavy
         if rung.trace == EMPTY:
-            seen = min(expected, _VISIBLE_OVER_FLOOR * floor)
-            score -= _misfit(seen, expected, 0.0, fit.amplitude * tallest)
+            misfit += _misfit(min(expected, _VISIBLE_OVER_FLOOR * floor), expected, 0.0, tallest)
         elif expected:
-            worth = rung.evidence - _misfit(
-                rung.ratio, expected, rung.noise, fit.amplitude * tallest
-            )
+            own = _misfit(rung.ratio, expected, rung.noise, tallest)
+            hidden = _HIDDEN_COST * min(1.0, expected / floor)
             may_be_hidden = rung.ratio > expected and fit.mono_rung + isotope != SEED_RUNG
-            hidden = -_HIDDEN_COST * min(1.0, expected / floor)
-            score += max(worth, hidden) if may_be_hidden else worth
-    return Fit(score, fit.mono_rung, fit.row, fit.heavy_to_light, fit.amplitude)
+            if may_be_hidden and own - rung.evidence > hidden:
+                misfit += hidden
+            else:
+                evidence, misfit = evidence + rung.evidence, misfit + own
+    score, support = evidence - misfit, evidence - _MISFIT_AGAINST_SUPPORT * misfit
+    return Fit(score, support, fit.mono_rung, fit.row, fit.heavy_to_light, fit.amplitude)
 
 
 @inlined

@@ -105,28 +105,26 @@ _Context = tuple[_Pool, TraceIndex, Limits, Shapes]
 
 @lean_kernel
 def _assemble(context: _Context, order: np.ndarray, ladders: np.ndarray, found: np.ndarray) -> int:
-    pool, index, limits, shapes = context
+    pool, _, limits, shapes = context
     ladder, best_ladder = ladders[0], ladders[1]
     count = 0
     for trace in order:
         if pool.first[trace] >= pool.end[trace]:
             continue
         seed = _seed(pool, trace)
-        best, best_score, best_charge = Fit(0.0, 0, 0, 0.0, 0.0), limits.min_score, 0
+        best, best_score, best_charge = Fit(0.0, 0.0, 0, 0, 0.0, 0.0), -math.inf, 0
         for charge in range(limits.min_charge, limits.max_charge + 1):
-            if seed.height and _has_neighbour(context, seed, charge):
-                floor = _climb(context, seed, charge, ladder)
-                if floor:
-                    fit = best_fit(ladder, shapes, (pool.mz[trace] - PROTON) * charge, floor)
-                    if fit.score - _CHARGE_COST * charge >= best_score:
-                        best, best_score, best_charge = (
-                            fit,
-                            fit.score - _CHARGE_COST * charge,
-                            charge,
-                        )
-                        ladder, best_ladder = best_ladder, ladder
+            if not seed.height or not _has_neighbour(context, seed, charge):
+                continue
+            floor, prior = _climb(context, seed, charge, ladder), -_CHARGE_COST * charge
+            if floor:
+                fit = best_fit(ladder, shapes, (pool.mz[trace] - PROTON) * charge, floor)
+                if fit.support + prior >= limits.min_score and fit.score + prior > best_score:
+                    best, best_score, best_charge = fit, fit.score + prior, charge
+                    ladder, best_ladder = best_ladder, ladder
         if best_charge:
-            found[count].score, found[count].charge = best_score, best_charge
+            found[count].charge = best_charge
+            found[count].score = best.support - _CHARGE_COST * best_charge
             _take(context, seed, best_ladder, best, found[count])
             count += 1
     return count
@@ -256,7 +254,6 @@ def _take(context: _Context, seed: _Seed, ladder: np.recarray, fit: Fit, found: 
     """Describe the pattern, and take its traces out of the pool."""
     pool, index, limits, shapes = context
     found.first_scan, found.apex_scan, found.end_scan = seed.first, seed.apex, seed.end
-    seed_area = _area(pool, seed.trace, seed.first, seed.end)
     weights = 0.0
     for isotope in range(ISOTOPES):
         rung = ladder[fit.mono_rung + isotope]
@@ -280,12 +277,23 @@ def _take(context: _Context, seed: _Seed, ladder: np.recarray, fit: Fit, found: 
         low, high = entries_near(index, seed.apex, centre, tolerance)
         for entry in range(low, high):
             piece = index.trace[entry]
-            if _is_with(pool, seed, piece, limits):
-                whole = _area(pool, piece, pool.first[piece], pool.end[piece])
-                if _MOSTLY * whole <= _area(pool, piece, seed.first, seed.end) <= most * seed_area:
-                    pool.end[piece] = pool.first[piece]
+            if _is_with(pool, seed, piece, limits) and _is_loose_piece(pool, seed, piece, most):
+                pool.end[piece] = pool.first[piece]
     found.mz /= weights
     found.mobility /= weights
+
+
+@inner_kernel
+def _is_loose_piece(pool: _Pool, seed: _Seed, trace: int, most_ratio: float) -> bool:
+    """Whether the trace lies mostly in the seed's time, and is no taller than its place allows."""
+    first, end = max(seed.first, pool.first[trace]), min(seed.end, pool.end[trace])
+    inside = _area(pool, trace, first, end)
+    if inside < _MOSTLY * _area(pool, trace, pool.first[trace], pool.end[trace]):
+        return False
+    seeds = 0.0
+    for scan in range(first, end):
+        seeds += pool.intensity[pool.origin[seed.trace] + scan]
+    return inside <= most_ratio * seeds
 
 
 @inner_kernel

@@ -27,9 +27,9 @@ _NONE = -1
 _YOUTH_COST = 1.0
 """In tolerances, over a chain's points. A stray peak must not lure the next away from their chain."""
 _SMOOTHING = (1.0, 4.0, 6.0, 4.0, 1.0)
-_VALLEY_IN_ROUGHNESS = 1.3
+_VALLEY_IN_ROUGHNESS = 1.0
 """Roughness is the mean absolute second difference of log intensity. For white noise, this many
-of it are 3.5 standard deviations of the difference between two smoothed points."""
+of it are 2.6 standard deviations of the difference between two smoothed points."""
 
 
 class _Points(NamedTuple):

@@ -16,12 +16,15 @@ from xlchain.formats.feature_map import Feature, FeatureMap
 from xlchain.spectra.spectrum import Precursor, Spectrum
 
 _MARGIN_SECONDS = 6.0
-"""An MS2 scan follows the MS1 scan that triggered it by up to a cycle, and a trace may end early."""
+"""An MS2 scan follows the MS1 scan behind it by up to a cycle, and a trace may end early."""
 _APEX_ONLY_SECONDS = 20.0
 """The margin of a feature whose file gives no start and end."""
 _SLICE_SECONDS = 10.0
 _MAX_SLICES = 10_000
 _SAME_PEAK_PPM = 20.0
+_TYPICAL_PPM = 6.0
+_WRONG_PICKS = 0.3
+_OUTSIDE_ELUTION = 0.05
 _SAME_MOBILITY = 0.05
 """In Vs/cm². PASEF isolates about 0.03, and not always around the apex."""
 _SAME_VOLTAGE = 0.5
@@ -68,7 +71,7 @@ class FeatureAssigner:
         window = precursor.isolation or (mz - _DEFAULT_HALF_WINDOW, mz + _DEFAULT_HALF_WINDOW)
         # The stated m/z may be a monoisotopic peak outside the window.
         low, high = min(window[0], mz - slack), max(window[1], mz + slack)
-        best, best_rank = None, (False, False, False, -1.0)
+        best, best_rank = None, (False, False, -1.0)
         near = entries[bisect_left(starts, low - self._widest) : bisect_right(starts, high)]
         for top_mz, feature in near:
             if top_mz >= low and _is_present(feature, spectrum, rt):
@@ -79,7 +82,7 @@ class FeatureAssigner:
 
     def _rank(
         self, feature: Feature, precursor: Precursor, window: tuple[float, float], rt: float
-    ) -> tuple[bool, bool, bool, float] | None:
+    ) -> tuple[bool, bool, float] | None:
         pattern, step = self._pattern(feature), MEAN_ISOTOPE_STEP / feature.charge
         first = max(0, math.ceil((window[0] - feature.mz) / step))
         end = max(0, math.floor((window[1] - feature.mz) / step) + 1)
@@ -91,9 +94,15 @@ class FeatureAssigner:
         lowest = -1 if same_charge and share else 0
         aimed_at = lowest <= isotope < len(pattern) and error <= _SAME_PEAK_PPM * PPM * precursor.mz
         eluting = feature.rt_start <= rt <= feature.rt_end
-        if not aimed_at and not (share and (eluting or feature.rt_start == feature.rt_end)):
-            return None
-        return aimed_at, aimed_at and same_charge, eluting, share * feature.intensity
+        if not aimed_at:
+            is_there = eluting or feature.rt_start == feature.rt_end
+            return (False, False, share * feature.intensity) if share and is_there else None
+        # Patterns can share a peak. Instruments mostly state the monoisotopic one, and pick weak
+        # ions too, so intensity counts for less than in proportion.
+        chance = _WRONG_PICKS * pattern[max(isotope, 0)] + (1 - _WRONG_PICKS) * (isotope == 0)
+        chance *= math.exp(-((error / (_TYPICAL_PPM * PPM * precursor.mz)) ** 2) / 2)
+        chance *= math.sqrt(feature.intensity) * (1.0 if eluting else _OUTSIDE_ELUTION)
+        return True, same_charge, chance
 
     def _slice(self, rt: float) -> int:
         return math.floor(rt / self._slice_seconds)
