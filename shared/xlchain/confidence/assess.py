@@ -51,20 +51,20 @@ def assess(tables: Sequence[CsmTable], settings: FdrSettings) -> CsmTable:
     guarded = _is_guarded(matches, settings)
     estimates = _estimate(matches, groups, ranked.values(), settings, guarded)
 
-    ranking = "; ".join(f"{family} by {each.description}" for family, each in ranked.items())
-    warnings = list(warnings_of(estimates.tallies, settings, guarded))
+    orders = [f"{family} by {each.description}" for family, each in ranked.items()]
+    warnings = list(warnings_of(estimates.tallies, settings))
     if groups and not matches.decoys.any():
         warnings.insert(0, _NO_DECOYS)
-    for line in [f"ranked {ranking}"] * bool(ranked) + [
-        *summary_lines(estimates.tallies, settings)
-    ]:
+    for order in orders:
+        _log.info("ranked %s", order)
+    for line in summary_lines(estimates.tallies, settings):
         _log.info("%s", line)
     for line in warnings:
         _log.warning("%s", line)
     summary = {
         "fdr": settings.fdr,
         "level": settings.level,
-        "ranking": ranking,
+        "ranking": "; ".join(orders),
         "counting": "guarded" if guarded else "plain",
         "counts": [tally.record() for tally in estimates.tallies],
         "warnings": warnings,
@@ -123,17 +123,18 @@ def _estimate(
     for group in groups:
         for number, level in enumerate(LEVELS):
             items = items_of(matches, group, score, number, settings.combine)
-            plain = items.counts.false_targets(settings.estimator)
-            stays_log_odds = is_log_odds[group.rows[0]] and (
-                settings.combine == "best" or not number
-            )
-            raised = items.counts.guarded(plain, stays_log_odds)
-            values = items.counts.q_values(raised if guarded else plain)
+            counts = items.counts
+            false = counts.false_targets(settings.estimator)
+            log_odds = is_log_odds[group.rows[0]] and (settings.combine == "best" or not number)
+            if level == "csm":
+                smooth = counts.guarded(false, log_odds, blind_floor=1)
+                pep[group.rows] = counts.error_probabilities(smooth)[items.of_row]
+            if guarded:
+                false = counts.guarded(false, log_odds, blind_floor=not matches.decoys.any())
+            values = counts.q_values(false)
             q[number, group.rows] = values[items.of_row]
             passed = np.bincount(items.decoys[values <= settings.fdr], minlength=3)
             tallies.append(Tally(level, group.name, *passed.tolist()))
-            if level == "csm":
-                pep[group.rows] = items.counts.error_probabilities(raised)[items.of_row]
     return _Estimates(score, np.where(np.isnan(own_pep), pep, own_pep), q, tallies)
 
 

@@ -16,6 +16,9 @@ from xlchain.confidence.settings import FdrSettings
 from xlchain.formats.csm_columns import PRODUCTS
 from xlchain.formats.links import BETWEEN, SELF
 
+_LOWEST_SHARE_OF_RANGE = 0.1
+"""Where the lowest score is moved before squaring, so that results compare with xifdr 3's."""
+
 
 @dataclass(frozen=True)
 class Group:
@@ -64,8 +67,9 @@ def items_of(matches: Matches, group: Group, score: np.ndarray, level: int, comb
     speaks = matches.counted[rows] | ~counted[of_row]
     values = score[rows][speaks]
     if combine == "squares" and level:
-        lowest = min(score[matches.kept].min(), 0)
-        combined = np.sqrt(np.bincount(of_row[speaks], (values - lowest) ** 2))
+        alike = score[matches.kept & (matches.is_pair == matches.is_pair[rows[0]])]
+        positive = values - alike.min() + _LOWEST_SHARE_OF_RANGE * np.ptp(alike)
+        combined = np.sqrt(np.bincount(of_row[speaks], positive**2))
     else:
         combined = np.full(len(first), -np.inf)
         np.maximum.at(combined, of_row[speaks], values)

@@ -1,5 +1,6 @@
 """The rows of a CSM table as arrays: what each one is, and which ones are the same link."""
 
+import functools
 import math
 import zlib
 from collections.abc import Sequence
@@ -14,6 +15,8 @@ from xlchain.errors import XlchainError
 from xlchain.formats.csm_columns import PRODUCTS
 from xlchain.formats.csm_table import CsmTable
 from xlchain.formats.links import BETWEEN, LINK_COLUMNS, PAIR_PRODUCTS, Key, link_of_cells
+
+_REMEMBERED_SEQUENCES = 1 << 18
 
 
 @dataclass(frozen=True)
@@ -124,12 +127,15 @@ def _evidence(
     return numbers, lengths, compositions, adjacent
 
 
+@functools.lru_cache(_REMEMBERED_SEQUENCES)
 def _composition(sequence: str) -> int:
     return zlib.crc32("".join(sorted(leucine_form(sequence))).encode())
 
 
 def _floats(cells: list[str]) -> list[float]:
     try:
+        if "" not in cells:
+            return list(map(float, cells))
         return [float(cell) if cell else math.nan for cell in cells]
     except ValueError:
         flags = {"": math.nan, "true": 1.0, "false": 0.0}

@@ -51,23 +51,29 @@ class Counts:
     def false_targets(self, estimator: str) -> np.ndarray:
         return self.td + self.dd if estimator == "maxlynx" else self.td - self.dd
 
-    def guarded(self, false: np.ndarray, is_log_odds: bool) -> np.ndarray:
-        """`false`, raised where few decoys make it an underestimate."""
+    def guarded(self, false: np.ndarray, is_log_odds: bool, blind_floor: int = 0) -> np.ndarray:
+        """`false`, raised where few decoys make it an underestimate.
+
+        Scores that are log odds vouch for themselves where the decoys have no tail to speak of.
+        Other scores then have only `blind_floor`.
+        """
         # Each DD stands for a false TT, whatever the TD say.
         false = np.maximum(false, self.dd)
         decoys = np.repeat(self.scores, np.diff(self.td + self.dd, prepend=0))
         size = min(_TAIL_DECOYS, int(len(decoys) * _TAIL_SHARE))
-        if size >= _FEWEST_TAIL_DECOYS and decoys[0] > decoys[size]:
-            floor = self._tail(false, decoys[:size], decoys[size])
-        elif is_log_odds:
-            floor = np.cumsum(np.diff(self.targets, prepend=0) * probability(-self.scores))
-        else:
-            floor = np.ones(len(false))
-        return np.maximum(false, floor)
+        if size < _FEWEST_TAIL_DECOYS and is_log_odds:
+            new_targets = np.diff(self.targets, prepend=0)
+            return np.maximum(false, np.cumsum(new_targets * probability(-self.scores)))
+        size = max(size, _FEWEST_TAIL_DECOYS)
+        if size < len(decoys) and decoys[0] > decoys[size]:
+            return np.maximum(false, self._tail(false, decoys[:size], decoys[size]))
+        return np.maximum(false, blind_floor)
 
     def _tail(self, false: np.ndarray, best: np.ndarray, start: float) -> np.ndarray:
         height = false[np.count_nonzero(self.scores > start) - 1]
-        return height * np.exp(-np.maximum(self.scores - start, 0) / np.mean(best - start))
+        # An exponential whose scale is known only from these few values predicts a Lomax tail.
+        excess = np.maximum(self.scores - start, 0)
+        return height * (1 + excess / np.sum(best - start)) ** -len(best)
 
     def q_values(self, false: np.ndarray) -> np.ndarray:
         """For each item, the lowest FDR of any threshold that lets it through."""

@@ -24,7 +24,7 @@ _JUDGED_FDRS = (0.005, 0.01, 0.02, 0.05)
 _LEAD_IN_DEVIATIONS = 2
 _DECIMALS = 5
 """A computed score is rounded, so that the table holds exactly what was sorted by."""
-_TOO_FEW = f"learning needs {FEWEST_EXAMPLES} confident targets and as many decoys"
+_TOO_FEW = f"too few to rescore: that takes {FEWEST_EXAMPLES} confident targets and as many decoys"
 
 
 @dataclass(frozen=True)

@@ -27,12 +27,12 @@ FEWEST_EXAMPLES = 100
 _FOLDS = 7
 _ROUNDS = 3
 _TRAINING_FDR = 0.05
-_MOST_TRAINING_ROWS = 30_000
+_MOST_TRAINING_ROWS = 20_000
 _EXAMPLES_PER_BEND = 500
 _MOST_BENDS = 2
 _RIDGE = 3.0
 _NEWTON_STEPS = 25
-_CONVERGED = 1e-2
+_CONVERGED = 0.1
 _SEED = 1
 
 
@@ -44,7 +44,7 @@ def learned_score(
     usable = matches.counted[rows] & ~matches.of_product("noncovalent")[rows]
     confident = usable.copy()
     confident[usable] = _confident(start[usable], decoys[usable], between[usable])
-    examples = min(np.count_nonzero(confident), np.count_nonzero(usable & (decoys != TT)))
+    examples = min(int(confident.sum()), int((usable & (decoys != TT)).sum()))
     if examples < FEWEST_EXAMPLES:
         return None
     bends = min(_MOST_BENDS, examples // _EXAMPLES_PER_BEND)

@@ -41,17 +41,23 @@ def summary_lines(tallies: list[Tally], settings: FdrSettings) -> Iterator[str]:
         yield "  ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])])
 
 
-def warnings_of(tallies: list[Tally], settings: FdrSettings, guarded: bool) -> Iterator[str]:
+def warnings_of(tallies: list[Tally], settings: FdrSettings) -> Iterator[str]:
     """About cross-links, at the levels that decide what is accepted."""
     deciding = LEVELS[: LEVELS.index(settings.level) + 1]
     for group, name in _CROSSLINK_GROUPS.items():
-        passed = [t for t in tallies if t.group == group and t.level in deciding and t.tt]
-        if settings.fdr and (few := [t for t in passed if t.tt * settings.fdr < 1]):
-            counts = ", ".join(f"{t.tt} {_ITEMS[t.level]}" for t in few)
-            basis = "are extrapolated" if guarded else "may be far too low"
+        levels = [t for t in tallies if t.group == group and t.level in deciding]
+        passed = [t for t in levels if t.tt]
+        if passed and (empty := next((t for t in levels if not t.tt), None)):
             yield (
-                f"{name}: too few ({counts}) to resolve an FDR of {_percent(settings.fdr)}, which "
-                f"takes {math.ceil(1 / settings.fdr)}; their q-values {basis}, so check the spectra"
+                f"{name}: {passed[0].tt} {_ITEMS[passed[0].level]} pass but no "
+                f"{_ITEMS[empty.level]}, so none is accepted; see them with a higher --fdr"
+            )
+        elif settings.fdr and (few := [t for t in passed if t.tt * settings.fdr < 1]):
+            counts = ", ".join(f"{t.tt} {_ITEMS[t.level]}" for t in few)
+            yield (
+                f"{name}: too few ({counts}) for decoys to resolve an FDR of "
+                f"{_percent(settings.fdr)}, which takes {math.ceil(1 / settings.fdr)}; "
+                "the true error may be higher, so check their spectra"
             )
         if odd := next((t for t in passed if t.dd and t.dd >= t.td), None):
             yield (

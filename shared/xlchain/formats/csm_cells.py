@@ -32,10 +32,10 @@ _DECIMAL = (
     *("q_csm", "q_peptide_pair", "q_residue_pair", "q_protein_pair"),
     *_of_both("partial", "evidence", "coverage", "n_score", "site_probability"),
 )
-_NAMES = ("run", "spectrum_id", "peptide1", *_of_both("proteins"))
+_NAMES = ("run", "spectrum_id", *_of_both("proteins"))
 """Only trimmed: NA is also a protein."""
 _OPTIONAL_NAMES = (
-    *("peptide2", "linker", "link_class", "label", "monolink", "other_spectra"),
+    *("peptide1", "peptide2", "linker", "link_class", "label", "monolink", "other_spectra"),
     *("strategy", "signature_peaks"),
 )
 _SIDE_COLUMNS = ("sequence", "site", "proteins", "positions", "decoy")
@@ -49,6 +49,8 @@ _MISSING_NAMES = frozenset(("NA", "nan", "NaN", "<NA>", "#N/A"))
 """As R, pandas and Excel write an empty cell."""
 _FLAG_OF = dict.fromkeys(_TRUE, "true") | dict.fromkeys(_FALSE, "false")
 _MOST_DIGITS = 18
+_LARGEST = 2**53
+"""Of the whole numbers that a float holds exactly."""
 
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?", re.IGNORECASE | re.ASCII)
 _WHOLE_NUMBER = re.compile(rf"([-+]?\d{{1,{_MOST_DIGITS}}})(?:[.,]0*)?", re.ASCII)
@@ -138,6 +140,12 @@ class CellCleaner:
             cell = cell.replace(grouping, "")
         if found := _WHOLE_NUMBER.fullmatch(cell.replace("−", "-")):
             return str(int(found[1]))
+        if (
+            _NUMBER.fullmatch(cell)
+            and (value := float(cell)).is_integer()
+            and abs(value) < _LARGEST
+        ):
+            return str(int(value))
         raise ValueError("not a whole number; correct that cell")
 
     def _positions(self, cell: str) -> str:

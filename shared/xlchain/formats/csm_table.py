@@ -13,7 +13,8 @@ from xlchain.formats.csm_columns import KIND, REQUIRED
 from xlchain.formats.streams import Source
 from xlchain.formats.table import Metadata, TableReader, write_table
 
-_ROWS_PER_BLOCK = 2048
+_ROWS_PER_BLOCK = 256
+"""So few that their cells stay in the processor's cache."""
 _RECORD_FIELDS: dict[str, dict[str, type]] = {
     "run": {"name": str},
     "shard": {"run": str, "index": int, "count": int},
@@ -44,11 +45,16 @@ class CsmTable:
         return (dict(zip(self.columns, line.split("\t"), strict=True)) for line in self.lines)
 
     def column_blocks(self, names: Sequence[str]) -> Iterator[list[list[str]]]:
-        """The named columns' encoded cells, a few thousand rows at a time. Quicker than `rows`."""
-        width, places = len(self.columns), [self.columns.index(name) for name in names]
-        for start in range(0, len(self.lines), _ROWS_PER_BLOCK):
-            cells = "\t".join(self.lines[start : start + _ROWS_PER_BLOCK]).split("\t")
-            yield [cells[place::width] for place in places]
+        """The named columns' encoded cells, some rows at a time. Quicker than `rows`."""
+        places = [self.columns.index(name) for name in names]
+        needed = max(places) + 1
+        for lines in _in_blocks(self.lines):
+            if needed < len(self.columns) // 2:
+                rows = [line.split("\t", needed) for line in lines]
+                yield [[row[place] for row in rows] for place in places]
+            else:
+                cells = "\t".join(lines).split("\t")
+                yield [cells[place :: len(self.columns)] for place in places]
 
     def write(self, stream: BinaryIO) -> None:
         write_table(stream, KIND, self.metadata, self.columns, self.lines)
@@ -64,14 +70,16 @@ def read_csm_table(source: Source) -> CsmTable:
     width, cleaner = len(reader.columns), CellCleaner(source.name)
     lines: list[str] = []
     for block in reader.blocks():
-        text = block.decode()[:-1]
-        cells = text.replace("\n", "\t").split("\t")
-        columns = {name: cells[place::width] for place, name in enumerate(reader.columns) if name}
-        if cleaner.clean(columns) or len(columns) < width:
-            lines += map("\t".join, zip(*columns.values(), strict=True))
-        else:
-            lines += text.split("\n")
+        for some in _in_blocks(block.decode().split("\n")[:-1]):
+            cells = "\t".join(some).split("\t")
+            columns = {name: cells[at::width] for at, name in enumerate(reader.columns) if name}
+            unchanged = not cleaner.clean(columns) and len(columns) == width
+            lines += some if unchanged else map("\t".join, zip(*columns.values(), strict=True))
     return CsmTable(source.name, reader.metadata, tuple(filter(None, reader.columns)), lines)
+
+
+def _in_blocks(lines: list[str]) -> Iterator[list[str]]:
+    return (lines[at : at + _ROWS_PER_BLOCK] for at in range(0, len(lines), _ROWS_PER_BLOCK))
 
 
 def _check_records(source: Source, metadata: Metadata) -> None:

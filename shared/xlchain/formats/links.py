@@ -25,19 +25,25 @@ LINK_COLUMNS = (
     *("sequence2", "site2", "proteins2", "positions2", "decoy2"),
 )
 _DECOY_MARK = re.compile(r"^(?:decoy|reversed?|rev|ran)(?:_+|[:-])", re.IGNORECASE)
-_REMEMBERED_ENDS = 1 << 16
+_REMEMBERED_GROUPS = 1 << 16
 
 Key = tuple[str, str, str]
 
 
 class End(NamedTuple):
-    """One end of a link: its keys, and each (target protein, position) where it may lie."""
+    """One end of a link: its key at each level, and where it may lie. A decoy has its target's."""
 
     residue: str
     peptide: str
     protein: str
-    places: tuple[tuple[str, int], ...]
     targets: frozenset[str]
+    target_of_position: tuple[str, ...]
+    positions: str
+
+    @property
+    def places(self) -> tuple[tuple[str, int], ...]:
+        """Each (target protein, position); none where the table gives no positions."""
+        return _places(self.target_of_position, self.positions)
 
 
 class Link(NamedTuple):
@@ -68,24 +74,24 @@ def link_of(cells: Mapping[str, str]) -> Link:
 def link_of_cells(product: str, *sides: str) -> Link:
     """The same, from the cells of `LINK_COLUMNS` in their order."""
     one, two = sides[:5], sides[5:]
-    first = _end(*one)
+    a = _end(*one)
     decoys, link_class = int(one[-1] == "true"), ""
     if product in PAIR_PRODUCTS:
-        second = _end(*two)
+        b = _end(*two)
         decoys += two[-1] == "true"
-        link_class = BETWEEN if first.targets.isdisjoint(second.targets) else SELF
+        link_class = BETWEEN if a.targets.isdisjoint(b.targets) else SELF
     elif product == "looplink":
-        second = _other_end_of_loop(one, two[1])
+        b = _other_end_of_loop(one, two[1])
     else:
-        keys = ((product, key, "") for key in (first.peptide, first.residue, first.protein))
-        return Link(next(keys), next(keys), next(keys), link_class, decoys, (first,))
+        keys = (product, a.peptide, ""), (product, a.residue, ""), (product, a.protein, "")
+        return Link(*keys, link_class, decoys, (a,))
     return Link(
-        _unordered(product, first.peptide, second.peptide),
-        _unordered(product, first.residue, second.residue),
-        _unordered(product, first.protein, second.protein),
+        _unordered(product, a.peptide, b.peptide),
+        _unordered(product, a.residue, b.residue),
+        _unordered(product, a.protein, b.protein),
         link_class,
         decoys,
-        (first, second),
+        (a, b),
     )
 
 
@@ -105,21 +111,27 @@ def _other_end_of_loop(first: tuple[str, ...], site: str) -> End:
     return _end(sequence, site, proteins, moved, decoy)
 
 
-@functools.lru_cache(_REMEMBERED_ENDS)
 def _end(sequence: str, site: str, proteins: str, positions: str, decoy: str) -> End:
-    names, kind = proteins.split(";"), "T"
-    if decoy == "true":
-        names, kind = list(map(target_of, names)), "D"
-    peptide = f"{kind} {leucine_form(sequence)} {site}"
-    places = (
-        sorted(set(zip(names, map(int, positions.split(";")), strict=True))) if positions else []
-    )
-    residue = ";".join([f"{name}\t{position}" for name, position in places])
-    targets = frozenset(names)
-    return End(
-        f"{kind} {residue}" if site and places else peptide,
-        peptide,
-        f"{kind} {';'.join(sorted(targets))}",
-        tuple(places),
-        targets,
-    )
+    kind = "D" if decoy == "true" else "T"
+    names, targets, protein = _protein_group(proteins, kind)
+    residue = peptide = f"{kind} {leucine_form(sequence)} {site}"
+    if site and positions:
+        # The first way gives the same as the second, and far sooner.
+        if len(names) == 1:
+            residue = f"{protein}\t{positions}"
+        else:
+            places = (f"{name}\t{position}" for name, position in _places(names, positions))
+            residue = f"{kind} {';'.join(places)}"
+    return End(residue, peptide, protein, targets, names, positions)
+
+
+@functools.lru_cache(_REMEMBERED_GROUPS)
+def _protein_group(proteins: str, kind: str) -> tuple[tuple[str, ...], frozenset[str], str]:
+    names = tuple(target_of(name) if kind == "D" else name for name in proteins.split(";"))
+    return names, frozenset(names), f"{kind} {';'.join(sorted(set(names)))}"
+
+
+def _places(targets: tuple[str, ...], positions: str) -> tuple[tuple[str, int], ...]:
+    if not positions:
+        return ()
+    return tuple(sorted(set(zip(targets, map(int, positions.split(";")), strict=True))))
