@@ -1,12 +1,15 @@
 """The columns of MaxLynx's `crosslinkMsms.txt`, and its words."""
 
+from xlchain.chemistry.modifications import find_modification
+
 DECOY_PREFIX = "REV__"
 UNUSED = "-"
-LINEAR = "Linear"
+FIXED = find_modification("Carbamidomethyl")
+"""On cysteine. MaxLynx does not write fixed modifications, and this is the usual one."""
 
 
 def site_columns(link: str) -> tuple[str, str, str]:
-    """Position in the protein, position in the peptide and residue, for `Crosslink 1` and the like."""
+    """Position in the protein, position in the peptide and residue, as of `Crosslink 1`."""
     of = "of of" if link.startswith("Monolink") else "of"  # so in MaxLynx's own header
     return f"Protein index of {link}", f"Peptide index of {link}", f"AA name {of} {link}"
 

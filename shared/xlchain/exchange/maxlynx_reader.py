@@ -1,8 +1,8 @@
 """Reading MaxLynx's `crosslinkMsms.txt`.
 
 The table states neither the linker nor fixed modifications. Both follow from `Mass`: the linker
-weighs what the peptides leave of it, and cysteines count as carbamidomethylated when that makes more
-rows agree on this mass.
+weighs what the peptides leave of it, and cysteines count as carbamidomethylated when that makes
+more rows agree on this mass.
 """
 
 import logging
@@ -10,11 +10,10 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
-from xlchain.chemistry.modifications import find_modification
 from xlchain.chemistry.proforma import Loop
 from xlchain.exchange.delimited import parsed_rows
 from xlchain.exchange.hits import Chain, Hit, Place, check_positions, table_of
-from xlchain.exchange.maxlynx_columns import UNUSED, loop_ends, site_columns
+from xlchain.exchange.maxlynx_columns import FIXED, UNUSED, loop_ends, site_columns
 from xlchain.exchange.recognition import exact_link_mass, finite, mass_of, named_mass
 from xlchain.formats.csm_table import CsmTable
 from xlchain.formats.streams import Source
@@ -32,7 +31,6 @@ _PEPTIDE_SCORES = {
 }
 _TOKEN = re.compile(r"([A-Z])|\(((?:[^()]|\((?:[^()]|\([^()]*\))*\))*)\)|(_)")
 _SHORT_NAMES = {"ox": "Oxidation", "ac": "Acetyl", "de": "Deamidated", "ph": "Phospho"}
-_FIXED = find_modification("Carbamidomethyl")
 _VOTE_DECIMALS = 2
 _log = logging.getLogger(__name__)
 
@@ -70,7 +68,7 @@ def _vote(rows: list[_Row]) -> tuple[float, float]:
     """The fixed mass on cysteine and the usual mass of a link."""
     plain = [row for row in rows if row.links == 1 and not row.monolinks] or rows
     ballots = []
-    for cysteine_mass in (_FIXED.mass, 0.0):
+    for cysteine_mass in (FIXED.mass, 0.0):
         rests = [row.rest_with(cysteine_mass) for row in plain]
         votes = Counter(round(rest, _VOTE_DECIMALS) for rest in rests)
         for rough, count in votes.most_common(1):

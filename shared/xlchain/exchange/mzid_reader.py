@@ -38,7 +38,6 @@ _NOT_SCORES = (
     *(*_PAIR_MARKS, *_TIMES),
     *(terms.PEPTIDE_GROUP.accession, terms.SEVERAL_SPECTRA.accession, "spectrum_index"),
 )
-_PEPTIDE_SCORES = ("partial", "matches")
 _JOINED_IDS = re.compile(r",(?=\w+=)")
 Value = TypeVar("Value")
 
@@ -195,7 +194,11 @@ class _Document:
         index, scan = (re.search(rf"(?:^| ){key}=(\d+)$", spectrum_id) for key in ("index", "scan"))
         stated_scan = _value(about, terms.SCAN.accession)
         title = _value(about, terms.TITLE.accession)
-        if index and title and self.titles.setdefault((run, title), spectrum_id) == spectrum_id:
+        if (
+            (index or scan)
+            and title
+            and self.titles.setdefault((run, title), spectrum_id) == spectrum_id
+        ):
             spectrum_id = title
         scores = _scores(params)
         hit = Hit(
@@ -237,18 +240,18 @@ class _Document:
                 mass = sum(self._link_mass(mass, name) for _, mass, name in ends)
                 reagent = reagent or name
                 if len(ends) > 1:
-                    chain.loops.append(Loop(*sorted((ends[0][0], ends[1][0])), mass))
+                    first, last = sorted(at for at, _, _ in ends)
+                    chain.loops.append(Loop(first, last, mass))
                 elif len(items) == 1:
                     chain.modifications.append((ends[0][0], mass))  # a donor alone is a mono-link
                 elif chain.site is None:
                     chain.site, link_mass = ends[0][0], (link_mass or 0.0) + mass
                 else:
                     raise LeftOut("with two links between their peptides")
-            if len(items) > 1:
-                params = _params(item)
-                chain.scores = {
-                    key: _value(params, key) for key in _PEPTIDE_SCORES if key in params
-                }
+            params = _params(item)
+            chain.scores = {
+                key: _value(params, key) for key in terms.PEPTIDE_SCORES if key in params
+            }
             chains.append(chain)
         if len({chain.site is None for chain in chains}) > 1:
             raise LeftOut("whose link has no site")
@@ -286,12 +289,12 @@ def _seconds(params: dict[str, Element]) -> float | None:
 
 
 def _scores(params: dict[str, Element]) -> dict[str, str]:
-    scores = {}
+    scores: dict[str, str] = {}
     for key, each in params.items():
         name, value = _RENAMED.get(key) or each.get("name", key), each.get("value", "")
         if key == terms.SEVERAL_SPECTRA_PEP.accession:
             name, value = "pep", value.rpartition(":")[2]
-        if key not in (*_NOT_SCORES, *_PEPTIDE_SCORES) and finite(value) is not None:
+        if key not in (*_NOT_SCORES, *terms.PEPTIDE_SCORES) and finite(value) is not None:
             scores.setdefault(name, value)
     return scores
 

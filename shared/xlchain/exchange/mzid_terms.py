@@ -84,6 +84,8 @@ SEVERAL_SPECTRA = Term("MS:1003332", "identification based on multiple spectra")
 SEVERAL_SPECTRA_PEP = Term(
     "MS:1003336", "posterior error probability from identification based on multiple spectra"
 )
+PEPTIDE_SCORES = ("partial", "matches")
+"""Our userParams for what each peptide of a match scores on its own."""
 
 # Error control
 NO_THRESHOLD = Term("MS:1001494", "no threshold")
@@ -109,8 +111,8 @@ PASSES = {
     "protein-pair": Term("MS:1003341", "protein-protein interaction passes threshold"),
 }
 GROUP_PASSES = Term("MS:1002415", "protein group passes threshold")
-LEADING_PROTEIN = Term("MS:1002401", "leading protein")
-REPRESENTATIVE = Term("MS:1002403", "group representative")
+LEADING = (Term("MS:1002401", "leading protein"), Term("MS:1002403", "group representative"))
+NOT_LEADING = Term("MS:1002402", "non-leading protein")
 PROTEIN_COUNT = Term("MS:1002404", "count of identified proteins")
 
 REAGENT_NAMES = {

@@ -33,13 +33,21 @@ def write_csms(stream: BinaryIO, selection: Selection) -> None:
 
 
 def write_peptide_pairs(stream: BinaryIO, selection: Selection) -> None:
-    columns = (*_PEPTIDES, *_PLACES, "link_class", "csms", "score", "final_score", "q_peptide_pair")
+    columns: tuple[str, ...] = (
+        *_PEPTIDES,
+        *_PLACES,
+        "link_class",
+        "csms",
+        "score",
+        "final_score",
+        "q_peptide_pair",
+    )
     columns += ("peptide1", "peptide2", "run", "spectrum_id", *_STRUCTURE)
     _write_items(stream, selection, _items(selection, "peptide_pair", _by_place), columns)
 
 
 def write_residue_pairs(stream: BinaryIO, selection: Selection) -> None:
-    columns = (
+    columns: tuple[str, ...] = (
         *_PLACES,
         "link_class",
         "csms",
@@ -75,7 +83,7 @@ def write_monolinks(stream: BinaryIO, selection: Selection) -> None:
     items = _items(selection, "residue_pair", _by_place)
     for rows in items:
         rows[0]["monolink"] = ";".join(sorted({row.get("monolink", "") for row in rows} - {""}))
-    columns = (
+    columns: tuple[str, ...] = (
         "proteins1",
         "positions1",
         "monolink",

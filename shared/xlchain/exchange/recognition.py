@@ -97,7 +97,7 @@ def minus_log(probability: float) -> float:
 
 
 def main_score(scores: Mapping[str, str]) -> float | None:
-    """The score to rank by, higher being better: a known one, else the first that looks like one."""
+    """What to rank by, higher being better: a known score, else the first that looks like one."""
     numbers = {
         name.lower(): value for name, text in scores.items() if (value := finite(text)) is not None
     }
@@ -110,7 +110,7 @@ def main_score(scores: Mapping[str, str]) -> float | None:
 
 
 def exact_link_mass(name: str, rough: float) -> float:
-    """A built-in linker's own mass, or that of its mono-link, for one that was found by difference."""
+    """For a mass found by difference, that of the built-in linker or mono-link that fits."""
     linker = known_linker(name, rough)
     if linker:
         return linker.mass + _forms(linker)[label_of(linker, rough)]

@@ -5,6 +5,7 @@ import logging
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 from xlchain.errors import UsageError
 from xlchain.exchange.settings import FORMATS, ExportSettings
@@ -22,6 +23,10 @@ class Selection:
     runs: tuple[str, ...]
     """Every run of the input, with or without such rows."""
     settings: ExportSettings
+
+    @property
+    def fasta_names(self) -> list[str]:
+        return [Path(path).name for path in self.settings.fasta]
 
 
 def engine_of(metadata: Metadata) -> str:
@@ -55,7 +60,7 @@ def select(table: CsmTable, settings: ExportSettings) -> Selection:
     left_out: Counter[str] = Counter()
     for line, row in zip(table.lines, table.rows(), strict=True):
         runs.add(decode(row["run"]))
-        verdict = row.get("accepted", "").lower()
+        verdict = row.get("accepted")
         if not unfiltered and "true" in (row["decoy1"], row["decoy2"]):
             left_out["decoy"] += 1
         elif not unfiltered and verdict == "false":

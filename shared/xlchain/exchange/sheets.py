@@ -24,7 +24,7 @@ def as_text(cell: str) -> str:
 
 
 def write_sheet(stream: BinaryIO, rows: Iterable[Sequence[str]], delimiter: str = "\t") -> None:
-    """Users' text in `rows` has been through `as_text`. Cells are quoted only where they must be."""
+    """Users' text in `rows` has been through `as_text`. Only cells that need it are quoted."""
 
     def quoted(cell: str) -> str:
         if delimiter in cell or cell.startswith('"') or (delimiter == "," and '"' in cell):
