@@ -19,7 +19,7 @@ from xlchain.formats.table import Metadata
 from xlchain.spectra.spectrum import Spectrum
 
 _PRECURSOR_SLACK_MZ = 2.5
-"""Engines report a precursor after correcting its isotope, so it may be this far from the file's."""
+"""Engines correct a precursor's isotope, so theirs may be this far from the file's."""
 _KEY_COLUMNS = ("spectrum_id", "scan", "spectrum_index")
 _log = logging.getLogger(__name__)
 

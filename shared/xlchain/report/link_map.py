@@ -1,4 +1,4 @@
-"""The links on their proteins: arcs over each protein's bar, and a ring for links between proteins."""
+"""The links on their proteins: arcs over a bar for each, and a ring for links between them."""
 
 import math
 from collections import Counter, defaultdict
@@ -12,6 +12,7 @@ from xlchain.report.svg import Figure, element
 
 _MOST_BARS, _MOST_IN_RING, _MOST_LINKS = 6, 40, 2500
 _WIDTH, _BAR_LEFT, _BAR_RIGHT, _BAR_HEIGHT = 1160, 24, 1136, 14
+_MOST_HEADROOM = 170
 _RING_HEIGHT, _RADIUS, _RING_GAP = 700, 240, 0.035
 _REACH_COLOURS = {"true": svg.TEAL, "false": svg.RED, "": svg.PALE}
 _REACH_KEYS = [
@@ -35,8 +36,11 @@ class _Painter:
         self._crosslinks = [pair for pair in self._placed if pair.product == "crosslink"]
         self._measured = any(results.cells("within_reach"))
         self._lengths: dict[str, int] = defaultdict(lambda: 1)
-        for protein, position in (place for pair in self._placed for place in pair.places):
-            self._lengths[protein] = max(self._lengths[protein], position, lengths.get(protein, 0))
+        for pair in self._placed:
+            for end, (protein, position) in enumerate(pair.places):
+                sequence, site = results.peptide(pair.number, end)
+                last = position + len(sequence) - (site or 1)
+                self._lengths[protein] = max(self._lengths[protein], last, lengths.get(protein, 0))
 
     def _curve(self, pair: ResiduePair, path: str, colour: str) -> Markup:
         results = self._results
@@ -118,7 +122,7 @@ class _Painter:
         parts, y = svg.legend(_BAR_LEFT, 20, keys), 34.0
         longest = max(self._lengths[protein] for protein in shown)
         for protein in shown:
-            headroom = (190 if len(shown) < 3 else 100) if counts[protein]["crosslink"] else 10
+            headroom = min(_MOST_HEADROOM, 10 + 28 * math.sqrt(counts[protein]["crosslink"]))
             y += headroom
             parts += self._bar(protein, own[protein][:_MOST_LINKS], y, headroom, longest)
             y += 72
@@ -147,7 +151,9 @@ class _Painter:
             )
         name = svg.shortened(short_name(protein), 80)
         yield svg.text(_BAR_LEFT, bottom + 44, name, "start", font_weight=600)
-        for pair in reversed(pairs):
+        spans = [abs(pair.places[0][1] - pair.places[-1][1]) for pair in pairs]
+        widest = max(1, *spans)
+        for pair, span in zip(pairs[::-1], spans[::-1], strict=True):
             left, right = sorted((x(pair.places[0][1]), x(pair.places[-1][1])))
             if pair.product == "monolink":
                 yield self._curve(pair, f"M{left:.1f} {y:.1f}V{bottom:.1f}", svg.ORANGE)
@@ -156,14 +162,15 @@ class _Painter:
             else:
                 reach = self._results.cells("within_reach")[pair.number]
                 colour = _REACH_COLOURS.get(reach, svg.PALE) if self._measured else svg.BLUE
-                rise = max(16, min(headroom * math.sqrt((right - left) / width), right - left))
+                rise = max(16, min(headroom * (span / widest) ** 0.7, 0.8 * (right - left)))
                 yield self._curve(pair, _arc(left, right, y, rise), colour)
 
 
 def _arc(left: float, right: float, y: float, rise: float) -> str:
     """Where both ends are one residue, a drop."""
     flare, top = 10 if left == right else 0, y - rise * 4 / 3
-    return f"M{left:.1f} {y:.1f}C{left - flare:.1f} {top:.1f} {right + flare:.1f} {top:.1f} {right:.1f} {y:.1f}"
+    points = left, y, left - flare, top, right + flare, top, right, y
+    return "M{:.1f} {:.1f}C{:.1f} {:.1f} {:.1f} {:.1f} {:.1f} {:.1f}".format(*points)
 
 
 def _polar(angle: float, radius: float) -> str:

@@ -5,8 +5,6 @@ the spectrum viewer. Galaxy's sanitiser removes scripts, styles and SVG but keep
 template wraps those in comments, and gives each figure's numbers in a table that the styles hide.
 """
 
-import base64
-import hashlib
 import json
 import logging
 from collections.abc import Sequence
@@ -53,7 +51,6 @@ def write_report(
         "matches": {place: matches[row] for place, row in enumerate(rows) if row in matches},
     }
     lengths = {protein.name: len(protein.sequence) for protein in proteins}
-    script = _commented("\n".join(map(_asset, _SCRIPTS)))
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     page = environment.from_string(_asset("report.html")).render(
         title=settings.title,
@@ -72,8 +69,7 @@ def write_report(
         spectra_note=_spectra_note(len(matches), len(rows), bool(spectra), settings),
         style=_commented(_asset("report.css")),
         data=_commented(_json(data)),
-        script=script,
-        script_hash=Markup(base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()),
+        script=_commented("\n".join(map(_asset, _SCRIPTS))),
     )
     stream.write(page.encode(errors="replace"))
     _log.info(

@@ -16,6 +16,7 @@ from xlchain.report.svg import Chart, Figure
 _MOST_BINS = 45
 _HEADROOM = 1.08
 _OUTLIER_PERCENT = 0.2
+_REACHES_SHOWN = 2
 _MOST_POINTS = 5000
 _MOST_RUNS_COMBINED, _MOST_COMBINATIONS = 6, 14
 _PRODUCT_COLOURS = {
@@ -135,23 +136,25 @@ def _distances(results: Results) -> Iterator[Figure]:
     structure = next(iter(records(results.table.metadata, "structure")), {})
     by_angstrom = structure.get("random_by_angstrom", [])
     random = np.repeat(np.arange(len(by_angstrom)) + 0.5, by_angstrom)
-    longest = max(distances[mapped].max(), np.percentile(random, 95) if len(random) else 0)
-    sets = {"Within reach": distances, "Beyond reach": distances[beyond], "Random pairs": random}
-    histogram = _Histogram(sets, (0, max(longest, structure.get("reach", 0))))
-    # The two kinds of link are stacked in the drawing, and apart in the numbers.
-    chance = np.array(histogram.counts.pop("Random pairs", [])) * mapped.sum() / max(len(random), 1)
+    longest = max(distances[mapped].max(), _REACHES_SHOWN * structure.get("reach", 0))
+    # All links are drawn first, and those beyond reach over them.
+    histogram = _Histogram(
+        {"Within reach": distances, "Beyond reach": distances[beyond]}, (0, longest)
+    )
     chart = histogram.chart("Cα–Cα distance (Å)", "Residue pairs")
     if len(random):
-        chart.steps("Random pairs, scaled", svg.PALE, histogram.edges, chance.tolist())
+        chance = np.histogram(random, histogram.edges)[0] * mapped.sum() / len(random)
+        chart.y_range = 0, max(chart.y_range[1], chance.max() * _HEADROOM)
+        chart.steps("Random pairs, scaled", svg.MUTED, histogram.edges, chance.tolist())
     histogram.draw(chart, {"Within reach": svg.TEAL, "Beyond reach": svg.RED}, {})
-    within = int(np.sum(mapped & ~beyond))
-    caption = f"{within:,} of {mapped.sum():,} mapped links ({within / mapped.sum():.0%}) are within reach"
+    within, total = int(np.sum(mapped & ~beyond)), int(mapped.sum())
+    caption = f"{within:,} of {total:,} mapped links ({within / total:.0%}) are within reach"
     if len(random):
         chart.mark(structure["reach"], f"{structure['reach']:g} Å")
         share = structure["random_within_reach"] / len(random)
         caption += f", against {share:.0%} of random pairs of linkable residues"
     if not mapped.all():
-        caption += f"; {np.sum(~mapped):,} more are not on the structure"
+        caption += f". Not on the structure: {np.sum(~mapped):,}"
     title = f"Distances on {structure.get('entry') or 'the structure'}"
     counts = _Histogram({"Links": distances}, (0, longest)).numbers()
     yield Figure(title, f"{caption}.", chart.drawn(), counts)

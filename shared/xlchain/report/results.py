@@ -78,20 +78,24 @@ class Results:
     def number(self, column: str, row: int) -> float:
         return _number(self.cells(column)[row])
 
+    def peptide(self, row: int, end: int) -> tuple[str, int]:
+        """The sequence that holds the first (0) or second (1) end, and the site or 0."""
+        return self._own(row, end, "sequence"), int(self._cells[f"site{end + 1}"][row] or 0)
+
+    def _own(self, row: int, end: int, column: str) -> str:
+        is_loop = self._cells["product"][row] == "looplink"
+        return self._cells[f"{column}{1 if is_loop else end + 1}"][row]
+
     def end_names(self, row: int) -> list[str]:
         """Such as `ALBU_BOVIN K117`, or `ALBU_BOVIN K117 +2` for an end with two more places."""
         link, names = self.links[row], []
-        for number, (end, place) in enumerate(zip(link.ends, self._places(row), strict=True), 1):
-            peptide = 1 if self.products[row] == "looplink" else number
-            sequence, site = (
-                self._cells[f"sequence{peptide}"][row],
-                self._cells[f"site{number}"][row],
-            )
+        for number, (end, place) in enumerate(zip(link.ends, self._places(row), strict=True)):
+            sequence, site = self.peptide(row, number)
             name = short_name(place[0] if place else decode(min(end.targets)))
-            if self._cells[f"decoy{peptide}"][row] == "true":
+            if self._own(row, number, "decoy") == "true":
                 name = f"decoy {name}"
             if place and site:
-                name += f" {sequence[int(site) - 1 : int(site)]}{place[1]}"
+                name += f" {sequence[site - 1 : site]}{place[1]}"
             others = len(end.places or end.targets) - 1
             names.append(f"{name} +{others}" if others else name)
         return names

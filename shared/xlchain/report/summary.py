@@ -2,11 +2,13 @@
 
 import json
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from xlchain.formats.links import Link
 from xlchain.formats.table import Metadata
 from xlchain.report.results import PRODUCT_NAMES, Results
 
@@ -29,17 +31,16 @@ class Count:
 
 def crosslink_counts(results: Results) -> list[Count]:
     """Of the accepted targets, at each level."""
-    rows = [row for pair in results.crosslinks for row in pair.rows]
-    links = [results.links[row] for row in rows]
-    levels = (
-        dict(zip(rows, links, strict=True)),
-        {link.peptide_pair: link for link in links},
-        {link.residue_pair: link for link in links},
-        {link.protein_pair: link for link in links},
+    links = [results.links[row] for pair in results.crosslinks for row in pair.rows]
+    levels: tuple[Iterable[Link], ...] = (
+        links,
+        {link.peptide_pair: link for link in links}.values(),
+        {link.residue_pair: link for link in links}.values(),
+        {link.protein_pair: link for link in links}.values(),
     )
     counts = []
     for name, items in zip(_LEVEL_NAMES.values(), levels, strict=True):
-        classes = Counter(link.link_class for link in items.values())  # type: ignore[attr-defined]
+        classes = Counter(link.link_class for link in items)
         detail = f"{classes['self']:,} self, {classes['between']:,} between"
         counts.append(Count(name, classes.total(), detail))
     return counts
@@ -50,7 +51,7 @@ def other_counts(results: Results) -> list[Count]:
     for product, name in PRODUCT_NAMES.items():
         pairs = [pair for pair in results.pairs if pair.product == product]
         if pairs and product != "crosslink":
-            counts.append(Count(name, len(pairs), f"{sum(len(p.rows) for p in pairs):,} spectra"))
+            counts.append(Count(name, len(pairs), f"(CSMs: {sum(len(p.rows) for p in pairs):,})"))
     return counts
 
 
@@ -59,12 +60,7 @@ def top_links(results: Results) -> list[dict[str, Any]]:
         {
             "number": pair.number,
             "ends": results.end_names(pair.number),
-            "peptides": [
-                _split_at_site(
-                    *(results.cells(f"{name}{n}")[pair.number] for name in ("sequence", "site"))
-                )
-                for n in (1, 2)
-            ],
+            "peptides": [_split_at_site(*results.peptide(pair.number, end)) for end in (0, 1)],
             "link_class": pair.link_class,
             "csms": len(pair.rows),
             "score": _shown(results.scores[pair.number], ".4g"),
@@ -80,8 +76,8 @@ def _shown(value: float, form: str) -> str:
     return format(value, form) if np.isfinite(value) else ""
 
 
-def _split_at_site(sequence: str, site: str) -> tuple[str, str, str]:
-    at = int(site or len(sequence) + 1)
+def _split_at_site(sequence: str, site: int) -> tuple[str, str, str]:
+    at = site or len(sequence) + 1
     return sequence[: at - 1], sequence[at - 1 : at], sequence[at:]
 
 

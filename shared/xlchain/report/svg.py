@@ -34,10 +34,10 @@ class Figure:
 
 def element(tag: str, *children: str, **attributes: object) -> Markup:
     """An underscore in an attribute's name stands for a hyphen."""
-    written = "".join(
-        f' {name.replace("_", "-")}="{f"{value:.1f}" if isinstance(value, float) and value >= 1 else escape(value)}"'
-        for name, value in attributes.items()
-    )
+    written = ""
+    for name, value in attributes.items():
+        short = round(value, 2) if isinstance(value, float) else value
+        written += f' {name.replace("_", "-")}="{escape(short)}"'
     return Markup(f"<{tag}{written}>{''.join(map(escape, children))}</{tag}>")
 
 
@@ -102,7 +102,8 @@ class Chart:
         self, name: str, colour: str, edges: Sequence[float], heights: Sequence[float]
     ) -> None:
         path = "".join(
-            f"M{self.x(left) + 0.5:.1f} {_BOTTOM}V{self.y(height):.1f}H{self.x(right) - 0.5:.1f}V{_BOTTOM}"
+            f"M{self.x(left) + 0.5:.1f} {_BOTTOM}V{self.y(height):.1f}"
+            f"H{self.x(right) - 0.5:.1f}V{_BOTTOM}"
             for left, right, height in zip(edges, edges[1:], heights, strict=False)
             if height
         )

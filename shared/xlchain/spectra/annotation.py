@@ -1,7 +1,7 @@
 """Which ion of a match explains which peak, for people to look at.
 
-The search scores de-isotoped peaks; this works on the peaks as the file has them. Ions take peaks in
-three rounds, so that an unlikely ion never hides a likely one: plain ions, their isotope peaks, and
+The search scores de-isotoped peaks; this works on the peaks as the file has them. Ions take peaks
+in three rounds, so that an unlikely ion never hides a likely one: plain ions, their isotope peaks,
 then satellites (losses, a ions) of ions that were themselves seen.
 """
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from xlchain.structure.model import UNKNOWN
 
-MATCH, MISMATCH, GAP_OPEN, GAP_EXTEND = 10, -6, 40, 1
+MATCH, MISMATCH, GAP_OPEN, GAP_EXTEND = 50, -30, 200, 1
 Integers = NDArray[np.int64]
 
 

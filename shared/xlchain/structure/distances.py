@@ -187,7 +187,7 @@ def _describe(
 
 
 def _random_distances(residue_map: ResidueMap, linkers: Sequence[Linker]) -> list[float]:
-    """Of pairs of residues that the linker could join, measured as links are. Lysines by default."""
+    """Of pairs of linkable residues (lysines, with no linker), measured as links are."""
     chains = {
         match.chain_sequence: residue_map.chains(match)
         for matches in residue_map.matches.values()

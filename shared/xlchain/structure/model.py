@@ -37,7 +37,8 @@ class Chain:
     def beta_carbon(self, index: int) -> Floats:
         """Cα stands in where there is no Cβ."""
         atom = self.residues[index].find_atom("CB", "*")
-        return np.array(atom.pos.tolist() if atom else self.alpha_carbons[index])
+        position: list[float] = atom.pos.tolist() if atom else self.alpha_carbons[index]
+        return np.array(position)
 
     def side_chain_serials(self, index: int) -> list[int]:
         """The atoms beyond Cβ, as rows of `Model.atoms`."""

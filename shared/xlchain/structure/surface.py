@@ -2,7 +2,7 @@
 
 The idea is that of Xwalk (Kahraman et al. 2011) and Jwalk (Bullock et al. 2016). Space is a grid in
 which a cell is closed when a water molecule centred there would overlap an atom. The two linked
-side chains are taken away beyond Cβ, A* finds the shortest chain of open cells, and the path is then
+side chains are taken away beyond Cβ, A* finds the shortest chain of open cells, and the path is
 pulled straight wherever one of its cells can see a later one, which removes the grid's zigzag.
 """
 
@@ -48,7 +48,9 @@ def solvent_path_length(atoms: Floats, start: Floats, goal: Floats, limit: float
     cells = shortest_cells(closed, start, goal)
     if not len(cells):
         return None
-    corners = np.array([start, *_straightened(closed, cells), goal])
+    for end in (start, goal):  # the way from Cβ to the solvent is free
+        closed.flat[_cells_near(end, closed.shape)[0]] = False
+    corners = _straightened(closed, np.array([start, *cells, goal]))
     length = float(np.linalg.norm(np.diff(corners, axis=0), axis=1).sum())
     return length if length <= limit else None
 
@@ -59,9 +61,9 @@ def shortest_cells(closed: Grid, start: Floats, goal: Floats) -> NDArray[np.int6
     for axis in range(3):
         walled.swapaxes(0, axis)[[0, -1]] = True
     width = len(closed)
-    entries, entry_costs = _open_cells_near(walled, start)
-    exits, _ = _open_cells_near(walled, goal)
-    if not len(entries) or not len(exits):
+    near, distances = _cells_near(start, closed.shape)
+    entries, entry_costs = near[~walled.flat[near]], distances[~walled.flat[near]]
+    if not len(entries) or walled.flat[_cells_near(goal, closed.shape)[0]].all():
         return np.empty((0, 3), np.int64)
     costs = np.where(walled.ravel(), -np.inf, np.inf)
     costs[entries] = entry_costs
@@ -75,11 +77,11 @@ def shortest_cells(closed: Grid, start: Floats, goal: Floats) -> NDArray[np.int6
     return np.column_stack(np.unravel_index(np.array(path[::-1], np.int64), closed.shape))
 
 
-def _open_cells_near(closed: Grid, point: Floats) -> tuple[NDArray[np.intp], Floats]:
+def _cells_near(point: Floats, shape: tuple[int, ...]) -> tuple[NDArray[np.intp], Floats]:
     cube = np.indices((2 * _MARGIN + 1,) * 3).reshape(3, -1).T - _MARGIN + np.round(point)
     distances = np.linalg.norm(cube - point, axis=1)
-    cells = np.ravel_multi_index(tuple(cube.astype(int).T), closed.shape, mode="clip")
-    keep = (distances <= EXIT_RADIUS) & ~closed.ravel()[cells]
+    cells = np.ravel_multi_index(tuple(cube.astype(int).T), shape, mode="clip")
+    keep = distances <= EXIT_RADIUS
     return cells[keep], distances[keep]
 
 
@@ -129,12 +131,12 @@ def _search(
     return -1
 
 
-def _straightened(closed: Grid, cells: NDArray[np.int64]) -> list[NDArray[np.int64]]:
-    corners, here = [cells[0]], 0
-    for ahead in range(2, len(cells)):
-        samples = _SIGHT_SAMPLES_PER_CELL * (ahead - here) + 1
-        line = np.round(np.linspace(cells[here], cells[ahead], samples)).astype(int)
+def _straightened(closed: Grid, path: Floats) -> Floats:
+    corners = [0]
+    for ahead in range(2, len(path)):
+        here = path[corners[-1]]
+        samples = math.ceil(_SIGHT_SAMPLES_PER_CELL * math.dist(here, path[ahead])) + 1
+        line = np.round(np.linspace(here, path[ahead], samples)).astype(int)
         if closed[tuple(line.T)].any():
-            here = ahead - 1
-            corners.append(cells[here])
-    return [*corners, cells[-1]]
+            corners.append(ahead - 1)
+    return path[[*corners, -1]]

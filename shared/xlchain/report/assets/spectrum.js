@@ -3,6 +3,7 @@
 const PLOT = { left: 62, right: 1146, peaks: 300, errors: 44 };
 const PRECURSOR_COLOUR = "#178a86";
 const LABEL_ROOM = 0.8; // the highest peak's share of the plot's height
+const LABEL_RISE = 90, SATELLITE_RISE = 8, RISE_STEP = 4;
 
 function ionColour(ion) {
   return ion.series === "precursor" ? PRECURSOR_COLOUR : SIDE_COLOURS[ion.side];
@@ -79,32 +80,42 @@ function drawSpectrum(spectrum, ions, peptides, view) {
   return [drawing, floor + 42];
 }
 
-/** The most telling labels choose first, and rise until they are free. Zooming in shows the rest. */
+/** Signature ions choose first, then plain ions by height, then satellites. Zooming in shows the rest. */
 function drawLabels(tops, peptides, showMz) {
-  const rank = ({ ion }) => (ion.change || ion.series === "a" ? 2 : ion.series === "signature" ? 0 : 1);
-  const height = showMz ? 26 : 16, boxes = [], parts = [];
+  const isSatellite = ({ ion }) => Boolean(ion.change) || ion.series === "a";
+  const isSignature = ({ ion }) => ion.series === "signature" && !ion.change;
+  const rank = (top) => isSatellite(top) - isSignature(top);
+  const height = showMz ? 26 : 16, boxes = [], under = [], labels = [];
   for (const top of [...tops].sort((a, b) => rank(a) - rank(b) || a.y - b.y)) {
-    const [letter, number, charge, rest] = ionName(top.ion, peptides);
+    const [letter, number, charge, rest] = ionName(top.ion, peptides), colour = ionColour(top.ion);
     const half = Math.max(8 + 5.6 * (number.length + charge.length + rest.length), showMz ? 38 : 0) / 2 + 1;
-    const centre = Math.min(Math.max(top.x, PLOT.left + half), PLOT.right - half);
-    const signature = top.ion.series === "signature" && !top.ion.change;
-    const free = (bottom) =>
-      boxes.every((box) => Math.abs(box.centre - centre) > box.half + half || Math.abs(box.bottom - bottom) >= height) &&
-      tops.every((other) => Math.abs(other.x - centre) > half - 2 || other.y >= bottom);
-    const lowest = top.y - (signature ? 12 : 3), highest = Math.max(height, lowest - (rank(top) === 2 ? 8 : 110));
-    let bottom = lowest;
-    while (bottom >= highest && !free(bottom)) bottom -= 4;
-    const colour = ionColour(top.ion);
-    if (signature) parts.push(svg("path", { class: "signature", d: `M${top.x} ${top.y - 11}l4 4.5l-4 4.5l-4 -4.5z`, fill: colour }));
-    if (bottom < highest) continue;
-    boxes.push({ centre, half, bottom });
-    if (bottom < lowest - 4) parts.unshift(svg("path", { d: `M${top.x} ${lowest}V${bottom}`, stroke: colour, stroke_width: 0.6, stroke_dasharray: "1.5 2.5" }));
+    const foot = top.y - (isSignature(top) ? 12 : 3);
+    if (isSignature(top)) under.push(svg("path", { class: "signature", d: `M${top.x} ${top.y - 11}l4 4.5l-4 4.5l-4 -4.5z`, fill: colour }));
+    const box = freeBox({ x: top.x, bottom: foot, half, height }, isSatellite(top) ? SATELLITE_RISE : LABEL_RISE, boxes, tops);
+    if (!box) continue;
+    boxes.push(box);
+    if (box.bottom < foot - RISE_STEP) {
+      under.push(svg("path", { d: `M${top.x} ${foot}L${box.x} ${box.bottom}`, stroke: colour, stroke_width: 0.6, stroke_dasharray: "1.5 2.5" }));
+    }
     const small = (dy, words) => words && svg("tspan", { dy, font_size: 9.5 }, words);
     const down = number ? 3 : 0, up = charge ? -5 : down;
-    parts.push(svg("g", { class: "label", text_anchor: "middle", stroke: "white", stroke_width: 2.5, paint_order: "stroke" },
-      svg("text", { x: centre, y: bottom - (showMz ? 14 : 4), fill: colour, font_weight: rank(top) === 2 ? 400 : 600 },
+    labels.push(svg("g", { class: "label", text_anchor: "middle", stroke: "white", stroke_width: 2.5, paint_order: "stroke" },
+      svg("text", { x: box.x, y: box.bottom - (showMz ? 14 : 4), fill: colour, font_weight: isSatellite(top) ? 400 : 600 },
         letter, small(down, number), small(up - down, charge), small(-up, rest)),
-      showMz && svg("text", { x: centre, y: bottom - 2, font_size: 9, fill: MUTED }, top.mz.toFixed(2))));
+      showMz && svg("text", { x: box.x, y: box.bottom - 2, font_size: 9, fill: MUTED }, top.mz.toFixed(2))));
   }
-  return parts;
+  return [under, labels];
+}
+
+/** The lowest place above `wanted`, or just beside that, which covers no label and no matched peak. */
+function freeBox(wanted, mostRise, boxes, tops) {
+  const { half, height } = wanted;
+  for (let rise = 0; rise <= mostRise && wanted.bottom - rise >= height; rise += RISE_STEP) {
+    for (const shift of rise > 3 * RISE_STEP ? [0, half, -half] : [0]) {
+      const x = Math.min(Math.max(wanted.x + shift, PLOT.left + half), PLOT.right - half), bottom = wanted.bottom - rise;
+      const clear = boxes.every((box) => Math.abs(box.x - x) > box.half + half || Math.abs(box.bottom - bottom) >= height);
+      if (clear && tops.every((top) => Math.abs(top.x - x) > half - 2 || top.y >= bottom)) return { x, bottom, half };
+    }
+  }
+  return null;
 }

@@ -89,7 +89,7 @@ class Viewer {
       (ion.series === "precursor" || peptides.length === 1 || !off.has(SIDE_CLASSES[ion.side])));
     const [sequences, sequencesHeight] = drawSequences(peptides, ions, this.data.text("linker", this.row), VIEWER_WIDTH);
     const [peaks, peaksHeight] = drawSpectrum(spectrum, ions, peptides, { range: this.range, root: !off.has("root"), showMz: !off.has("mz") });
-    const top = 50;
+    const top = 56;
     this.plotTop = top + sequencesHeight;
     const looks = { viewBox: `0 0 ${VIEWER_WIDTH} ${Math.ceil(this.plotTop + peaksHeight)}`, font_family: FONT, font_size: 13, fill: INK };
     refill(this.canvas, svg("svg", { ...looks, role: "img", aria_label: `Annotated spectrum of ${this.title()}` },
@@ -122,18 +122,18 @@ class Viewer {
       this.draw();
       this.controls.querySelector(`[data-toggle="${key}"]`).focus({ preventScroll: true });
     }, { aria_pressed: String(!this.off.has(key)), data_toggle: key, ...attributes });
-    const tab = (each) => button(`${each.kind} ${each.scan ?? ""}`, () => this.choose(each), { class: "tab", aria_pressed: String(each === this.spectrum) });
+    const tab = (each) => button(each.scan == null ? each.kind : `${each.kind}, scan ${each.scan}`, () => this.choose(each), { class: "tab", aria_pressed: String(each === this.spectrum) });
     refill(this.controls,
       peptides.length > 1 && SIDE_CLASSES.map((key, side) => toggle(key, SIDE_LETTERS[side], { class: key })),
       SERIES_ORDER.filter((series) => ions.some((ion) => ion.series === series)).map((series) => toggle(series, series)),
       toggle("losses", "losses"), toggle("mz", "m/z"), toggle("root", "√", { title: "Square-root intensity axis" }),
       html("span", { class: "gap" }),
-      spectra.length > 1 && [spectra.map(tab), html("span", { class: "gap" })],
       html("small", {}, "Drag to zoom"),
       button("+", () => this.zoomBy(2), { title: "Zoom in" }),
       button("−", () => this.zoomBy(0.5), { title: "Zoom out", disabled: !this.zoomed }),
       button("Reset", () => this.zoom(null), { disabled: !this.zoomed }),
-      button("Save SVG", () => saveSvg(this.canvas.firstChild, `${this.data.text("run", this.row)}_${this.spectrum.scan ?? this.row}`)));
+      button("Save SVG", () => saveSvg(this.canvas.firstChild, `${this.data.text("run", this.row)}_${this.spectrum.scan ?? this.row}`)),
+      spectra.length > 1 && html("div", { class: "tabs" }, html("small", {}, "Spectra of this precursor"), spectra.map(tab)));
   }
 
   listIons() {
