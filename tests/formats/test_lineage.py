@@ -47,3 +47,9 @@ def test_the_parent_of_a_lone_fragment(tmp_path, stated, scan, parent):
 def test_an_ms2_scan_descends_from_the_latest_survey_even_if_that_is_not_read(tmp_path):
     text = mzml(spectrum("early"), spectrum("one", 1), spectrum("two", 1), spectrum("late"))
     assert [each.precursor.parent_id for each in read(tmp_path, text, {2})] == [None, "two"]
+
+
+def test_in_merged_fractions_a_repeated_id_means_its_latest_bearer(tmp_path):
+    fraction = spectrum("a") + spectrum("ms3", 3, precursors=fragment("a"))
+    found = read(tmp_path, mzml(fraction * 2))
+    assert [each.precursor.parent_id for each in found[1::2]] == ["a", "a index=2"]

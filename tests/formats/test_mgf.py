@@ -198,9 +198,9 @@ def test_what_is_ambiguous_or_broken_is_refused_with_its_line(tmp_path, text, me
 
 @pytest.mark.parametrize("line", ["101.5 2\n", "101,5 2\n"])
 def test_too_many_peaks_are_refused(tmp_path, monkeypatch, line):
-    monkeypatch.setattr(mgf, "MAX_PEAKS", 10)
+    monkeypatch.setattr(mgf, "MAX_MGF_PEAKS", 10)
     assert len(read(tmp_path, with_peaks(line * 10))[0].mz) == 10
-    with pytest.raises(XlchainError, match=r"has over .* peaks"):
+    with pytest.raises(XlchainError, match="has over 10 peaks"):
         read(tmp_path, with_peaks(line * 11))
 
 

@@ -61,7 +61,7 @@ def test_a_doctype_hidden_by_an_encoding_is_refused(tmp_path):
         ("<r>\n<item>&unknown;</item></r>", "line 2: the XML is damaged"),
         ("<r/><r/>", "damaged"),
         ("<r>" * 5000 + "</r>" * 5000, "nested over 2048 deep"),
-        ("<r><item>" + "<x/>" * 600_000 + "</item></r>", "500,000 tags"),
+        ("<r><item>" + "<x a='' b=''/>" * 400_000 + "</item></r>", "1,000,000 tags"),
         ("plain words", "not XML"),
     ],
     ids=lambda value: value[:20],

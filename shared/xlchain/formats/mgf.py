@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from xlchain.errors import XlchainError
-from xlchain.formats.limits import MAX_PEAKS
+from xlchain.formats.limits import MAX_MGF_PEAKS
 from xlchain.formats.mgf_fields import KEYS, FieldError, describe, numbers_of
 from xlchain.formats.peak_lines import read_peak_lines
-from xlchain.formats.scan import TOO_MANY_PEAKS, Scan
+from xlchain.formats.scan import Scan, too_many_peaks
 from xlchain.formats.streams import Source, text_blocks
 from xlchain.spectra.spectrum import Peaks
 
@@ -22,7 +22,7 @@ class MgfReader:
     def __init__(self, source: Source) -> None:
         self.run_id = ""
         self._source = source
-        self._mz, self._intensity = np.empty(MAX_PEAKS + 1), np.empty(MAX_PEAKS + 1)
+        self._mz, self._intensity = np.empty(MAX_MGF_PEAKS + 1), np.empty(MAX_MGF_PEAKS + 1)
         self._count = 0
         self._bare_count = 0
         self._first_bare: tuple[int, bytes, int] = (0, b"", 0)
@@ -43,8 +43,8 @@ class MgfReader:
                     place, self._count = read_peak_lines(
                         text, place, self._mz, self._intensity, self._count
                     )
-                    if self._count > MAX_PEAKS:
-                        raise self._error(TOO_MANY_PEAKS)
+                    if self._count > MAX_MGF_PEAKS:
+                        raise self._error(too_many_peaks(MAX_MGF_PEAKS))
                     if place > start:
                         continue
                 self._where = (lines_before, block, place)
@@ -55,8 +55,8 @@ class MgfReader:
                     yield scan
             lines_before += int(np.count_nonzero(text == ord("\n")))
         if self._fields is not None:
-            cause = "ends within a spectrum, with no END IONS; copy or convert the file again"
-            raise self._source.error(f"is cut short: it {cause}", lines_before)
+            cause = "is cut short, with no END IONS after the last spectrum"
+            raise self._source.error(f"{cause}; copy or convert the file again", lines_before)
 
     def _error(self, cause: str) -> XlchainError:
         lines_before, block, place = self._where
@@ -91,8 +91,8 @@ class MgfReader:
             values = numbers_of(line)
         except FieldError as error:
             raise self._error(f"{error}; write a peak as in 101.07 2122.4") from None
-        if self._count >= MAX_PEAKS:
-            raise self._error(TOO_MANY_PEAKS)
+        if self._count >= MAX_MGF_PEAKS:
+            raise self._error(too_many_peaks(MAX_MGF_PEAKS))
         if len(values) == 1:
             if "," in line:
                 raise self._error(f"{line!r:.40} may be one number or two; write decimal points")

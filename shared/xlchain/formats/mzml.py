@@ -12,7 +12,6 @@ from xlchain.formats import mzml_terms as ms
 from xlchain.formats.arrays import ArrayError
 from xlchain.formats.limits import MAX_MOBILITY, MAX_MZ, MAX_PEAKS, MAX_VOLTS
 from xlchain.formats.scan import (
-    TOO_MANY_PEAKS,
     Ion,
     Scan,
     activation_named,
@@ -21,6 +20,7 @@ from xlchain.formats.scan import (
     positive,
     scan_number,
     seconds,
+    too_many_peaks,
     whole_number,
 )
 from xlchain.formats.streams import Source
@@ -161,7 +161,7 @@ class MzmlReader:
 
     def _peaks(self, spectrum: Element, terms: Terms, length: int | None) -> Peaks:
         if length and length > MAX_PEAKS:
-            raise error_at(self._source, spectrum, TOO_MANY_PEAKS)
+            raise error_at(self._source, spectrum, too_many_peaks(MAX_PEAKS))
         try:
             return self._decode_peaks(_children(terms, self._tags.arrays), length)
         except ArrayError as error:

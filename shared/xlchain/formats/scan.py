@@ -6,11 +6,10 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
-from xlchain.formats.limits import MAX_CHARGE, MAX_PEAKS, MAX_SECONDS
+from xlchain.formats.limits import MAX_CHARGE, MAX_SECONDS
 from xlchain.spectra.spectrum import Activation, Analyser, Peaks, Precursor
 
 SECONDS_PER_MINUTE = 60.0
-TOO_MANY_PEAKS = f"a spectrum has over {MAX_PEAKS:,} peaks; convert the run with peak picking"
 _TIME_DECIMALS = 6
 """Rounding makes a time the same whether it was written in minutes or in seconds."""
 _TITLE_SCANS = (
@@ -74,6 +73,10 @@ class ScanFilter(NamedTuple):
     isolated: tuple[float, ...] = ()
     """The m/z isolated in each step."""
     faims_voltage: float | None = None
+
+
+def too_many_peaks(limit: int) -> str:
+    return f"a spectrum has over {limit:,} peaks; convert the run with peak picking"
 
 
 def read_filter(text: str) -> ScanFilter:

@@ -21,7 +21,7 @@ import numpy as np
 from xlchain.formats.kinds import Kind, kind_of, wrong_kind
 from xlchain.formats.limits import MAX_INTENSITY, MAX_MOBILITY, MAX_MZ, MAX_PEAKS
 from xlchain.formats.lineage import Lineage
-from xlchain.formats.scan import TOO_MANY_PEAKS, Ion, Reader, Scan, ScanFilter, read_filter
+from xlchain.formats.scan import Ion, Reader, Scan, ScanFilter, read_filter, too_many_peaks
 from xlchain.formats.streams import PathLike, Source, is_descriptor, open_input
 from xlchain.spectra.sampling import is_profile, sum_over_mobility
 from xlchain.spectra.spectrum import Peaks, Spectrum
@@ -49,6 +49,8 @@ class Run:
         """The spectra of the levels asked for that were left out, by reason."""
         self._digest = hashlib.blake2b(digest_size=_FINGERPRINT_BYTES)
         self._id_hashes: set[int] = set()
+        self._renamed: dict[str | None, str] = {}
+        """For an id that merged fractions repeat, the new id of its latest bearer."""
         self._bad_peaks = 0
         scans = iter(self._reader)
         first = next(scans, None)  # the run's id comes before it
@@ -82,8 +84,11 @@ class Run:
     def _register(self, scan: Scan, index: int) -> None:
         """Count the scan, make its id unique and add it to the fingerprint."""
         self.counts[scan.level] += 1
+        for precursor, _, _ in scan.ions:
+            precursor.parent_id = self._renamed.get(precursor.parent_id, precursor.parent_id)
+        stated_id = scan.id
         while not scan.id or hash(scan.id) in self._id_hashes:
-            scan.id = f"{scan.id} index={index}".lstrip()
+            scan.id = self._renamed[stated_id] = f"{scan.id} index={index}".lstrip()
         self._id_hashes.add(hash(scan.id))
         # Without times, and perhaps without titles, only the precursors tell two runs apart.
         mark = scan.ions[0].precursor.mz if scan.rt_seconds is None and scan.ions else 0
@@ -129,7 +134,7 @@ class Run:
         with np.errstate(all="ignore"):  # damaged arrays hold any bits; such values go below
             peaks = scan.peaks()
         if len(peaks.mz) > MAX_PEAKS:
-            raise self.source.error(TOO_MANY_PEAKS)
+            raise self.source.error(too_many_peaks(MAX_PEAKS))
         is_clean = _is_clean(peaks)
         if not is_clean:
             peaks = self._usable(peaks)

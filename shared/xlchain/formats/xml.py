@@ -5,11 +5,12 @@ import re
 from collections.abc import Collection, Iterator
 from typing import Any
 
+import numpy as np
 from lxml import etree
 
 from xlchain.errors import XlchainError
 from xlchain.formats.kinds import wrong_kind, xml_start
-from xlchain.formats.limits import MAX_XML_DEPTH, MAX_XML_ELEMENT_BYTES, MAX_XML_ELEMENT_TAGS
+from xlchain.formats.limits import MAX_XML_DEPTH, MAX_XML_ELEMENT_BYTES, MAX_XML_ELEMENT_PARTS
 from xlchain.formats.streams import Source, byte_blocks
 
 Element = etree._Element
@@ -44,7 +45,7 @@ def iterparse(
         raise source.error(_HAS_DOCTYPE)
     parser = _parser(source, {root_name, *tags, *starts})
     root = None
-    held_bytes = held_tags = 0
+    held_bytes = held_parts = 0
     for chunk in _chunks(source):
         _feed(source, parser, chunk)
         for event, element in parser.read_events():
@@ -53,13 +54,13 @@ def iterparse(
             if local_name(element) in (starts if event == "start" else tags):
                 yield element
         held_bytes += len(chunk)
-        held_tags += chunk.count(b"<")
+        held_parts += _count_parts(chunk)
         if root is not None and _drop_finished(source, root, tags):
-            held_bytes = held_tags = 0
-        if held_bytes > MAX_XML_ELEMENT_BYTES or held_tags > MAX_XML_ELEMENT_TAGS:
+            held_bytes = held_parts = 0
+        if held_bytes > MAX_XML_ELEMENT_BYTES or held_parts > MAX_XML_ELEMENT_PARTS:
             raise source.error(
                 f"one XML element has over {MAX_XML_ELEMENT_BYTES >> 20} MB or"
-                f" {MAX_XML_ELEMENT_TAGS:,} tags; the file is damaged, so write it again"
+                f" {MAX_XML_ELEMENT_PARTS:,} tags and attributes; write the file again"
             )
 
 
@@ -96,6 +97,12 @@ def _chunks(source: Source) -> Iterator[bytes]:
     yield next(blocks).removeprefix(codecs.BOM_UTF8).lstrip()
     yield from filter(None, blocks)
     yield b""
+
+
+def _count_parts(chunk: bytes) -> int:
+    """At least the number of tags and attributes. Much quicker than `bytes.count`."""
+    codes = np.frombuffer(chunk, np.uint8)
+    return int(np.count_nonzero((codes == ord("<")) | (codes == ord("="))))
 
 
 def _feed(source: Source, parser: Any, chunk: bytes) -> None:
