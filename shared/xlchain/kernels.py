@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import event, types
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -35,12 +35,26 @@ def lean_kernel(function: Function) -> Function:
 
 def inner_kernel(function: Function) -> Function:
     """Like `lean_kernel`, for a function that only other kernels call. Compiles sooner."""
-    return _compile(function, _nrt=False, no_cpython_wrapper=True)
+    return _widening(_compile(function, _nrt=False, no_cpython_wrapper=True))
 
 
 def inlined(function: Function) -> Function:
     """Like `inner_kernel`, for a few lines in a hot loop: they are copied into each caller."""
-    return _compile(function, _nrt=False, no_cpython_wrapper=True, forceinline=True)
+    return _widening(_compile(function, _nrt=False, no_cpython_wrapper=True, forceinline=True))
+
+
+def _widening(compiled: Any) -> Any:
+    """Numba would compile a function anew for each constant and integer width it is called with."""
+    template_for = compiled.get_call_template
+    compiled.get_call_template = lambda args, named: template_for(tuple(map(_wide, args)), named)
+    return compiled
+
+
+def _wide(kind: Any) -> Any:
+    kind = types.unliteral(kind)
+    if type(kind) in (types.Tuple, types.UniTuple):
+        return types.BaseTuple.from_types([_wide(item) for item in kind])
+    return types.int64 if isinstance(kind, types.Integer) and kind != types.uint64 else kind
 
 
 def _compile(function: Function, **flags: Any) -> Function:

@@ -1,0 +1,64 @@
+"""What a digest can be told."""
+
+from dataclasses import dataclass
+
+from xlchain.formats.peptide_columns import MAX_PEPTIDE_LENGTH
+from xlchain.options import Settings, option
+
+
+@dataclass(frozen=True)
+class LinkerSettings(Settings):
+    linker: tuple[str, ...] = option(
+        (), "the cross-linker, such as DSS or DSSO, or a TOML file; repeat for several"
+    )
+    linker_file: str | None = option(
+        None, "TOML file of your own linkers", metavar="FILE", file="input"
+    )
+    side_reactions: bool = option(
+        False, "also link the residues that react less readily: S, T and Y for NHS esters"
+    )
+    sites: str | None = option(
+        None, "where both ends attach, in place of the linker's own: 'K,N-term'", metavar="SITES"
+    )
+    sites_a: str | None = option(None, "the same for the first end alone", metavar="SITES")
+    sites_b: str | None = option(None, "the same for the second end alone", metavar="SITES")
+
+
+@dataclass(frozen=True)
+class DigestSettings(Settings):
+    enzyme: tuple[str, ...] = option(
+        ("trypsin",),
+        "a name such as trypsin/P, Lys-C, Asp-N, Glu-C or chymotrypsin, or a rule such as "
+        "'[KR]|{P}'; repeat to combine; none leaves each entry whole",
+    )
+    semi_specific: bool = option(False, "one end of a peptide may lie anywhere")
+    missed_cleavages: int = option(
+        3, "most uncut sites within a peptide; a linked lysine counts", minimum=0, maximum=200
+    )
+    min_length: int = option(5, "fewest residues in a peptide", minimum=2)
+    max_length: int = option(
+        100, "most residues in a peptide", minimum=2, maximum=MAX_PEPTIDE_LENGTH
+    )
+    min_mass: float = option(0.0, "lightest peptide, in Da", minimum=0, metavar="DA")
+    max_mass: float = option(6000.0, "heaviest peptide, in Da", minimum=100, metavar="DA")
+    met_loss: bool = option(True, "also digest each protein without its first methionine")
+    fixed_mod: tuple[str, ...] = option(
+        ("Carbamidomethyl (C)",),
+        "a name, formula or mass, then its place: 'TMTpro (K, N-term)'; repeat for several; "
+        "replaces the default; none for none",
+        metavar="MOD",
+    )
+    variable_mod: tuple[str, ...] = option(
+        ("Oxidation (M)",),
+        "the same for optional ones: 'Acetyl (Protein N-term)', '+14.01565 (DE)'",
+        metavar="MOD",
+    )
+    max_variable_mods: int = option(
+        2, "most variable modifications on a peptide", minimum=0, maximum=10
+    )
+    decoys: str = option(
+        "protein",
+        "reverse residues across each protein, or within each stretch between cuts; cleavage and "
+        "link sites stay in place",
+        choices=("protein", "peptide", "none"),
+    )

@@ -1,0 +1,261 @@
+"""Reading the peptide table into flat arrays.
+
+A proteome has millions of rows, so no object is made for a row. Each modified residue becomes one
+byte, and the rows' text waits in a temporary file until a match needs it.
+"""
+
+import itertools
+import os
+import re
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from xlchain.chemistry.linkers import Linker
+from xlchain.chemistry.masses import RESIDUES, WATER, leucine_form
+from xlchain.chemistry.modifications import find_modification
+from xlchain.formats.peptide_columns import KIND, MAX_PEPTIDE_LENGTH, site_columns
+from xlchain.formats.streams import Source
+from xlchain.formats.table import Metadata, TableReader, decode_list
+
+REQUIRED = ("peptide", "proteins", "starts", "decoy", "sites_a", "sites_b")
+CODES = 256
+_FIRST_FREE_CODE = 128
+_MASS_AGREEMENT = 0.01
+_TAG = rb"\[((?:[^\[\]\n]|\[[^\[\]\n]*\])*)\]"
+_N_TERMINAL = re.compile(_TAG + rb"-?([A-Z\x80-\xff])")
+_AFTER_RESIDUE = re.compile(rb"([A-Z\x80-\xff])-?" + _TAG)
+_TRUTH = {b"true": True, b"1": True, b"false": False, b"0": False, b"": False}
+
+
+@dataclass(frozen=True)
+class RowText:
+    """The rows as they were read, in a temporary file."""
+
+    columns: list[str]
+    file: IO[bytes]
+    starts: NDArray[np.int64]
+
+    def __len__(self) -> int:
+        return len(self.starts) - 1
+
+    def cells(self, row: int) -> dict[str, str]:
+        start, end = self.starts[row : row + 2].tolist()
+        line = os.pread(self.file.fileno(), end - start - 1, start).decode()
+        return dict(zip(self.columns, line.split("\t"), strict=True))
+
+
+@dataclass(frozen=True)
+class PeptideTable:
+    """`residues` and `sites` run through all peptides in turn; other arrays have an item a row."""
+
+    metadata: Metadata
+    linkers: tuple[Linker, ...]
+    code_mass: NDArray[np.float64]
+    """What each byte of `residues` weighs; 0 for an unused one."""
+    code_letter: NDArray[np.uint8]
+    """The bare residue of each byte, with L for I and J."""
+    residues: NDArray[np.uint8]
+    sites: NDArray[np.uint8]
+    """Bit 2n is set where end a of linker n attaches, and the next bit for its end b."""
+    length: NDArray[np.uint8]
+    mass: NDArray[np.float64]
+    owner: NDArray[np.int32]
+    """The row's item in `owners`."""
+    missed_cleavages: NDArray[np.uint8]
+    modifications: NDArray[np.uint8]
+    owners: list[list[str]]
+    """Every distinct list of proteins."""
+    text: RowText
+
+
+def read_peptide_table(source: Source, linkers: Sequence[Linker], text: IO[bytes]) -> PeptideTable:
+    """`linkers` serve where the table names none. `text` is an empty file that outlives the table."""
+    reader = TableReader(source, KIND)
+    reader.require(REQUIRED, "a peptide table from DigestXL")
+    named = reader.metadata.linkers()
+    if named and linkers and [each.name for each in named] != [each.name for each in linkers]:
+        raise source.error(f"was digested for {named[0].name}; drop --linker, or digest again")
+    linkers = named or tuple(linkers)
+    if not linkers:
+        raise source.error("does not name its linker; give it with --linker")
+    reader.require(site_columns(len(linkers)), "a peptide table for these linkers")
+    parser = _Parser(reader, len(linkers))
+    parts: dict[str, list[Any]] = defaultdict(list)
+    for block in itertools.chain([b""], reader.blocks()):
+        for name, array in parser.parse(block).items():
+            parts[name].append(array)
+        text.write(block)
+    text.flush()
+    arrays = {name: np.concatenate(parts.pop(name)) for name in list(parts)}
+    rows = RowText(reader.columns, text, np.concatenate([[0], np.cumsum(arrays.pop("text_length"))]))
+    owners = [decode_list(cell.decode()) for cell in parser.owners]
+    metadata = reader.metadata.without("linker").plus("linker", *(e.definition for e in linkers))
+    arrays |= {"code_mass": parser.code_mass, "code_letter": parser.code_letter}
+    return PeptideTable(metadata, linkers, owners=owners, text=rows, **arrays)
+
+
+class _Parser:
+    def __init__(self, reader: TableReader, linker_count: int) -> None:
+        self._reader = reader
+        self._site_columns = site_columns(linker_count)
+        self._line = reader.first_row_line
+        self._cells: list[bytes] = []
+        self._spellings: dict[bytes, bytes] = {}
+        self.owners: dict[bytes, int] = defaultdict(itertools.count().__next__)
+        self.code_mass = np.zeros(CODES)
+        self.code_letter = np.zeros(CODES, np.uint8)
+        for letter, mass in RESIDUES.items():
+            self.code_mass[ord(letter)] = mass
+            self.code_letter[ord(letter)] = ord(leucine_form(letter))
+
+    def parse(self, block: bytes) -> dict[str, Any]:
+        self._cells = block.replace(b"\n", b"\t").split(b"\t")[:-1]
+        residues, length = self._residues()
+        start = np.cumsum(length) - length
+        mass = np.add.reduceat(self.code_mass[residues], start) + WATER
+        self._check_masses(mass)
+        self._check_places()
+        owners = map(self.owners.__getitem__, self._column("proteins"))
+        line_ends = np.flatnonzero(np.frombuffer(block, np.uint8) == ord("\n"))
+        arrays = {
+            "residues": residues,
+            "sites": self._sites(start, length),
+            "length": length.astype(np.uint8),
+            "mass": mass,
+            "owner": np.fromiter(owners, np.int32),
+            "missed_cleavages": self._counts("missed_cleavages", len(length)),
+            "modifications": self._counts("modifications", len(length)),
+            "text_length": np.diff(line_ends, prepend=-1),
+        }
+        self._line += len(length)
+        return arrays
+
+    def _column(self, name: str) -> list[bytes]:
+        return self._cells[self._reader.columns.index(name) :: len(self._reader.columns)]
+
+    def _refuse(self, row: Any, name: str, cause: str) -> Exception:
+        cell = self._column(name)[row].decode()[:60]
+        return self._reader.source.error(f"{name} {cell!r} {cause}", self._line + int(row))
+
+    def _distinct(self, name: str, parse: Callable[[bytes], Any], cause: str) -> dict[bytes, Any]:
+        """Parses each distinct cell of a column once."""
+        values = dict.fromkeys(column := self._column(name))
+        for cell in values:
+            try:
+                values[cell] = parse(cell)
+            except (ValueError, KeyError, OverflowError):
+                raise self._refuse(column.index(cell), name, cause) from None
+        return values
+
+    def _counts(self, name: str, rows: int) -> NDArray[np.uint8]:
+        if name not in self._reader.columns:
+            return np.zeros(rows, np.uint8)
+        values = self._distinct(name, lambda c: np.uint8(whole_number(c or b"0")), "is no count")
+        return np.fromiter(map(values.__getitem__, self._column(name)), np.uint8)
+
+    def _residues(self) -> tuple[NDArray[np.uint8], NDArray[np.int64]]:
+        text = b"\n".join([*self._column("peptide"), b""]).replace(b" ", b"")
+        if not text.isascii():
+            row = next(i for i, cell in enumerate(self._column("peptide")) if not cell.isascii())
+            raise self._refuse(row, "peptide", "is not ProForma")
+        for spelling, code in self._spellings.items():
+            text = text.replace(spelling, code)
+        while (bracket := text.find(b"[")) >= 0:
+            text = self._replace_new_tag(text, bracket)
+        codes = np.frombuffer(text, np.uint8)
+        is_end = codes == ord("\n")
+        ends = np.flatnonzero(is_end)
+        for place in np.flatnonzero((self.code_mass[codes] <= 0) & ~is_end)[:1]:
+            raise self._refuse(np.searchsorted(ends, place), "peptide", "has an unknown residue")
+        length = np.diff(ends, prepend=-1) - 1
+        for row in np.flatnonzero((length < 2) | (length > MAX_PEPTIDE_LENGTH))[:1]:
+            raise self._refuse(row, "peptide", f"must have 2 to {MAX_PEPTIDE_LENGTH} residues")
+        return codes[~is_end], length
+
+    def _replace_new_tag(self, text: bytes, bracket: int) -> bytes:
+        """Gives the residue that carries this tag a code of its own, wherever it stands."""
+        row, line_start = text.count(b"\n", 0, bracket), text.rfind(b"\n", 0, bracket) + 1
+        line = text[line_start : text.index(b"\n", bracket)]
+        if found := _AFTER_RESIDUE.search(line):
+            residue, tag = found.groups()
+        elif found := _N_TERMINAL.search(line):
+            tag, residue = found.groups()
+        else:
+            raise self._refuse(row, "peptide", "is not ProForma, such as PEM[Oxidation]K")
+        code = _FIRST_FREE_CODE + len(self._spellings)
+        if code == CODES:
+            raise self._refuse(row, "peptide", f"is past {_FIRST_FREE_CODE} kinds of modified residue")
+        try:
+            added = find_modification(tag.decode("latin-1").partition("|")[0]).mass
+        except ValueError as error:
+            raise self._refuse(row, "peptide", f"cannot be weighed: {error}") from None
+        self.code_mass[code] = self.code_mass[residue[0]] and self.code_mass[residue[0]] + added
+        self.code_letter[code] = self.code_letter[residue[0]]
+        self._spellings[found[0]] = bytes([code])
+        return text.replace(found[0], bytes([code]))
+
+    def _sites(self, start: NDArray[np.int64], length: NDArray[np.int64]) -> NDArray[np.uint8]:
+        flags = np.zeros(length.sum(), np.uint8)
+        for bit, name in enumerate(self._site_columns):
+            column = self._column(name)
+            if not bit or column != self._column(self._site_columns[bit - 1]):
+                lists = self._distinct(name, _site_bytes, "is not a list of positions such as 1;7")
+                listed = list(map(lists.__getitem__, column))
+                rows = np.repeat(np.arange(len(listed)), np.fromiter(map(len, listed), np.int64))
+                sites = np.frombuffer(b"".join(listed), np.uint8)
+                for row in rows[(sites < 1) | (sites > length[rows])][:1]:
+                    raise self._refuse(row, name, "lies outside its peptide")
+            flags[start[rows] + sites - 1] |= 1 << bit
+        return flags
+
+    def _check_masses(self, mass: NDArray[np.float64]) -> None:
+        if "mass" not in self._reader.columns:
+            return
+        try:
+            stated = np.fromiter(map(float, self._column("mass")), float)
+        except ValueError:
+            values = self._distinct("mass", _number, "is not a number")
+            stated = np.fromiter(map(values.__getitem__, self._column("mass")), float)
+        for row in np.flatnonzero(np.abs(stated - mass) > _MASS_AGREEMENT)[:1]:
+            cause = f"differs from the peptide's {mass[row]:.4f}; write its modifications in ProForma"
+            raise self._refuse(row, "mass", cause)
+
+    def _check_places(self) -> None:
+        self._distinct("decoy", truth, "is neither true nor false")
+        counts = self._distinct("starts", _start_count, "is not a list of positions such as 1;7")
+        proteins = self._column("proteins")
+        names = {cell: cell.count(b";") + bool(cell) for cell in set(proteins)}
+        wanted = list(map(names.__getitem__, proteins))
+        given = list(map(counts.__getitem__, self._column("starts")))
+        if wanted != given:
+            row = next(i for i, count in enumerate(given) if count != wanted[i])
+            raise self._refuse(row, "starts", "must have one position for each of the proteins")
+
+
+def _number(cell: bytes) -> float:
+    return float(cell.replace(b",", b".") or b"nan")
+
+
+def whole_number(cell: bytes) -> int:
+    """Also as pandas writes one in a column with gaps: 3.0."""
+    return int(cell.strip().removesuffix(b".0").removesuffix(b",0"))
+
+
+def truth(cell: bytes) -> bool:
+    return _TRUTH[cell.strip().lower()]
+
+
+def _site_bytes(cell: bytes) -> bytes:
+    return bytes(map(whole_number, cell.split(b";"))) if cell.strip() else b""
+
+
+def _start_count(cell: bytes) -> int:
+    starts = list(map(whole_number, cell.split(b";")))
+    if min(starts) < 1:
+        raise ValueError(cell)
+    return len(starts)

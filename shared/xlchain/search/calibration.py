@@ -1,0 +1,149 @@
+"""Recalibration: a run's mass errors, learned from the sure matches of a quick first search.
+
+Precursor errors are followed over m/z and time, and fragment errors over m/z. A curve is used only
+where it predicts held-out matches better than a constant does. Every product serves, since enriched
+samples hold few linear peptides.
+"""
+
+import dataclasses
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from xlchain.chemistry.masses import PPM, PROTON
+from xlchain.chemistry.tolerance import Tolerance
+from xlchain.search.batches import Origin
+from xlchain.search.curves import Curve, fit_curves, spread_of
+from xlchain.search.ranking import Results
+from xlchain.search.records import NONE, Array, Batch, Rules
+from xlchain.search.settings import SearchSettings
+
+FIRST_SEARCH_PPM = 20.0
+_SURE_SCORE = 4.0
+"""Odds of about 55 to 1."""
+_FEWEST_FOR_CONSTANT, _FEWEST_FOR_CURVE = 8, 50
+_FRAGMENTS_PER_MATCH = 5
+_CURVE_MUST_GAIN = 0.95
+_LEAST_PRECURSOR_SPREAD, _LEAST_FRAGMENT_SPREAD = 0.5, 1.5
+_SPREAD_PRIOR_MATCHES = 5
+
+
+@dataclass(frozen=True)
+class Correction:
+    """Errors in ppm, as the sum of a curve over each variable."""
+
+    method: str = "none"
+    points: int = 0
+    curves: tuple[Curve, ...] = ()
+    spread_ppm: float | None = None
+    median_ppm: float | None = None
+
+    def factor(self, *variables: Array) -> Array:
+        """What measured values are divided by."""
+        error = sum((curve(x) for curve, x in zip(self.curves, variables, strict=False)), start=0.0)
+        return 1 + PPM * np.asarray(error)
+
+    def recorded(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key != "curves"}
+
+
+@dataclass(frozen=True)
+class Calibration:
+    precursor: Correction = Correction()
+    fragment: Correction = Correction()
+
+    def corrected(self, batch: Batch, origins: Sequence[Origin], rules: Rules) -> Batch:
+        guesses, precursors = batch.guesses.copy(), batch.precursors
+        times = np.repeat(_times(origins), precursors["end_guess"] - precursors["first_guess"])
+        protons = guesses["charge"] * PROTON
+        mz = (guesses["raw_mass"] + protons) / guesses["charge"]
+        guesses["mass"] = mz / self.precursor.factor(mz, times) * guesses["charge"] - protons
+        factor = np.where(_is_calibrated(batch, rules), self.fragment.factor(batch.mz), 1.0)
+        return batch._replace(guesses=guesses, mz=batch.mz / factor)
+
+    def inform(self, rules: Rules) -> None:
+        """Tells the ranking how close true matches lie."""
+        if (spread := self.precursor.spread_ppm) is not None:
+            usual, points = rules.limits["precursor_spread"] / PPM, self.precursor.points
+            blend = (points * spread + _SPREAD_PRIOR_MATCHES * usual) / (points + _SPREAD_PRIOR_MATCHES)
+            rules.limits["precursor_spread"] = max(blend, _LEAST_PRECURSOR_SPREAD) * PPM
+        if (spread := self.fragment.spread_ppm) is not None:
+            fine = rules.kinds["resolves_isotopes"] & ~rules.kinds["is_ms3"]
+            rules.kinds["spread_ppm"][fine] = max(spread, _LEAST_FRAGMENT_SPREAD) * PPM
+            rules.kinds["spread_daltons"][fine] = 0.0
+
+    def recorded(self) -> dict[str, Any]:
+        return {"precursor": self.precursor.recorded(), "fragment": self.fragment.recorded()}
+
+    def __str__(self) -> str:
+        return "; ".join(
+            f"{name} errors: not corrected, too few sure matches"
+            if each.method == "none"
+            else f"{name} errors: {each.method} correction of about {each.median_ppm:+.1f} ppm "
+            f"from {each.points} matches, spread {each.spread_ppm:.1f} ppm"
+            for name, each in vars(self).items()
+        )
+
+
+def first_search_settings(settings: SearchSettings) -> SearchSettings:
+    """Wide enough to find an uncorrected run's matches, and scored so that sure ones show."""
+    tolerance = settings.spectra.precursor_tolerance
+    wide = Tolerance(ppm=max(tolerance.ppm, FIRST_SEARCH_PPM)) if tolerance.ppm else tolerance
+    return dataclasses.replace(
+        settings,
+        spectra=dataclasses.replace(settings.spectra, precursor_tolerance=wide),
+        scores=dataclasses.replace(settings.scores, ranking="evidence"),
+    )
+
+
+def learn(searched: Iterable[tuple[Batch, Sequence[Origin], Results]], rules: Rules) -> Calibration:
+    precursor_rows, fragment_rows = [np.zeros((3, 0))], [np.zeros((2, 0))]
+    for batch, origins, results in searched:
+        matches, precursors, scans = results.matches, batch.precursors, batch.scans
+        sure = (matches["link"] != NONE) & (matches["score"] >= _SURE_SCORE)
+        guesses = batch.guesses[(precursors["first_guess"] + matches["guess"])[sure]]
+        mz = guesses["raw_mass"] / guesses["charge"] + PROTON
+        error = (guesses["raw_mass"] - matches["mass"][sure]) / guesses["charge"] / mz / PPM
+        precursor_rows.append(np.array([error, mz, _times(origins)[sure]]))
+        scan_is_sure = np.repeat(sure, precursors["end_scan"] - precursors["first_scan"])
+        used = np.repeat(scan_is_sure, scans["end_raw"] - scans["first_raw"])
+        used &= _is_calibrated(batch, rules) & ~np.isnan(results.fragment_error)
+        fragment_rows.append(np.array([results.fragment_error[used] / PPM, batch.mz[used]]))
+    error, mz, times = np.hstack(precursor_rows)
+    precursor = _correction(error, [mz] if np.isnan(times).any() else [mz, times], 1)
+    error, mz = np.hstack(fragment_rows)
+    return Calibration(precursor, _correction(error, [mz], _FRAGMENTS_PER_MATCH))
+
+
+def _times(origins: Sequence[Origin]) -> Array:
+    return np.array([origin.rt_seconds for origin in origins], float)
+
+
+def _is_calibrated(batch: Batch, rules: Rules) -> Array:
+    """The peaks of high-resolution MS2 scans; an ion trap's errors are another analyser's."""
+    kinds = rules.kinds[["resolves_isotopes", "is_ms3"]]
+    is_fine = (kinds["resolves_isotopes"] & ~kinds["is_ms3"])[batch.scans["kind"]]
+    return np.repeat(is_fine, batch.scans["end_raw"] - batch.scans["first_raw"])
+
+
+def _correction(errors: Array, variables: list[Array], points_per_match: int) -> Correction:
+    if len(errors) < _FEWEST_FOR_CONSTANT * points_per_match:
+        return Correction(points=len(errors))
+    median = round(float(np.median(errors)), 3)
+    method, curves, residuals = "constant", [Curve(values=(median,))], errors - median
+    if len(errors) >= _FEWEST_FOR_CURVE * points_per_match:
+        held_out = _held_out_residuals(errors, variables)
+        if np.abs(held_out).mean() < _CURVE_MUST_GAIN * np.abs(residuals).mean():
+            method, curves, residuals = "nonlinear", fit_curves(variables, errors), held_out
+    return Correction(method, len(errors), tuple(curves), round(spread_of(residuals), 3), median)
+
+
+def _held_out_residuals(errors: Array, variables: list[Array]) -> Array:
+    residuals = errors.copy()
+    for half in (0, 1):
+        taught, held = slice(half, None, 2), slice(1 - half, None, 2)
+        curves = fit_curves([x[taught] for x in variables], errors[taught])
+        residuals[held] -= sum(curve(x[held]) for curve, x in zip(curves, variables, strict=True))
+    return residuals

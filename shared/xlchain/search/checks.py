@@ -1,0 +1,60 @@
+"""Refusing a search that cannot work, and warning of one that may not be what was meant."""
+
+import logging
+
+from xlchain.errors import UsageError, XlchainError
+from xlchain.formats.features import FeatureMap
+from xlchain.formats.peptide_table import PeptideTable
+from xlchain.formats.spectra import Run
+from xlchain.formats.streams import Source
+from xlchain.search.scan_kinds import DEFAULT_TOLERANCES, KINDS, is_coarse
+from xlchain.search.settings import SearchSettings
+from xlchain.search.spool import Spool
+
+_log = logging.getLogger(__name__)
+
+
+def check_settings(settings: SearchSettings) -> None:
+    if settings.spectra.min_charge > settings.spectra.max_charge:
+        raise UsageError("--min-charge lies above --max-charge")
+    if not (settings.spectra.isotope_errors and settings.scores.ions and settings.scores.etd_ions):
+        raise UsageError("--isotope-errors, --ions and --etd-ions each need at least one value")
+    if settings.cleavage and settings.cleavage.ms3_only and not settings.cleavage.ms3:
+        raise UsageError("--ms3-only and --no-ms3 leave no spectra; drop one of them")
+
+
+def check_table(source: Source, table: PeptideTable, settings: SearchSettings) -> list[str]:
+    """Returns warnings, as do the other checks."""
+    cleavable = [linker.name for linker in table.linkers if linker.cleavable]
+    if settings.cleavage and not cleavable:
+        raise source.error(f"is for {table.linkers[0].name}, which is not cleavable; use XLSearchNC")
+    if cleavable and not settings.cleavage:
+        return [f"{cleavable[0]} is cleavable, and XLSearchCleavable would find more"]
+    return []
+
+
+def check_scans(run: Run, spool: Spool, settings: SearchSettings) -> list[str]:
+    warnings = []
+    if not run.counts[2]:
+        warnings.append(f"{run.name} has no MS2 spectra")
+    if spool.unsearchable:
+        _log.info("left out %d precursors for their charge, mass or kind of scan", spool.unsearchable)
+    analysers = {KINDS[kind].analyser for kind in spool.kinds if KINDS[kind].activation != "MS3"}
+    given, usual = settings.spectra.fragment_tolerance, DEFAULT_TOLERANCES["ion-trap"]
+    if "ion-trap" in analysers and given and given.ppm and not is_coarse(given):
+        if analysers == {"ion-trap"}:
+            raise run.source.error(
+                f"has ion-trap MS2 spectra, for which {given} is far too narrow; "
+                f"give --fragment-tolerance {usual}, or leave it out"
+            )
+        warnings.append(f"the ion-trap spectra of {run.name} were searched at {usual}, not {given}")
+    return warnings
+
+
+def check_features(run: Run, features: FeatureMap | None) -> list[str]:
+    if features and features.fingerprint not in (None, run.fingerprint):
+        raise XlchainError(
+            f"{features.source_name}: these features are of another run than {run.source.name}; "
+            "run FeatureFinderXL on the same spectra file"
+        )
+    return []

@@ -1,0 +1,110 @@
+"""The peptides in the form that the kernels search: flat, and in order of mass."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from xlchain.chemistry.linkers import Linker
+from xlchain.formats.peptide_table import PeptideTable, RowText
+from xlchain.formats.table import DECOY_PREFIX
+from xlchain.kernels import inlined, inner_kernel, lean_kernel
+from xlchain.search.higher_orders import Extras, Forms
+from xlchain.search.records import MAX_PRECURSOR_MASS, NONE, PEPTIDE, Array, Peptides
+
+_STEPS_PER_DALTON = 64
+_LAST_STEP = (MAX_PRECURSOR_MASS + 1) * _STEPS_PER_DALTON
+
+
+@dataclass(frozen=True)
+class Database:
+    text: RowText
+    linkers: tuple[Linker, ...]
+    peptides: Peptides
+    code_mass: Array
+    code_letter: Array
+    form: Array
+    """Each peptide's row of the table or, past its end, its item of `extras`."""
+    extras: list[Extras]
+    linkable_in: Array
+    """How many peptides with a site each protein and its decoy have."""
+
+
+def build_database(table: PeptideTable, forms: Forms) -> Database:
+    order = np.argsort(forms.mass, kind="stable")
+    entries = np.zeros(len(order), PEPTIDE)
+    for name, values in forms.fields.items():
+        entries[name] = values[order]
+    lengths = forms.fields["length"]
+    entries["start"] = np.cumsum(entries["length"], dtype=np.int64) - entries["length"]
+    old_start = (np.cumsum(lengths, dtype=np.int64) - lengths)[order]
+    mass = forms.mass[order]
+    steps = np.minimum(mass * _STEPS_PER_DALTON, _LAST_STEP).astype(np.int64)
+    first_at = np.cumsum(np.bincount(steps + 1, minlength=_LAST_STEP + 2), dtype=np.int32)
+
+    numbers: dict[str, int] = {}
+    owned = [
+        sorted({numbers.setdefault(name.removeprefix(DECOY_PREFIX), len(numbers)) for name in names})
+        for names in table.owners
+    ]
+    sizes = np.array([len(each) for each in owned], np.int64)
+    proteins = np.array([number for each in owned for number in each], np.int64)
+    owner_start = np.concatenate([[0], np.cumsum(sizes)])
+    residues, sites = np.empty_like(forms.residues), np.empty_like(forms.sites)
+    peptides = Peptides(entries, mass, residues, sites, first_at, owner_start, proteins)
+    _gather(peptides, forms.residues, forms.sites, old_start)
+
+    of_owner = np.bincount(entries["owner"][entries["ends"] > 0], minlength=len(owned))
+    linkable_in = np.bincount(proteins, np.repeat(of_owner, sizes), len(numbers)).astype(float)
+    codes = forms.code_mass, forms.code_letter
+    form = order.astype(np.int32)
+    return Database(table.text, table.linkers, peptides, *codes, form, forms.extras, linkable_in)
+
+
+@lean_kernel
+def _gather(peptides: Peptides, residues: Array, sites: Array, old_start: Array) -> None:
+    """Copies the residues into mass order, and notes the range of each peptide's sites."""
+    for number, entry in enumerate(peptides.entries):
+        entry.first_site = entry.last_site = 1
+        for i in range(entry.length):
+            here = sites[old_start[number] + i]
+            peptides.residues[entry.start + i] = residues[old_start[number] + i]
+            peptides.sites[entry.start + i] = here
+            if here:
+                entry.first_site = entry.first_site if entry.ends else i + 1
+                entry.last_site = i + 1
+                entry.ends |= here
+
+
+@inlined
+def first_from(peptides: Peptides, mass: float) -> int:
+    """The first peptide that weighs this much or more."""
+    step = min(max(math.floor(mass * _STEPS_PER_DALTON), 0), _LAST_STEP)
+    low, high = peptides.first_at[step], peptides.first_at[step + 1]
+    while low < high:
+        middle = (low + high) >> 1
+        if peptides.mass[middle] < mass:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@inlined
+def peptides_between(peptides: Peptides, mass: float, tolerance: float) -> tuple[int, int]:
+    return first_from(peptides, mass - tolerance), first_from(peptides, mass + tolerance)
+
+
+@inner_kernel
+def shared_protein(peptides: Peptides, one: int, other: int) -> int:
+    """A protein that holds both peptides, as target or decoy; else NONE."""
+    a, b = peptides.entries[one].owner, peptides.entries[other].owner
+    i, j = peptides.owner_start[a], peptides.owner_start[b]
+    while i < peptides.owner_start[a + 1] and j < peptides.owner_start[b + 1]:
+        if peptides.proteins[i] == peptides.proteins[j]:
+            return peptides.proteins[i]
+        if peptides.proteins[i] < peptides.proteins[j]:
+            i += 1
+        else:
+            j += 1
+    return NONE

@@ -1,0 +1,68 @@
+"""The search over all pairs: anchors are taken from the index's bounds, best first."""
+
+import math
+
+from xlchain.kernels import inlined, inner_kernel
+from xlchain.search.bounds import UNBOUNDED, as_score
+from xlchain.search.database import first_from
+from xlchain.search.desk import precursor_window
+from xlchain.search.index import GROUP, Bounds, Index, bound_all
+from xlchain.search.pairs import Pairing, entry_score, is_tried, pair_up
+from xlchain.search.records import BY_INDEX, CROSS, NONE, Array, Peptides, Query, Record, Rules
+
+_BAND_STEP = 0.8
+"""Anchors are taken in bands of falling bound, each this share of the one before."""
+
+
+@inner_kernel
+def search_all_pairs(
+    desk: Record, peptides: Peptides, rules: Rules, query: Query, tables: tuple[Index, Bounds], lists: Array
+) -> int:
+    """Fills the list of pairs. Returns the peptide with the highest bound, or NONE."""
+    bounds, limits = tables[1], rules.limits
+    end = first_from(peptides, _heaviest_partner(peptides, rules, query))
+    bound_all(desk, peptides, rules, query, tables, end)
+    groups = (end + GROUP - 1) // GROUP
+    top = 0
+    for bound in bounds.of_group[:groups]:
+        top = max(top, bound)
+    best, above = NONE, top + 1
+    while True:
+        least = min(math.ceil(max(limits.min_partial, entry_score(limits, lists) / 2)), UNBOUNDED)
+        if least >= above:
+            return best
+        cut = max(least, int(above * _BAND_STEP))
+        for group in range(groups):
+            if bounds.of_group[group] < cut:
+                continue
+            for peptide in range(group * GROUP, min((group + 1) * GROUP, end)):
+                bound = bounds.of_peptide[peptide]
+                if cut <= bound < above:
+                    best = peptide if best == NONE and bound == top else best
+                    if peptides.entries[peptide].ends:
+                        _anchor(desk, peptides, rules, query, peptide, bounds.of_peptide, lists)
+        above = cut
+
+
+@inlined
+def _anchor(
+    desk: Record, peptides: Peptides, rules: Rules, query: Query, peptide: int, bounds: Array, lists: Array
+) -> None:
+    ceiling = as_score(bounds[peptide])
+    for link in range(len(rules.links)):
+        if is_tried(rules.links[link], query, CROSS):
+            for guess in range(len(query.guesses)):
+                anchor = (peptide, ceiling, Pairing(link, guess, BY_INDEX))
+                pair_up(desk, peptides, rules, query, anchor, bounds, lists)
+    # All its pairs have been seen, so later anchors need not try it as their partner.
+    bounds[peptide] = 0
+
+
+@inlined
+def _heaviest_partner(peptides: Peptides, rules: Rules, query: Query) -> float:
+    heaviest = lightest_link = 0.0
+    for guess in query.guesses:
+        heaviest = max(heaviest, guess.mass + precursor_window(rules.limits, guess))
+    for link in rules.links:
+        lightest_link = min(lightest_link, link.mass)
+    return heaviest - lightest_link - peptides.mass[0] + 1

@@ -1,0 +1,75 @@
+"""Everything that a linker can add to one peptide or two."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from xlchain.chemistry.linkers import ANY_RESIDUE, Linker, Remnant
+from xlchain.formats.peptide_table import PeptideTable
+from xlchain.search.records import CROSS, LINK, LOOP, MONO, UNLINKED, Array
+from xlchain.search.settings import SearchSettings
+
+
+@dataclass(frozen=True)
+class LinkOption:
+    """A mono-link has one end, in the first place of `bits`, `stubs` and `side_sites`."""
+
+    kind: int
+    mass: float = 0.0
+    linker: str = ""
+    label: str = ""
+    monolink: str = ""
+    bits: tuple[int, int] = (0, 0)
+    stubs: tuple[tuple[Remnant, ...], ...] = ((), ())
+    side_sites: tuple[tuple[str, ...], ...] = ((), ())
+    symmetric: bool = True
+
+
+def link_options(table: PeptideTable, settings: SearchSettings) -> list[LinkOption]:
+    options = [LinkOption(UNLINKED)]
+    for number, linker in enumerate(table.linkers):
+        bits = 1 << 2 * number, 2 << 2 * number
+        # The table decides, not the linker: users may have edited its sites.
+        both = table.sites & bits[0] + bits[1]
+        same_sites = not ((both == bits[0]).any() or (both == bits[1]).any())
+        options += _options_of(linker, bits, same_sites, bool(settings.cleavage))
+    return options
+
+
+def _options_of(
+    linker: Linker, bits: tuple[int, int], same_sites: bool, cleaves: bool
+) -> Iterator[LinkOption]:
+    stubs = tuple(
+        tuple(sorted(end if cleaves else (), key=lambda stub: stub.mass))
+        for end in (linker.stubs_a, linker.stubs_b)
+    )
+    sides = tuple(
+        () if ANY_RESIDUE in end else linker.side_sites for end in (linker.sites_a, linker.sites_b)
+    )
+    symmetric = same_sites and stubs[0] == stubs[1]
+    mono_ends = {"a": [0], "b": [1], "both": [0] if symmetric else [0, 1]}[linker.monolink_ends]
+    forms = {"light": 0.0, "heavy": linker.label_shift} if linker.label_shift else {"": 0.0}
+    for label, shift in forms.items():
+        for kind in (CROSS, LOOP):
+            mass = linker.mass + shift
+            yield LinkOption(kind, mass, linker.name, label, "", bits, stubs, sides, symmetric)
+        for end in mono_ends:
+            for mono in linker.monolinks:
+                yield LinkOption(
+                    *(MONO, mono.mass + shift, linker.name, label, mono.name),
+                    *((bits[end], 0), (stubs[end], ()), (sides[end], ())),
+                )
+
+
+def link_records(options: Sequence[LinkOption]) -> Array:
+    records = np.zeros(len(options), LINK)
+    for record, option in zip(records, options, strict=True):
+        record["mass"], record["kind"], record["bits"] = option.mass, option.kind, option.bits
+        record["symmetric"], record["heavy"] = option.symmetric, option.label == "heavy"
+        for end, stubs in enumerate(option.stubs):
+            record["stub_count"][end] = len(stubs)
+            record["stubs"][end, : len(stubs)] = [stub.mass for stub in stubs]
+            letters = [ord(site) for site in option.side_sites[end] if len(site) == 1]
+            record["is_side_site"][end, letters] = True
+    return records

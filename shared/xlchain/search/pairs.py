@@ -1,0 +1,173 @@
+"""Keeping the best few pairs, and finding an anchor peptide's partners by mass.
+
+A pair scores at most the sum of its partial scores. So once the list is full, a pair that could
+still enter it has one peptide, its anchor, that reaches half the list's last score, and a partner
+that makes up the rest. Three tests, each dearer and tighter than the one before, drop all others:
+the index's bound, the peptide's own bound, and the exact partial scores.
+"""
+
+from typing import NamedTuple
+
+from xlchain.kernels import inlined, inner_kernel
+from xlchain.search.andromeda import best_partial, joint_score
+from xlchain.search.bounds import UNBOUNDED, as_score, peptide_bound
+from xlchain.search.database import peptides_between, shared_protein
+from xlchain.search.desk import precursor_window
+from xlchain.search.ions import unplaced
+from xlchain.search.records import (
+    CROSS,
+    NONE,
+    PAIRS,
+    SINGLES,
+    UNLINKED,
+    Array,
+    Peptides,
+    Placement,
+    Query,
+    Record,
+    Rules,
+)
+
+SHARE_OF_BEST = 0.5
+"""A pair below this share of the best score, of a pair or a single peptide, is no candidate."""
+
+
+class Pairing(NamedTuple):
+    """The link, the guess at the precursor, and the strategy under which peptides are tried."""
+
+    link: int
+    guess: int
+    strategy: int
+
+
+@inlined
+def entry_score(limits: Record, lists: Array) -> float:
+    """What a pair needs to enter the list."""
+    best = max(lists[PAIRS, 0].andromeda, lists[SINGLES, 0].andromeda)
+    return max(lists[PAIRS, -1].andromeda, SHARE_OF_BEST * best, limits.min_pair_score)
+
+
+@inner_kernel
+def offer(listed: Array, score: float, first: int, second: int, how: Pairing) -> None:
+    """Enters a candidate in a list, best first. Ties go by number, so no order of offers matters."""
+    key, place = (first, second, how.link, how.guess), len(listed)
+    for i in range(len(listed) - 1, -1, -1):
+        held = listed[i]
+        held_key = (held.first, held.second, held.link, held.guess)
+        if held_key == key:
+            return
+        if score > held.andromeda or (score == held.andromeda and key < held_key):
+            place = i
+    for i in range(len(listed) - 1, place, -1):
+        listed[i] = listed[i - 1]
+    if place < len(listed):
+        new = listed[place]
+        new.andromeda, new.first, new.second = score, first, second
+        new.link, new.guess, new.strategy = how
+
+
+@inlined
+def is_tried(link: Record, query: Query, kind: int) -> bool:
+    return link.kind == kind and not (link.heavy and query.light_only)
+
+
+@inlined
+def sides_of(
+    peptides: Peptides, rules: Rules, first: int, second: int, link: int
+) -> tuple[Placement, Placement]:
+    """A pair's two peptides, still without sites. Unless it is a cross-link, the first has the link."""
+    mass = rules.links[link].mass
+    if rules.links[link].kind == CROSS:
+        return (
+            unplaced(first, link, 0, mass + peptides.mass[second]),
+            unplaced(second, link, 1, mass + peptides.mass[first]),
+        )
+    return unplaced(first, link, 0, mass), unplaced(second, UNLINKED, 0, 0.0)
+
+
+@inner_kernel
+def pair_score(
+    desk: Record, peptides: Peptides, rules: Rules, query: Query, pair: tuple[int, int, int], needed: float
+) -> float:
+    """The Andromeda total of (first, second, link); below 0 if under a floor or under `needed`."""
+    limits = rules.limits
+    one, other = sides_of(peptides, rules, pair[0], pair[1], pair[2])
+    if min(peptides.entries[pair[0]].length, peptides.entries[pair[1]].length) < limits.min_pair_length:
+        return -1.0
+    score, matches, one = best_partial(desk, peptides, rules, query, one)
+    if score < limits.min_partial or matches < limits.min_matches:
+        return -1.0
+    other_score, matches, other = best_partial(desk, peptides, rules, query, other)
+    both = score + other_score
+    if other_score < limits.min_partial or matches < limits.min_matches or both < needed:
+        return -1.0
+    total = min(both, joint_score(desk, peptides, rules, query, one, other))
+    return total if total >= needed else -1.0
+
+
+@inner_kernel
+def offer_crosslink(
+    desk: Record,
+    peptides: Peptides,
+    rules: Rules,
+    query: Query,
+    pair: tuple[int, int, Pairing],
+    listed: Array,
+    needed: float,
+) -> None:
+    """Scores two peptides in each way that the link's ends allow, and offers them to a list."""
+    low, high, how = min(pair[0], pair[1]), max(pair[0], pair[1]), pair[2]
+    limits, link = rules.limits, rules.links[how.link]
+    a, b = peptides.entries[low], peptides.entries[high]
+    loops = (a.loop_last > 0) + (b.loop_last > 0)
+    if a.monolinks + b.monolinks > limits.max_pair_monolinks or loops > limits.max_pair_looplinks:
+        return
+    for turned in range(1 if link.symmetric or low == high else 2):
+        first, second = (high, low) if turned else (low, high)
+        if peptides.entries[first].ends & link.bits[0] and peptides.entries[second].ends & link.bits[1]:
+            score = pair_score(desk, peptides, rules, query, (first, second, how.link), needed)
+            if score >= 0:
+                offer(listed, score, first, second, how)
+
+
+@inlined
+def partners_of(
+    peptides: Peptides, rules: Rules, query: Query, mass: float, how: Pairing
+) -> tuple[int, int]:
+    """The peptides that make up the precursor with one of this mass and the link."""
+    guess = query.guesses[how.guess]
+    rest = guess.mass - rules.links[how.link].mass - mass
+    return peptides_between(peptides, rest, precursor_window(rules.limits, guess))
+
+
+@inner_kernel
+def pair_up(
+    desk: Record,
+    peptides: Peptides,
+    rules: Rules,
+    query: Query,
+    anchor: tuple[int, float, Pairing],
+    bounds: Array,
+    lists: Array,
+) -> None:
+    """Offers an anchor (peptide, bound, how) with each partner whose bound leaves it a chance."""
+    peptide, ceiling, how = anchor
+    limits = rules.limits
+    first, end = partners_of(peptides, rules, query, peptides.mass[peptide], how)
+    needed = entry_score(limits, lists)
+    least = min(max(limits.min_partial, needed - ceiling), UNBOUNDED)
+    for partner in range(first, end):
+        if bounds[partner] < least or not peptides.entries[partner].ends:
+            continue
+        if limits.within_proteins and shared_protein(peptides, peptide, partner) == NONE:
+            continue
+        ceiling = as_score(peptide_bound(desk, peptides, rules, query, peptide, how.guess))
+        if ceiling < limits.min_partial:
+            return
+        least = min(max(limits.min_partial, needed - ceiling), UNBOUNDED)
+        if bounds[partner] < least:
+            continue
+        if peptide_bound(desk, peptides, rules, query, partner, how.guess) >= least:
+            pair = (peptide, partner, how)
+            offer_crosslink(desk, peptides, rules, query, pair, lists[PAIRS], needed)
+            needed = entry_score(limits, lists)

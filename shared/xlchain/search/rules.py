@@ -1,0 +1,79 @@
+"""Settings, links and score tables, as the records that the kernels read."""
+
+from collections.abc import Sequence, Set
+
+import numpy as np
+
+from xlchain.chemistry.masses import PPM
+from xlchain.search.andromeda import score_table
+from xlchain.search.bounds import bound_table
+from xlchain.search.database import Database
+from xlchain.search.links import LinkOption, link_records
+from xlchain.search.records import (
+    BY_INDEX,
+    BY_MS3,
+    CROSS,
+    LIMITS,
+    STRATEGY_NAMES,
+    Record,
+    Rules,
+)
+from xlchain.search.scan_kinds import kind_records
+from xlchain.search.settings import SearchSettings
+
+RANKINGS = ("evidence", "andromeda", "match-odds")
+_SPREADS_IN_TOLERANCE = 4.0
+_TYPICAL_MZ = 800.0
+
+
+def make_rules(
+    database: Database, links: Sequence[LinkOption], settings: SearchSettings, used_kinds: Set[int]
+) -> Rules:
+    stub_counts = [len(end) for link in links if link.kind == CROSS for end in link.stubs]
+    kinds = kind_records(settings, min(stub_counts))
+    used = kinds[sorted(used_kinds)]
+    per_bond = max((used["scored_series"] * (1 + used["cleaves"] * max(stub_counts))), default=1)
+    longest = int(database.peptides.entries["length"].max(initial=1))
+    scores = score_table(2 * longest * int(per_bond))
+    limits = _limits(database, links, settings)
+    return Rules(limits, link_records(links), kinds, scores, bound_table(scores), database.linkable_in)
+
+
+def _limits(database: Database, links: Sequence[LinkOption], settings: SearchSettings) -> Record:
+    limits = np.zeros(1, LIMITS)[0]
+    tolerance, scores, cleavage = settings.spectra.precursor_tolerance, settings.scores, settings.cleavage
+    stubs = sorted({stub.mass for link in links for end in link.stubs for stub in end})
+    limits["stubs"][: len(stubs)] = stubs
+    values = {
+        "code_mass": database.code_mass,
+        "code_letter": database.code_letter,
+        "stub_count": len(stubs),
+        "precursor_ppm": tolerance.ppm * PPM,
+        "precursor_daltons": tolerance.daltons,
+        "precursor_spread": tolerance.at(_TYPICAL_MZ) / _TYPICAL_MZ / _SPREADS_IN_TOLERANCE,
+        "min_matches": scores.min_matches,
+        "min_partial": scores.min_partial_score,
+        "min_pair_length": scores.min_pair_length,
+        "min_pair_score": scores.min_crosslink_score,
+        "min_single_score": scores.min_single_score,
+        "ranking": RANKINGS.index(scores.ranking),
+        "protein_count": len(database.linkable_in),
+        "linkable_count": max(1, np.count_nonzero(database.peptides.entries["ends"])),
+    }
+    values |= {name: value for name, value in vars(settings.products).items() if name in LIMITS.fields}
+    limits["strategies"][BY_INDEX] = uses_index(settings)
+    if cleavage:
+        limits["strategies"][[STRATEGY_NAMES.index(name) for name in cleavage.strategies]] = True
+        limits["strategies"][BY_MS3] = True
+        values |= {
+            "ordered": cleavage.strategy_mode == "ordered",
+            "top_peaks": cleavage.top_peaks,
+            "min_signature_mass": cleavage.min_signature_mass,
+        }
+    for name, value in values.items():
+        limits[name] = value
+    return limits
+
+
+def uses_index(settings: SearchSettings) -> bool:
+    return not settings.cleavage or (settings.cleavage.fallback and not settings.cleavage.ms3_only)

@@ -1,0 +1,134 @@
+"""One whole search: read, calibrate, search, write."""
+
+import contextlib
+import logging
+import tempfile
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Any, BinaryIO
+
+from xlchain.chemistry.linkers import Linker
+from xlchain.formats.csm_columns import KIND, PRODUCTS
+from xlchain.formats.features import read_features
+from xlchain.formats.peptide_table import read_peptide_table
+from xlchain.formats.spectra import Run, open_run
+from xlchain.formats.streams import PathLike, open_input
+from xlchain.formats.table import write_table
+from xlchain.search.assignment import FeatureAssigner
+from xlchain.search.batches import Origin
+from xlchain.search.calibration import Calibration, first_search_settings, learn
+from xlchain.search.checks import check_features, check_scans, check_settings, check_table
+from xlchain.search.engine import Engine, thread_count
+from xlchain.search.ranking import Results
+from xlchain.search.records import Batch, Rules
+from xlchain.search.rows import COLUMNS, RowWriter
+from xlchain.search.rules import make_rules
+from xlchain.search.scan_kinds import KINDS, tolerance_of
+from xlchain.search.settings import RunSettings, SearchSettings
+from xlchain.search.spool import Spool, spool_run
+
+_log = logging.getLogger(__name__)
+_Searched = tuple[Batch, list[Origin], Results]
+
+
+@dataclass(frozen=True)
+class SearchInputs:
+    """Any one of the paths may be `-`, for standard input."""
+
+    spectra: PathLike | None
+    peptides: PathLike
+    features: PathLike | None = None
+    linkers: Sequence[Linker] = ()
+    """Only for a peptide table that names none."""
+
+
+def search_run(
+    stream: BinaryIO,
+    inputs: SearchInputs,
+    settings: SearchSettings,
+    how: RunSettings,
+    progress: Callable[[int], object] = lambda done: None,
+) -> None:
+    """Search one run and write its CSM table."""
+    check_settings(settings)
+    with contextlib.ExitStack() as stack:
+        text, spooled = (stack.enter_context(tempfile.TemporaryFile()) for _ in range(2))
+        levels = (2, 3) if settings.cleavage and settings.cleavage.ms3 else (2,)
+        run = stack.enter_context(open_run(inputs.spectra, levels, how.run_name))
+        threads = thread_count(how.threads)
+        pool = ThreadPoolExecutor(threads)
+        stack.callback(pool.shutdown, cancel_futures=True)
+        with open_input(inputs.peptides) as source:
+            table = read_peptide_table(source, inputs.linkers, text)
+            warnings = check_table(source, table, settings)
+        metadata, engine = table.metadata, Engine(table, settings, pool, threads)
+        del table  # the engine has sorted copies of its large arrays
+
+        features = None if inputs.features is None else read_features(inputs.features)
+        spool = spool_run(run, features and FeatureAssigner(features), settings, how.shard, spooled)
+        warnings += check_scans(run, spool, settings) + check_features(run, features)
+        calibration = _calibrate(engine, spool, settings)
+        rules = make_rules(engine.database, engine.links, settings, spool.kinds.keys())
+        calibration.inform(rules)
+
+        for warning in warnings:
+            _log.warning("%s", warning)
+        metadata = metadata.plus("step", *(features.steps if features else ()))
+        metadata = metadata.plus_step(settings.tool, settings.recorded()).plus("warning", *warnings)
+        metadata = metadata.plus("run", _run_record(run, spool, settings, calibration))
+        if how.shard:
+            metadata = metadata.plus("shard", {"run": run.name} | vars(how.shard))
+        writer = RowWriter(engine.database, engine.links, run.name, bool(settings.cleavage))
+        products: Counter[str] = Counter()
+
+        def lines() -> Iterator[str]:
+            for batch, origins, results in _search(engine, spool.batches(), rules, calibration):
+                for row in writer.rows(batch, origins, results):
+                    products[row["product"]] += 1
+                    yield "\t".join(row.values())
+                progress(len(origins))
+
+        write_table(stream, KIND, metadata, COLUMNS, lines())
+    found = ", ".join(f"{products[product]} {product}" for product in PRODUCTS)
+    _log.info("%s: %d precursors; best matches before any FDR: %s", run.name, spool.precursors, found)
+
+
+def _search(
+    engine: Engine,
+    batches: Iterator[tuple[Batch, list[Origin]]],
+    rules: Rules,
+    calibration: Calibration,
+) -> Iterator[_Searched]:
+    def work(packed: tuple[Batch, list[Origin]]) -> _Searched:
+        batch = calibration.corrected(*packed, rules)
+        return batch, packed[1], engine.search(batch, rules)
+
+    return engine.each(work, batches)
+
+
+def _calibrate(engine: Engine, spool: Spool, settings: SearchSettings) -> Calibration:
+    if not settings.spectra.recalibrate:
+        return Calibration()
+    first = first_search_settings(settings)
+    rules = make_rules(engine.database, engine.links, first, spool.kinds.keys())
+    calibration = learn(_search(engine, spool.sample_batches(), rules, Calibration()), rules)
+    _log.info("%s", calibration)
+    return calibration
+
+
+def _run_record(
+    run: Run, spool: Spool, settings: SearchSettings, calibration: Calibration
+) -> dict[str, Any]:
+    ms2 = [KINDS[kind] for kind, _ in spool.kinds.most_common() if KINDS[kind].activation != "MS3"]
+    return {
+        "name": run.name,
+        "format": run.format,
+        "fingerprint": run.fingerprint,
+        "spectra": sum(count for level, count in run.counts.items() if level > 1),
+        "precursors": spool.precursors,
+        "precursor_tolerance": str(settings.spectra.precursor_tolerance),
+        "fragment_tolerance": str(tolerance_of(ms2[0] if ms2 else KINDS[0], settings)),
+        "calibration": calibration.recorded(),
+    }

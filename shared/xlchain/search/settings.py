@@ -1,0 +1,148 @@
+"""What a search can be told."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from xlchain.chemistry.tolerance import Tolerance
+from xlchain.options import Settings, option
+
+STRATEGIES = ("strict", "top-intensity", "relaxed")
+MAX_CHARGE = 12
+
+
+@dataclass(frozen=True)
+class Shard:
+    index: int
+    count: int
+
+    @classmethod
+    def parse(cls, text: str) -> "Shard":
+        index, _, count = text.partition("/")
+        if not (index.isdecimal() and count.isdecimal() and 1 <= int(index) <= int(count)):
+            raise ValueError(f"{text!r} is not a part such as 2/8, counted from 1")
+        return cls(int(index), int(count))
+
+    def __str__(self) -> str:
+        return f"{self.index}/{self.count}"
+
+
+@dataclass(frozen=True)
+class RunSettings(Settings):
+    run_name: str | None = option(None, "the run's name (default: its file's)", recorded=False)
+    threads: int = option(0, "cores to use; 0 means all", minimum=0, maximum=1024, recorded=False)
+    shard: Shard | None = option(
+        None, "search only part I of N; give XLFDR all parts", metavar="I/N", recorded=False
+    )
+
+
+@dataclass(frozen=True)
+class SpectrumSettings(Settings):
+    precursor_tolerance: Tolerance = option(
+        Tolerance(ppm=10), "largest precursor error, after recalibration", metavar="TOLERANCE"
+    )
+    fragment_tolerance: Tolerance | None = option(
+        None,
+        "largest fragment error, as in 20ppm or 0.5Da (default: 20ppm; 30ppm where the file names "
+        "a TOF, and 0.5Da where it names an ion trap)",
+        metavar="TOLERANCE",
+    )
+    isotope_errors: tuple[int, ...] = option(
+        (0, 1, 2), "isotope peaks that may have been taken for the first", minimum=-2, maximum=6
+    )
+    min_charge: int = option(2, "lowest precursor charge", minimum=1, maximum=MAX_CHARGE)
+    max_charge: int = option(8, "highest precursor charge", minimum=1, maximum=MAX_CHARGE)
+    override_charge: bool = option(False, "try every charge, whatever the file says")
+    recalibrate: bool = option(True, "correct mass errors from a quick first search")
+    etd: bool = option(True, "use ETD and EThcD spectra")
+
+
+@dataclass(frozen=True)
+class ProductSettings(Settings):
+    within_proteins: bool = option(False, "pair only peptides of the same protein")
+    noncovalent: bool = option(True, "let pairs that only stick together compete")
+    looplinks: bool = option(True, "search loop-linked peptides")
+    max_monolinks: int = option(1, "most mono-links on a single peptide", minimum=0, maximum=4)
+    max_loop_monolinks: int = option(
+        0, "most mono-links on a loop-linked peptide", minimum=0, maximum=3
+    )
+    max_pair_monolinks: int = option(
+        0, "most mono-links on a cross-linked pair", minimum=0, maximum=3
+    )
+    max_pair_looplinks: int = option(
+        0, "most loop links on a cross-linked pair, one a peptide", minimum=0, maximum=2
+    )
+
+
+@dataclass(frozen=True)
+class ScoreSettings(Settings):
+    ranking: str = option(
+        "evidence",
+        "what picks the best candidate and becomes its score",
+        choices=("evidence", "andromeda", "match-odds"),
+    )
+    candidates: int = option(
+        12, "best Andromeda pairs of a spectrum that are ranked", minimum=1, maximum=200
+    )
+    ions: tuple[str, ...] = option(
+        ("b", "y"), "ion series of CID and HCD spectra", choices=tuple("abcxyz"), metavar="SERIES"
+    )
+    etd_ions: tuple[str, ...] = option(
+        ("c", "z"), "ion series of ETD spectra; EThcD has both sets", choices=tuple("abcxyz"), metavar="SERIES"
+    )
+    losses: tuple[str, ...] = option(
+        (), "neutral losses in the Andromeda score", choices=("water", "ammonia"), metavar="LOSS"
+    )
+    fragment_charges: int | None = option(
+        None,
+        "in the Andromeda score, also read a peak of unknown charge at up to this one "
+        "(default: 1; 3 for an ion trap)",
+        minimum=1,
+        maximum=MAX_CHARGE,
+    )
+    min_matches: int = option(2, "fewest matched ions for each peptide of a pair", minimum=0)
+    min_partial_score: float = option(
+        5.0, "lowest Andromeda score for each peptide of a pair", minimum=0
+    )
+    min_pair_length: int = option(0, "fewest residues in each peptide of a pair", minimum=0)
+    min_crosslink_score: float = option(0.0, "lowest Andromeda score of a pair", minimum=0)
+    min_single_score: float = option(0.0, "lowest Andromeda score of a single peptide", minimum=0)
+
+
+@dataclass(frozen=True)
+class CleavageSettings(Settings):
+    strategies: tuple[str, ...] = option(
+        STRATEGIES, "ways to read peptide masses from signature peaks", choices=STRATEGIES
+    )
+    strategy_mode: str = option(
+        "union",
+        "try every strategy, as XlinkX does, or stop at the first that gives a pair, as MaxLynx",
+        choices=("union", "ordered"),
+    )
+    top_peaks: int = option(3, "most intense peaks that top-intensity tries", minimum=1, maximum=50)
+    min_signature_mass: float = option(
+        400.0, "lightest peptide that a signature peak may stand for, in Da", minimum=0, metavar="DA"
+    )
+    fallback: bool = option(True, "search all pairs where no signature gives a convincing one")
+    ms3: bool = option(True, "use MS3 spectra")
+    ms3_only: bool = option(False, "use the fragments of MS3 spectra alone")
+    ms3_tolerance: Tolerance = option(
+        Tolerance(daltons=0.6), "largest fragment error in ion-trap MS3", metavar="TOLERANCE"
+    )
+
+
+@dataclass(frozen=True)
+class SearchSettings:
+    """All that decides a search's result. With `cleavage` it is XLSearchCleavable's."""
+
+    spectra: SpectrumSettings = field(default_factory=SpectrumSettings)
+    products: ProductSettings = field(default_factory=ProductSettings)
+    scores: ScoreSettings = field(default_factory=ScoreSettings)
+    cleavage: CleavageSettings | None = None
+
+    @property
+    def tool(self) -> str:
+        return "XLSearchCleavable" if self.cleavage else "XLSearchNC"
+
+    def recorded(self) -> dict[str, Any]:
+        groups = (self.spectra, self.products, self.scores, self.cleavage)
+        return {key: value for each in groups if each for key, value in each.recorded().items()}

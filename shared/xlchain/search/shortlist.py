@@ -1,0 +1,172 @@
+"""Each precursor's candidates: the best pairs and single peptides, and their look-alikes.
+
+The Andromeda score alone drops two kinds of match that often win on all the evidence, so they get
+lists of their own: pairs within one protein, which are far fewer than all pairs, and peptides that
+only stick together.
+"""
+
+from xlchain.kernels import inlined, inner_kernel, lean_kernel
+from xlchain.search.andromeda import SAME_MASS, best_partial
+from xlchain.search.database import peptides_between, shared_protein
+from xlchain.search.desk import lay_out, precursor_window, query_of
+from xlchain.search.exhaustive import search_all_pairs
+from xlchain.search.index import Bounds, Index
+from xlchain.search.ions import unplaced
+from xlchain.search.pairs import (
+    SHARE_OF_BEST,
+    Pairing,
+    is_tried,
+    offer,
+    offer_crosslink,
+    pair_score,
+    partners_of,
+)
+from xlchain.search.records import (
+    BY_INDEX,
+    CROSS,
+    LOOP,
+    MONO,
+    NO_STRATEGY,
+    NONCOVALENT,
+    NONE,
+    PAIRS,
+    SELF_PAIRS,
+    SINGLES,
+    STRICT,
+    UNLINKED,
+    Array,
+    Batch,
+    Peptides,
+    Query,
+    Record,
+    Rules,
+)
+from xlchain.search.signatures import search_signatures
+
+_SINGLES_KEPT, _SELF_PAIRS_KEPT, _NONCOVALENT_KEPT = 5, 5, 2
+
+
+@lean_kernel
+def shortlist(
+    desk: Record,
+    peptides: Peptides,
+    rules: Rules,
+    tables: tuple[Index, Bounds],
+    spectra: tuple[Batch, Array],
+    candidates: Array,
+) -> None:
+    """Fills `candidates`, which is by precursor, list and place, and comes empty."""
+    limits = rules.limits
+    for number, lists in enumerate(candidates):
+        query = query_of(spectra[0], spectra[1], number)
+        lay_out(desk, limits, query, True)
+        _singles(desk, peptides, rules, query, lists[SINGLES, :_SINGLES_KEPT])
+        search_signatures(desk, peptides, rules, query, tables[1].of_peptide, lists)
+        seed, best = NONE, lists[PAIRS, 0]
+        if limits.strategies[BY_INDEX] and (best.first == NONE or best.strategy != STRICT):
+            seed = search_all_pairs(desk, peptides, rules, query, tables, lists)
+        _drop_weak(lists)
+        _self_pairs(desk, peptides, rules, query, lists)
+        if limits.noncovalent:
+            _noncovalent(desk, peptides, rules, query, seed, lists)
+        lay_out(desk, limits, query, False)
+
+
+@inlined
+def _lowest_of_interest(limits: Record, lists: Array) -> float:
+    best = max(lists[PAIRS, 0].andromeda, lists[SINGLES, 0].andromeda)
+    return max(SHARE_OF_BEST * best, limits.min_pair_score)
+
+
+@inlined
+def _drop_weak(lists: Array) -> None:
+    """Those that entered before a far better one was found."""
+    for pair in lists[PAIRS]:
+        if pair.andromeda < SHARE_OF_BEST * lists[PAIRS, 0].andromeda:
+            pair.andromeda, pair.first = -1.0, NONE
+
+
+@inner_kernel
+def _singles(desk: Record, peptides: Peptides, rules: Rules, query: Query, listed: Array) -> None:
+    limits = rules.limits
+    for number, link in enumerate(rules.links):
+        if link.kind == CROSS or not is_tried(link, query, link.kind):
+            continue
+        for guess in range(len(query.guesses)):
+            how = Pairing(number, guess, NO_STRATEGY)
+            first, end = partners_of(peptides, rules, query, 0.0, how)
+            for peptide in range(first, end):
+                if _may_stand_alone(limits, peptides.entries[peptide], link):
+                    at = unplaced(peptide, number, 0, link.mass)
+                    score, matches, _ = best_partial(desk, peptides, rules, query, at)
+                    if matches and score >= max(limits.min_single_score, listed[-1].andromeda):
+                        offer(listed, score, peptide, NONE, how)
+
+
+@inlined
+def _may_stand_alone(limits: Record, entry: Record, link: Record) -> bool:
+    if entry.loop_last:
+        return False
+    if link.kind == MONO:
+        return entry.ends & link.bits[0] != 0 and entry.monolinks < limits.max_monolinks
+    if link.kind == LOOP:
+        has_two_sites = entry.first_site < entry.last_site
+        return limits.looplinks and has_two_sites and entry.monolinks <= limits.max_loop_monolinks
+    return entry.monolinks == 0
+
+
+@inner_kernel
+def _self_pairs(desk: Record, peptides: Peptides, rules: Rules, query: Query, lists: Array) -> None:
+    """Peptides linked to themselves, and the best pair's peptides with others of their protein."""
+    best, listed = lists[PAIRS, 0], lists[SELF_PAIRS, :_SELF_PAIRS_KEPT]
+    if best.first == NONE:
+        return
+    needed = _lowest_of_interest(rules.limits, lists)
+    for number, link in enumerate(rules.links):
+        for guess in range(len(query.guesses) if is_tried(link, query, CROSS) else 0):
+            how = Pairing(number, guess, BY_INDEX)
+            half = (query.guesses[guess].mass - link.mass) / 2
+            window = precursor_window(rules.limits, query.guesses[guess]) / 2
+            first, end = peptides_between(peptides, half, window)
+            for peptide in range(first, end):
+                offer_crosslink(desk, peptides, rules, query, (peptide, peptide, how), listed, needed)
+            for anchor in (best.first, best.second):
+                first, end = partners_of(peptides, rules, query, peptides.mass[anchor], how)
+                for partner in range(first, end):
+                    if shared_protein(peptides, anchor, partner) != NONE:
+                        pair = (anchor, partner, how)
+                        offer_crosslink(desk, peptides, rules, query, pair, listed, needed)
+
+
+@inner_kernel
+def _noncovalent(
+    desk: Record, peptides: Peptides, rules: Rules, query: Query, seed: int, lists: Array
+) -> None:
+    """The most promising peptides with any plain partner; the best pair with its link on one side."""
+    best, listed = lists[PAIRS, 0], lists[NONCOVALENT, :_NONCOVALENT_KEPT]
+    needed = _lowest_of_interest(rules.limits, lists)
+    anchors = (NONE, NONE) if best.first == NONE else (best.first, best.second)
+    for anchor in (anchors[0], anchors[1], NONE if seed in anchors else seed):
+        if anchor == NONE:
+            continue
+        for number, link in enumerate(rules.links):
+            is_like_best = anchor in anchors and abs(link.mass - rules.links[best.link].mass) < SAME_MASS
+            if link.kind == CROSS or not (link.kind == UNLINKED or is_like_best):
+                continue
+            for guess in range(len(query.guesses)):
+                how = Pairing(number, guess, NO_STRATEGY)
+                first, end = partners_of(peptides, rules, query, peptides.mass[anchor], how)
+                for partner in range(first, end):
+                    if (number and partner not in anchors) or _has_extras(peptides, anchor, partner):
+                        continue
+                    one, other = (partner, anchor) if partner < anchor and not number else (anchor, partner)
+                    least = max(needed, listed[-1].andromeda)
+                    score = pair_score(desk, peptides, rules, query, (one, other, number), least)
+                    if score >= 0:
+                        offer(listed, score, one, other, how)
+
+
+@inlined
+def _has_extras(peptides: Peptides, one: int, other: int) -> bool:
+    a, b = peptides.entries[one], peptides.entries[other]
+    return a.monolinks + a.loop_last + b.monolinks + b.loop_last > 0

@@ -1,0 +1,78 @@
+"""The first pass over a run: its precursors go to a temporary file, and an even sample is kept.
+
+Recalibration must see the whole run before any spectrum is searched, and the input may be a pipe.
+"""
+
+import pickle
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import IO
+
+from xlchain.formats.spectra import Run
+from xlchain.search.assignment import FeatureAssigner
+from xlchain.search.batches import Origin, Ready, make_ready, pack
+from xlchain.search.precursors import gather
+from xlchain.search.records import Batch
+from xlchain.search.settings import SearchSettings, Shard
+
+BATCH_SIZE = 64
+_MOST_SAMPLED = 1200
+"""The sample is every n-th precursor, with n doubled whenever it grows past this."""
+
+
+@dataclass
+class Spool:
+    """All but the batches describe the whole run, so that every shard is calibrated alike."""
+
+    file: IO[bytes]
+    batch_count: int = 0
+    precursors: int = 0
+    unsearchable: int = 0
+    kinds: Counter[int] = field(default_factory=Counter)
+    sample: list[Ready] = field(default_factory=list)
+
+    def add(self, precursors: list[Ready]) -> None:
+        if precursors:
+            pickle.dump(pack(precursors), self.file, pickle.HIGHEST_PROTOCOL)
+            self.batch_count += 1
+
+    def batches(self) -> Iterator[tuple[Batch, list[Origin]]]:
+        self.file.seek(0)
+        # The file has no name, and only this process has written to it.
+        return (pickle.load(self.file) for _ in range(self.batch_count))
+
+    def sample_batches(self) -> Iterator[tuple[Batch, list[Origin]]]:
+        starts = range(0, len(self.sample), BATCH_SIZE)
+        return (pack(self.sample[start : start + BATCH_SIZE]) for start in starts)
+
+
+def spool_run(
+    run: Run,
+    assigner: FeatureAssigner | None,
+    settings: SearchSettings,
+    shard: Shard | None,
+    file: IO[bytes],
+) -> Spool:
+    spool, stride = Spool(file), 1
+    pending: list[Ready] = []
+    spectra = (each for each in run.spectra if settings.spectra.etd or "ET" not in each.activation)
+    for group in gather(spectra, assigner):
+        ready = make_ready(group, settings)
+        if ready is None:
+            spool.unsearchable += 1
+            continue
+        for scan in ready.scans:
+            spool.kinds[scan[3]] += 1
+        if spool.precursors % stride == 0:
+            spool.sample.append(ready)
+            if len(spool.sample) > _MOST_SAMPLED:
+                spool.sample, stride = spool.sample[::2], 2 * stride
+        if shard is None or spool.precursors % shard.count == shard.index - 1:
+            pending.append(ready)
+        spool.precursors += 1
+        if len(pending) == BATCH_SIZE:
+            spool.add(pending)
+            pending = []
+    spool.add(pending)
+    return spool

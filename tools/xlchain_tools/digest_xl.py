@@ -1,0 +1,73 @@
+"""DigestXL: from proteins to the peptide table."""
+
+from dataclasses import dataclass
+
+from xlchain.digest.settings import DigestSettings, LinkerSettings
+from xlchain.options import Settings, option
+from xlchain_tools.arguments import refuse_terminal_input
+from xlchain_tools.tool import Call, Output, Tool
+
+
+@dataclass(frozen=True)
+class Inputs(Settings):
+    fasta: tuple[str, ...] = option(
+        (), "protein sequences (default: standard input)", positional=True, metavar="FASTA", file="input"
+    )
+
+
+@dataclass(frozen=True)
+class Listing(Settings):
+    list_linkers: bool = option(False, "list the linkers and exit", recorded=False)
+
+
+def run(call: Call) -> None:
+    if call.get(Listing).list_linkers:
+        _list_linkers(call)
+        return
+    from xlchain.digest.peptides import write_peptides
+    from xlchain.digest.sites import resolve_linkers
+    from xlchain.formats.fasta import read_fasta
+    from xlchain.formats.streams import open_output
+
+    linkers, paths = resolve_linkers(call.get(LinkerSettings)), call.get(Inputs).fasta
+    refuse_terminal_input(*paths)
+    proteins = read_fasta(paths or [None])
+    with open_output(call.get(Output).output) as stream:
+        write_peptides(stream, proteins, linkers, call.get(DigestSettings))
+
+
+def _list_linkers(call: Call) -> None:
+    from xlchain.chemistry.linkers import builtin_linkers
+    from xlchain.formats.streams import open_output
+    from xlchain.formats.toml import read_linkers
+
+    own = call.get(LinkerSettings).linker_file
+    rows = [["name", "mass", "first end", "second end", "cleavable", "also called"]]
+    rows += [
+        [
+            *(each.name, f"{each.mass:.6f}", ",".join(each.sites_a), ",".join(each.sites_b)),
+            "yes" if each.cleavable else "no",
+            ", ".join(each.definition.get("aliases", ())),
+        ]
+        for each in (*builtin_linkers(), *(read_linkers(own) if own else ()))
+    ]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    with open_output(call.get(Output).output) as stream:
+        for row in rows:
+            stream.write(("  ".join(map(str.ljust, row, widths)).rstrip() + "\n").encode())
+
+
+TOOL = Tool(
+    name="DigestXL",
+    summary="Digest proteins into the peptide table that the searches read",
+    description="It lists every modified form of every peptide, with its proteins and the residues "
+    "that the linker can reach, and adds decoys.",
+    example="DigestXL proteins.fasta --linker DSS -o peptides.tsv",
+    groups={
+        "input and output": (Inputs, Output),
+        "linker": (LinkerSettings, Listing),
+        "digest": (DigestSettings,),
+    },
+    run=run,
+)
+main = TOOL.main

@@ -1,0 +1,59 @@
+"""What the two search tools share."""
+
+from dataclasses import dataclass
+
+from xlchain.errors import UsageError
+from xlchain.options import Settings, option
+from xlchain.search.settings import (
+    CleavageSettings,
+    ProductSettings,
+    RunSettings,
+    ScoreSettings,
+    SearchSettings,
+    SpectrumSettings,
+)
+from xlchain_tools.arguments import refuse_terminal_input
+from xlchain_tools.progress import progress
+from xlchain_tools.tool import Call, Output
+
+
+@dataclass(frozen=True)
+class Inputs(Settings):
+    spectra: str | None = option(
+        None, "mzML, mzXML or MGF (default: standard input)", positional=True, metavar="SPECTRA", file="input"
+    )
+    peptides: str | None = option(
+        None, "the peptide table from DigestXL", required=True, metavar="FILE", file="input"
+    )
+    features: str | None = option(
+        None, "the run's MS1 features, to correct precursors and pair labels", metavar="FILE", file="input"
+    )
+    linker: tuple[str, ...] = option(
+        (), "the linker, or its TOML file, for a peptide table that names none", recorded=False
+    )
+
+
+GROUPS: dict[str, tuple[type[Settings], ...]] = {
+    "input and output": (Inputs, Output, RunSettings),
+    "spectra": (SpectrumSettings,),
+    "products": (ProductSettings,),
+    "scores and filters": (ScoreSettings,),
+}
+
+
+def search(call: Call, cleavage: CleavageSettings | None) -> None:
+    files = call.get(Inputs)
+    if [files.spectra or "-", files.peptides, files.features].count("-") > 1:
+        raise UsageError("only one input can come from standard input; name the spectra file")
+    refuse_terminal_input(files.spectra)
+    from xlchain.formats.linker_choice import choose_linkers
+    from xlchain.formats.streams import open_output
+    from xlchain.search.run import SearchInputs, search_run
+
+    assert files.peptides
+    inputs = SearchInputs(files.spectra, files.peptides, files.features, choose_linkers(files.linker))
+    settings = SearchSettings(
+        call.get(SpectrumSettings), call.get(ProductSettings), call.get(ScoreSettings), cleavage
+    )
+    with open_output(call.get(Output).output) as stream, progress(call, "precursors") as advance:
+        search_run(stream, inputs, settings, call.get(RunSettings), advance)
