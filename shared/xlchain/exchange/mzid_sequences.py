@@ -73,7 +73,8 @@ class Sequences:
     def _linked_pair(self, match: Match, sides: list[Side]) -> list[str]:
         key = (*((side.peptide, side.site) for side in sides), match.linker, match.link_mass)
         if key not in self._peptide_ids:
-            ends = [(side, match.location(side, side.site or 1)) for side in sides]
+            # A link at a terminus stands on the outer residue: pyXLMS refuses a file with a 0 here.
+            ends = [(side, side.site or 1) for side in sides]
             link = self._link(match, ends, match.link_mass)
             ids = [self._peptide(match, side, [end]) for side, end in zip(sides, link, strict=True)]
             self._peptide_ids[key] = ids

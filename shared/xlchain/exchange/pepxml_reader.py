@@ -7,20 +7,16 @@ protein: Kojak adds an attribute, and we write a score or parameter of the same 
 from collections import Counter
 from collections.abc import Iterator
 
-from xlchain.chemistry.masses import HYDROGEN, RESIDUES, WATER, mass_to_mz
+from xlchain.chemistry.masses import RESIDUES, mass_to_mz
 from xlchain.chemistry.proforma import Loop
 from xlchain.exchange.elements import children, needed, reading, run_name
 from xlchain.exchange.hits import Chain, Hit, Place, check_positions, table_of
+from xlchain.exchange.pepxml_terms import PEPTIDE_SCORES, START, TERMINAL_GROUPS
 from xlchain.exchange.recognition import SAME_MASS, LeftOut, finite, main_score, mass_of
 from xlchain.formats.csm_table import CsmTable
 from xlchain.formats.streams import Source
 from xlchain.formats.table import decode_list
 from xlchain.formats.xml import Element, iterparse, local_name
-
-_START = "peptide_start_pos"
-_PEPTIDE_SCORES = {"score": "partial", "ion_match": "matches"}
-_TERMINI = {"mod_nterm_mass": HYDROGEN, "mod_cterm_mass": WATER - HYDROGEN}
-"""These attributes include the terminal group."""
 
 
 def read_pepxml(source: Source) -> CsmTable:
@@ -91,7 +87,7 @@ def _hit(query: Element, element: Element, fixed: dict[str, float], engine: str,
         chains = [_linked_chain(each, fixed) for each in linked]
     else:
         holder = linked[0] if linked else element
-        chains = [_chain(holder, fixed, parameters.get(_START, ""))]
+        chains = [_chain(holder, fixed, parameters.get(START, ""))]
         if link is not None:
             sites = [
                 int(needed(each, "value"))
@@ -132,17 +128,17 @@ def _add_own_link(chain: Chain, sites: list[int], mass: float) -> None:
 
 def _linked_chain(element: Element, fixed: dict[str, float]) -> Chain:
     scores = _values(element, "xlink_score")
-    chain = _chain(element, fixed, scores.pop(_START, ""))
+    chain = _chain(element, fixed, scores.pop(START, ""))
     if "link" not in scores:
         raise LeftOut("whose link has no site")
     chain.site = int(scores.pop("link"))
-    chain.scores = {_PEPTIDE_SCORES.get(name, name): value for name, value in scores.items()}
+    chain.scores = {PEPTIDE_SCORES.get(name, name): value for name, value in scores.items()}
     return chain
 
 
 def _chain(element: Element, fixed: dict[str, float], our_starts: str) -> Chain:
     holders = [element, *children(element, "alternative_protein")]
-    starts = our_starts.split(";") if our_starts else [each.get(_START, "") for each in holders]
+    starts = our_starts.split(";") if our_starts else [each.get(START, "") for each in holders]
     places = [
         Place(needed(each, "protein").split(" ")[0], int(start) if start else None)
         for each, start in zip(holders, starts, strict=True)
@@ -150,9 +146,9 @@ def _chain(element: Element, fixed: dict[str, float], our_starts: str) -> Chain:
     chain = Chain(needed(element, "peptide"), [], places)
     added = {at: fixed[letter] for at, letter in enumerate(chain.sequence, 1) if letter in fixed}
     for info in children(element, "modification_info"):
-        for at, (name, group) in zip((0, len(chain.sequence) + 1), _TERMINI.items(), strict=True):
-            if name in info.attrib:
-                added[at] = mass_of(info.get(name)) - group
+        for terminus, at in (("N", 0), ("C", len(chain.sequence) + 1)):
+            if mass := finite(info.get(f"mod_{terminus.lower()}term_mass")):
+                added[at] = mass_of(str(mass)) - TERMINAL_GROUPS[terminus]
         for each in children(info, "mod_aminoacid_mass"):
             at = int(needed(each, "position"))
             if not 0 < at <= len(chain.sequence):

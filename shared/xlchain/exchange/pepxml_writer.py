@@ -11,11 +11,12 @@ from typing import BinaryIO
 
 from xlchain import __version__
 from xlchain.chemistry.linkers import ANY_RESIDUE, C_TERM, N_TERM, Linker
-from xlchain.chemistry.masses import HYDROGEN, RESIDUES, WATER
+from xlchain.chemistry.masses import RESIDUES
 from xlchain.chemistry.modifications import ModificationRule
 from xlchain.exchange.markup import DECLARATION, Attributes, element, section, timestamp
 from xlchain.exchange.matches import Match, Matches, matches_of, places
 from xlchain.exchange.peak_files import ENDINGS
+from xlchain.exchange.pepxml_terms import PEPTIDE_SCORES, START, TERMINAL_GROUPS
 from xlchain.exchange.searched import modification_rules, proteases, tolerance
 from xlchain.exchange.selection import OWN_ENGINES, Selection, engine_of
 from xlchain.exchange.sheets import write_lines
@@ -23,10 +24,8 @@ from xlchain.formats.csm import Side
 from xlchain.formats.table import Metadata
 
 _NAMESPACE = "http://regis-web.systemsbiology.net/pepXML"
-_TERMINAL_GROUPS = {"N": HYDROGEN, "C": WATER - HYDROGEN}
 _SITE_LETTERS = {N_TERM: "n", C_TERM: "c", ANY_RESIDUE: "ACDEFGHIKLMNPQRSTVWY"}
 _LINK_TYPES = {"crosslink": "xl", "looplink": "loop"}
-_PEPTIDE_SCORES = {"score": "partial", "ion_match": "matches"}
 
 
 def write_pepxml(stream: BinaryIO, selection: Selection) -> None:
@@ -145,7 +144,7 @@ class _Writer:
             inner = [element("xlink", link, *(self._linked(match, n) for n in (1, 2)))]
         else:
             identity, inner = self._peptide(match, match.sides[0])
-            parameters["peptide_start_pos"] = ";".join(map(str, match.sides[0].starts))
+            parameters[START] = ";".join(map(str, match.sides[0].starts))
             if match.product == "looplink":
                 sites = (_named("xlink_score", "link", side.site) for side in match.sides)
                 inner.append(element("xlink", link, *sites))
@@ -165,9 +164,10 @@ class _Writer:
             "complement_mass": match.precursor_mass - side.peptide.mass,
             "designation": ("alpha", "beta")[number - 1],
         }
-        scores = {"link": side.site, "peptide_start_pos": ";".join(map(str, side.starts))}
-        scores |= {its: match.csm.text(f"{ours}{number}") for its, ours in _PEPTIDE_SCORES.items()}
-        inner += [_named("xlink_score", *each) for each in scores.items()]
+        scores = {its: match.csm.text(f"{ours}{number}") for its, ours in PEPTIDE_SCORES.items()}
+        scores[START] = ";".join(map(str, side.starts))
+        # The site comes last, because pyteomics keeps only the last of these.
+        inner += [_named("xlink_score", *each) for each in (*scores.items(), ("link", side.site))]
         return element("linked_peptide", {**identity, **masses}, *inner)
 
     def _peptide(self, match: Match, side: Side) -> tuple[Attributes, list[str]]:
@@ -191,7 +191,7 @@ def _modified(match: Match, side: Side) -> str:
     if not added:
         return ""
     termini = {
-        f"mod_{terminus.lower()}term_mass": _TERMINAL_GROUPS[terminus] + added.pop(at)
+        f"mod_{terminus.lower()}term_mass": TERMINAL_GROUPS[terminus] + added.pop(at)
         for terminus, at in (("N", 0), ("C", len(sequence) + 1))
         if at in added
     }
@@ -240,6 +240,6 @@ def _modification(rule: ModificationRule, fixed: bool) -> Iterator[str]:
         yield element("aminoacid_modification", {**about, "variable": variable, **where})
     if terminus and not rule.residues:
         about = {"terminus": terminus, "massdiff": added}
-        about |= {"mass": _TERMINAL_GROUPS[rule.terminus] + added, "variable": variable}
+        about |= {"mass": TERMINAL_GROUPS[rule.terminus] + added, "variable": variable}
         about["protein_terminus"] = "Y" if rule.protein_terminus else "N"
         yield element("terminal_modification", about)

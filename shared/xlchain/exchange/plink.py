@@ -31,7 +31,8 @@ _PEPTIDE_SCORES = {"Matched": "matches", "Evalue": "plink_evalue"}
 _PEPTIDES = re.compile(r"([A-Z]+)(?:\((\d+)\))?(?:\((\d+)\))?(?:-([A-Z]+)\((\d+)\))?")
 _PLACES = re.compile(r"(.+?)\s*\((\d+)\)(?:\(\d+\))?(?:-(.+?)\s*\((\d+)\))?(?:/|$)")
 _MODIFICATION = re.compile(r"(.+)\[[^\[\]]*\]\((\d+)\)")
-_TITLE = re.compile(r"(.+?)\.(\d+)\.\d+\.\d+(\.\d+)?(\.dta)?")
+_TITLE = re.compile(r"(.+?)\.(\d+)\.\2\.\d")
+"""run.scan.scan.charge"""
 _BETA_OFFSET = 3
 """Positions run on from alpha through its C-terminus, the linker and beta's N-terminus."""
 

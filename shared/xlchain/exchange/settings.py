@@ -34,7 +34,7 @@ FORMATS = {
     "mzid": Format("mzid_writer:write_mzid_1_3", PRODUCTS, unfiltered=True),
     "mzid-1.2": Format("mzid_writer:write_mzid_1_2", _WITHOUT_LOOPS, unfiltered=True),
     "pepxml": Format("pepxml_writer:write_pepxml", _COVALENT),
-    "xiview": Format("xi:write_xiview", _WITHOUT_LOOPS),
+    "xiview": Format("xi:write_xiview", _WITHOUT_LOOPS, _CROSSLINKS),
     "xifdr": Format("xi:write_xifdr", _CROSSLINKS, unfiltered=True),
     "maxlynx": Format("maxlynx_writer:write_maxlynx", _COVALENT),
     "xquest": Format("xquest:write_xquest", (*_LINKS, "monolink")),
@@ -51,8 +51,8 @@ class ExportSettings(Settings):
     )
     product: tuple[str, ...] = option(
         (),
-        "write only these products (default: cross-links for pairs and scripts, else all that "
-        "the format holds)",
+        "write only these products (default: cross-links for pairs, xiview and scripts, "
+        "else all that the format holds)",
         choices=PRODUCTS,
     )
     spectra: tuple[str, ...] = option(
