@@ -42,7 +42,7 @@ def feature_matrix(
         if not missing.all():
             terms = [missing, *_bent(values, missing, bends)]
             columns += [_standardised(term) for term in terms if term.min() != term.max()]
-    return np.column_stack(columns)
+    return np.stack(columns).T
 
 
 def _raw_features(

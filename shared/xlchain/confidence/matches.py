@@ -1,6 +1,5 @@
 """The rows of a CSM table as arrays: what each one is, and which ones are the same link."""
 
-import functools
 import math
 import zlib
 from collections.abc import Sequence
@@ -10,13 +9,15 @@ import numpy as np
 
 from xlchain.chemistry.masses import leucine_form
 from xlchain.confidence.qvalues import TD
-from xlchain.confidence.settings import FdrSettings
+from xlchain.confidence.settings import LEVELS, FdrSettings
 from xlchain.errors import XlchainError
 from xlchain.formats.csm_columns import PRODUCTS
 from xlchain.formats.csm_table import CsmTable
-from xlchain.formats.links import BETWEEN, LINK_COLUMNS, PAIR_PRODUCTS, Key, link_of_cells
+from xlchain.formats.links import BETWEEN, LINK_COLUMNS, PAIR_PRODUCTS, link_of_cells
 
-_REMEMBERED_SEQUENCES = 1 << 18
+_HASH_OF_RESIDUE = np.array([zlib.crc32(leucine_form(chr(code)).encode()) for code in range(256)])
+
+Block = dict[str, list[str]]
 
 
 @dataclass(frozen=True)
@@ -56,87 +57,75 @@ class Matches:
 
 
 def read_matches(table: CsmTable, numeric: Sequence[str], settings: FdrSettings) -> Matches:
-    product, between, decoys, far_enough, *items = _link_facts(table, settings.min_distance)
-    numbers, lengths, compositions, adjacent = _evidence(table, numeric)
+    count = len(table.lines)
+    facts, sequences = np.empty((7, count), np.int64), np.empty((2, count, 2), np.int64)
+    numbers = {name: np.empty(count) for name in numeric}
+    adjacent = np.zeros(count, bool)
+    names = list({*LINK_COLUMNS, *numeric} | ({"adjacent"} & set(table.columns)))
+    start = 0
+    for columns in table.column_blocks(names):
+        block = dict(zip(names, columns, strict=True))
+        rows = slice(start, start := start + len(columns[0]))
+        facts[:, rows] = _link_facts(block, settings.min_distance)
+        sequences[:, rows] = _lengths_and_compositions(block)
+        for name, values in numbers.items():
+            values[rows] = _numbers(table.name, name, block[name])
+        if "adjacent" in block:
+            adjacent[rows] = [cell == "true" for cell in block["adjacent"]]
+    for values in numbers.values():
+        values[np.isinf(values)] = math.nan
+
+    product, between, decoys, far_enough, *hashes = facts
+    items = (np.arange(count), *(np.unique(each, return_inverse=True)[1] for each in hashes))
+    lengths, compositions = sequences
     is_crosslink = product == PRODUCTS.index("crosslink")
     adjacent &= is_crosslink
     kept = lengths.min(axis=1) >= settings.min_peptide_length
     kept &= ~is_crosslink | ((far_enough > 0) & (settings.keep_adjacent | ~adjacent))
-    _, residue_pair, _ = items
+    residue_pair = items[LEVELS.index("residue-pair")]
     kept &= ~is_crosslink | (np.bincount(residue_pair, kept)[residue_pair] >= settings.min_csms)
     # Decoys do not model a mono-link that passes for two adjacent peptides, so such a pair must not
     # dilute the others' error. A TD pair is a plain error wherever it lies.
     counted = ~adjacent | (decoys == TD)
-    levels = (np.arange(len(product)), *items)
     return Matches(
-        product, between > 0, decoys, levels, lengths, compositions, kept, counted, numbers
+        product, between > 0, decoys, items, lengths, compositions, kept, counted, numbers
     )
 
 
-def _link_facts(table: CsmTable, min_distance: int) -> np.ndarray:
-    peptides: dict[Key, int] = {}
-    residues: dict[Key, int] = {}
-    proteins: dict[Key, int] = {}
-    blocks = [np.empty((0, 7), np.int32)]
-    for block in table.column_blocks(LINK_COLUMNS):
-        facts = [
-            (
-                PRODUCTS.index(product),
-                link.link_class == BETWEEN,
-                link.decoys,
-                not min_distance or (gap := link.sequence_distance) is None or gap >= min_distance,
-                peptides.setdefault(link.peptide_pair, len(peptides)),
-                residues.setdefault(link.residue_pair, len(residues)),
-                proteins.setdefault(link.protein_pair, len(proteins)),
-            )
-            for product, link in zip(block[0], map(link_of_cells, *block), strict=True)
-        ]
-        blocks.append(np.array(facts, np.int32))
-    return np.concatenate(blocks).T.copy()
+def _link_facts(block: Block, min_distance: int) -> list[list[int]]:
+    links = list(map(link_of_cells, *(block[name] for name in LINK_COLUMNS)))
+    gaps = (link.sequence_distance if min_distance else None for link in links)
+    # Keeping every key would cost a gigabyte. Of a million keys, two share their 64-bit hash in
+    # one table of thirty million.
+    return [
+        list(map(PRODUCTS.index, block["product"])),
+        [link.link_class == BETWEEN for link in links],
+        [link.decoys for link in links],
+        [gap is None or gap >= min_distance for gap in gaps],
+        [hash(link.peptide_pair) for link in links],
+        [hash(link.residue_pair) for link in links],
+        [hash(link.protein_pair) for link in links],
+    ]
 
 
-def _evidence(
-    table: CsmTable, numeric: Sequence[str]
-) -> tuple[dict[str, np.ndarray], np.ndarray, np.ndarray, np.ndarray]:
-    count = len(table.lines)
-    numbers = {name: np.empty(count) for name in numeric}
-    lengths, compositions = np.empty((count, 2), np.int32), np.empty((count, 2), np.int64)
-    adjacent = np.zeros(count, bool)
-    names = ["sequence1", "sequence2", *numeric, *({"adjacent"} & set(table.columns))]
-    start = 0
-    for block in table.column_blocks(names):
-        cells = dict(zip(names, block, strict=True))
-        rows = slice(start, start := start + len(block[0]))
-        alphas = cells["sequence1"]
-        betas = [beta or alpha for alpha, beta in zip(alphas, cells["sequence2"], strict=True)]
-        for side, sequences in enumerate((alphas, betas)):
-            lengths[rows, side] = list(map(len, sequences))
-            compositions[rows, side] = list(map(_composition, sequences))
-        for name, values in numbers.items():
-            try:
-                values[rows] = _floats(cells[name])
-            except ValueError as error:
-                raise XlchainError(
-                    f"{table.name}: the column {name} must hold numbers ({error}); "
-                    "correct it, or leave it out of --features"
-                ) from None
-        if "adjacent" in cells:
-            adjacent[rows] = [cell == "true" for cell in cells["adjacent"]]
-    for values in numbers.values():
-        values[np.isinf(values)] = math.nan
-    return numbers, lengths, compositions, adjacent
+def _lengths_and_compositions(block: Block) -> np.ndarray:
+    pairs = zip(block["sequence1"], block["sequence2"], strict=True)
+    sequences = [each for alpha, beta in pairs for each in (alpha, beta or alpha)]
+    lengths = np.array(list(map(len, sequences)))
+    letters = np.frombuffer("".join(sequences).encode("ascii", "replace"), np.uint8)
+    compositions = np.add.reduceat(_HASH_OF_RESIDUE[letters], np.cumsum(lengths) - lengths)
+    return np.stack([lengths, compositions]).reshape(2, -1, 2)
 
 
-@functools.lru_cache(_REMEMBERED_SEQUENCES)
-def _composition(sequence: str) -> int:
-    return zlib.crc32("".join(sorted(leucine_form(sequence))).encode())
-
-
-def _floats(cells: list[str]) -> list[float]:
+def _numbers(table_name: str, column: str, cells: list[str]) -> np.ndarray:
     try:
-        if "" not in cells:
-            return list(map(float, cells))
-        return [float(cell) if cell else math.nan for cell in cells]
+        return np.fromiter(map(float, [cell or "nan" for cell in cells]), float, len(cells))
     except ValueError:
-        flags = {"": math.nan, "true": 1.0, "false": 0.0}
-        return [flags[cell] if cell in flags else float(cell) for cell in map(str.lower, cells)]
+        flags = {"": "nan", "true": "1", "false": "0"}
+    try:
+        return np.array([float(flags.get(cell.lower(), cell)) for cell in cells])
+    except ValueError as error:
+        raise XlchainError(
+            f"{table_name}: the column {column} must hold numbers ({error}); "
+            "correct it, or leave it out of --features"
+        ) from None

@@ -55,10 +55,24 @@ _LARGEST = 2**53
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?", re.IGNORECASE | re.ASCII)
 _WHOLE_NUMBER = re.compile(rf"([-+]?\d{{1,{_MOST_DIGITS}}})(?:[.,]0*)?", re.ASCII)
 _GROUPED = {mark: re.compile(rf"-?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+") for mark in ".,"}
-_NOT_IN_NUMBERS = re.compile(r"[^-+0-9.eE]")
-_CLEAN_WHOLE = re.compile(rf"(?:0|-?[1-9][0-9]{{0,{_MOST_DIGITS - 1}}})?")
-_CLEAN_LIST = re.compile(r"(?:[1-9][0-9]{0,8}(?:;[1-9][0-9]{0,8})*)?")
-_CLEAN_SEQUENCE = re.compile(r"[A-Z]*")
+
+
+def _clean(cell: str) -> re.Pattern[str]:
+    """Matches a column's cells, each followed by a tab, if all are empty or like `cell`."""
+    return re.compile(rf"(?:(?:{cell})?+\t)*+")
+
+
+_CLEAN_PRODUCTS = re.compile(rf"(?:(?:{'|'.join(PRODUCTS)})\t)*+")
+_CLEAN_FLAGS = _clean("true|false")
+_CLEAN_SEQUENCES = _clean(r"(?!NA\t)[A-Z]++")
+_CLEAN_WHOLES = _clean(rf"0|-?[1-9][0-9]{{0,{_MOST_DIGITS - 1}}}+")
+_CLEAN_LISTS = _clean(r"[1-9][0-9]{0,8}+(?:;[1-9][0-9]{0,8}+)*+")
+_CLEAN_DECIMALS = _clean(r"-?[0-9]{1,99}+(?:\.[0-9]*+)?+(?:e-[0-9]++|e\+[0-9][0-9]?)?+")
+_CLEAN_BESIDE_COMMAS = _clean(r"-?[0-9]{1,99}+")
+_TRIMMED = r"\S[^\t]*+(?<!\s)"
+_CLEAN_NAMES = _clean(_TRIMMED)
+_CLEAN_OPTIONAL_NAMES = _clean(rf"(?!(?:{'|'.join(sorted(_MISSING_NAMES))})\t){_TRIMMED}")
+_CLEAN_OF_POINTS = _clean(r"[^.\t]++")
 
 Columns = dict[str, list[str]]
 
@@ -82,40 +96,34 @@ class CellCleaner:
         )
         for name, mend in unclean:
             cells = columns[name]
-            for row, cell in enumerate(cells):
+            mended = dict.fromkeys(cells, "")
+            for cell in mended:
                 try:
-                    cells[row] = mend(cell.strip())
+                    mended[cell] = mend(cell.strip())
                 except ValueError as error:
-                    self._refuse(row, f"{name} is {cell[:40]!r}, {error}")
+                    self._refuse(cells.index(cell), f"{name} is {cell[:40]!r}, {error}")
+            columns[name] = list(map(mended.__getitem__, cells))
         self._check_rows(columns)
         self._rows_before += len(columns["run"])
         return bool(unclean)
 
     def _unclean(self, columns: Columns) -> Iterator[tuple[str, Callable[[str], str]]]:
-        rules: tuple[tuple[tuple[str, ...], Callable[[list[str]], bool], Callable[[str], str]], ...]
-        rules = (
-            (("product",), set(PRODUCTS).issuperset, _product),
-            (_FLAGS, {"true", "false", ""}.issuperset, _flag),
-            (_of_both("sequence"), _are_sequences, _sequence),
-            (_WHOLE, _all_match(_CLEAN_WHOLE), self._whole),
-            (_WHOLE_LISTS, _all_match(_CLEAN_LIST), self._positions),
-            (_DECIMAL, self._are_numbers, self._number),
-            (_NAMES, _are_trimmed, str),
-            (_OPTIONAL_NAMES, _are_optional_names, _optional_name),
-            (_MAY_BE_NUMBERED, lambda cells: "." not in "".join(cells), _without_zero_decimals),
+        decimals = _CLEAN_BESIDE_COMMAS if self._decimal_comma else _CLEAN_DECIMALS
+        rules: tuple[tuple[tuple[str, ...], re.Pattern[str], Callable[[str], str]], ...] = (
+            (("product",), _CLEAN_PRODUCTS, _product),
+            (_FLAGS, _CLEAN_FLAGS, _flag),
+            (_of_both("sequence"), _CLEAN_SEQUENCES, _sequence),
+            (_WHOLE, _CLEAN_WHOLES, self._whole),
+            (_WHOLE_LISTS, _CLEAN_LISTS, self._positions),
+            (_DECIMAL, decimals, self._number),
+            (_NAMES, _CLEAN_NAMES, str),
+            (_OPTIONAL_NAMES, _CLEAN_OPTIONAL_NAMES, _optional_name),
+            (_MAY_BE_NUMBERED, _CLEAN_OF_POINTS, _without_zero_decimals),
         )
-        for names, is_clean, mend in rules:
+        for names, clean, mend in rules:
             for name in names:
-                if name in columns and not is_clean(columns[name]):
+                if name in columns and not clean.fullmatch("\t".join(columns[name]) + "\t"):
                     yield name, mend
-
-    def _are_numbers(self, cells: list[str]) -> bool:
-        if self._decimal_comma or _NOT_IN_NUMBERS.search("".join(cells)):
-            return False
-        try:
-            return math.isfinite(sum(map(float, filter(None, cells))))
-        except ValueError:
-            return False
 
     def _number(self, cell: str) -> str:
         if cell.lower() in _MISSING:
@@ -150,7 +158,7 @@ class CellCleaner:
 
     def _positions(self, cell: str) -> str:
         items = (self._whole(item.strip()) for item in cell.split(";"))
-        if not _CLEAN_LIST.fullmatch(text := ";".join(items)):
+        if not _CLEAN_LISTS.fullmatch((text := ";".join(items)) + "\t"):
             raise ValueError("but positions count from 1 and have ; between them")
         return text
 
@@ -201,24 +209,8 @@ def _fault_of_site(side: str, linked: bool, sequence: str, site: str) -> str | N
     return None
 
 
-def _all_match(pattern: re.Pattern[str]) -> Callable[[list[str]], bool]:
-    return lambda cells: all(map(pattern.fullmatch, set(cells)))
-
-
-def _are_trimmed(cells: list[str]) -> bool:
-    return list(map(str.strip, cells)) == cells
-
-
-def _are_optional_names(cells: list[str]) -> bool:
-    return _MISSING_NAMES.isdisjoint(cells) and _are_trimmed(cells)
-
-
 def _optional_name(cell: str) -> str:
     return "" if cell in _MISSING_NAMES else cell
-
-
-def _are_sequences(cells: list[str]) -> bool:
-    return "NA" not in cells and bool(_CLEAN_SEQUENCE.fullmatch("".join(cells)))
 
 
 def _sequence(cell: str) -> str:
