@@ -1,7 +1,7 @@
 """How right FeatureFinderXL and PeakRefine are, on real runs: python -m benchmarks.ms1_accuracy
 
-Three checks: OpenMS's features of a BSA digest; weak, heavy patterns added to that run; and OpenMS's
-light and heavy pairs. The added patterns come from random sequences, not from averagine.
+Three checks: OpenMS's features of a BSA digest; weak, heavy patterns added to that run; and
+OpenMS's light and heavy pairs. The added patterns come from random sequences, not averagine.
 """
 
 import csv
@@ -198,8 +198,10 @@ def main():
         ("finder", found.features),
         ("refined", refine_features(found).features),
     ):
+        multiple = recall(features, [ion for ion in listed if ion[1] > 1])
         print(
-            f"BSA1, {name}: {recall(features, listed):.1%} of {len(listed)}; {len(features)} features"
+            f"BSA1, {name}: {recall(features, listed):.1%} of {len(listed)}, {multiple:.1%} of "
+            f"those with a charge of 2 or more; {len(features)} features"
         )
     print("| Added patterns | Finder | Refined | Isotopes off, refined | Features |")
     for seed, (name, spikes) in enumerate(KINDS.items()):
@@ -210,7 +212,8 @@ def main():
         print(f"| {name} | {' | '.join(f'{share:.1%}' for share in shares)} | {len(refined)} |")
     traces, has_peaks, is_found = np.array(list(label_pairs(data))).T
     print(
-        f"label pairs: {is_found.sum()} of {len(is_found)}; {has_peaks.sum()} have a peak of both ions; "
+        f"label pairs: {is_found.sum()} of {len(is_found)}; "
+        f"{has_peaks.sum()} have a peak of both ions; "
         f"{is_found[traces >= 2].sum()} of the {(traces >= 2).sum()} with two traces of each"
     )
 

@@ -1,12 +1,12 @@
 """MS1 features and their traces, whatever the file they came from."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from xlchain.chemistry.masses import PROTON
 from xlchain.formats.limits import MAX_CHARGE, MAX_MZ, MAX_SECONDS
@@ -14,6 +14,7 @@ from xlchain.formats.streams import Source
 
 KIND = "xlchain-features"
 LIGHT, HEAVY = "light", "heavy"
+MZ_DECIMALS = 6
 _MASS_AGREEMENT = 0.1
 """In Da. Enough for rounding, and too little for a mass that is one proton or isotope off."""
 
@@ -43,6 +44,8 @@ class Feature:
 
 
 FIELDS: tuple[str, ...] = Feature.__slots__
+_IDS = ("id", "partner")
+_LARGEST = 1e300
 _OPTIONAL_NUMBERS = ("score", "mobility", "ccs", "faims_voltage", "light_heavy_ratio")
 
 
@@ -81,83 +84,89 @@ class FeatureMap:
     source_name: str = ""
 
 
+def mass_of(mz: NDArray[np.float64], charge: NDArray[Any]) -> NDArray[np.float64]:
+    return ((mz - PROTON) * charge).round(MZ_DECIMALS)
+
+
+class _Columns:
+    """Records as columns, which are checked far sooner than one record after another."""
+
+    def __init__(self, source: Source, records: list[Any]) -> None:
+        self._source, self._records = source, records
+        self.refuse([type(record) is not dict for record in records], "is not an object")
+        self._names = set().union(*records)
+
+    def refuse(self, is_bad: ArrayLike, cause: str) -> None:
+        if len(bad := np.flatnonzero(is_bad)):
+            raise self._source.error(f"feature {bad[0] + 1} {cause}; correct or remove it")
+
+    def values(self, name: str, kinds: set[type], what: str) -> list[Any]:
+        """None where a record has no such value."""
+        if name not in self._names:
+            return [None] * len(self._records)
+        values, kinds = [record.get(name) for record in self._records], kinds | {type(None)}
+        if not set(map(type, values)) <= kinds:
+            self.refuse(
+                [type(v) not in kinds for v in values], f"has a value of {name} that is not {what}"
+            )
+        return values
+
+    def optional_numbers(self, name: str) -> list[Any]:
+        values = self.values(name, {int, float}, "a number")
+        if name in self._names:
+            is_bad = [not (v is None or -_LARGEST < v < _LARGEST) for v in values]
+            self.refuse(is_bad, f"has a value of {name} that is not finite")
+        return values
+
+    def numbers(self, name: str, default: ArrayLike = math.nan) -> NDArray[np.float64]:
+        given = np.array(self.optional_numbers(name), float)
+        numbers = np.where(np.isnan(given), default, given)
+        self.refuse(np.isnan(numbers), f"has no {name}")
+        return numbers
+
+
 def checked_features(source: Source, records: Iterable[Any]) -> list[Feature]:
     """Features from mappings of field names to values, which may come from anyone's program."""
-    features = []
-    for number, record in enumerate(records, 1):
-        try:
-            features.append(_feature(record, number))
-        except ValueError as error:
-            raise source.error(f"feature {number}: {error}; correct or remove it") from None
-    ids = {feature.id for feature in features}
-    if len(ids) < len(features):
+    columns = _Columns(source, list(records))
+    ids, partners = (columns.values(n, {int, str}, "text or a whole number") for n in _IDS)
+    ids = [number if given is None else given for number, given in enumerate(ids, 1)]
+    if len(known := set(ids)) < len(ids):
         raise source.error("two features have the same id; give each its own")
+    labels = [label or "" for label in columns.values("label", {str}, "text")]
+    columns.refuse(
+        [label not in ("", LIGHT, HEAVY) for label in labels],
+        f"has a label that is neither {LIGHT} nor {HEAVY}",
+    )
+    isotopes = [count and int(count) for count in columns.optional_numbers("isotopes")]
+    *optional, ratios = map(columns.optional_numbers, _OPTIONAL_NUMBERS)
+    required = _required_columns(columns)
+    features = list(map(Feature, ids, *required, isotopes, *optional, labels, partners, ratios))
     for feature in features:
         # Users filter features; the twin that is left is then a feature like any other.
-        if feature.partner is not None and feature.partner not in ids:
+        if feature.partner is not None and feature.partner not in known:
             feature.label, feature.partner, feature.light_heavy_ratio = "", None, None
     return features
 
 
-def _feature(record: Any, number: int) -> Feature:
-    if not isinstance(record, dict):
-        raise ValueError("is not an object with mz, charge and rt")
-    mz, charge, rt = _number(record, "mz"), _number(record, "charge"), _number(record, "rt")
-    if not 1 <= charge <= MAX_CHARGE or charge % 1:
-        raise ValueError(f"charge {charge:g} is not a whole number from 1 to {MAX_CHARGE}")
-    if not PROTON < mz <= MAX_MZ:
-        raise ValueError(f"mz {mz:g} is out of range")
-    expected_mass = (mz - PROTON) * charge
-    feature = Feature(
-        _identifier(record, "id", number),
-        mz,
-        int(charge),
-        _number(record, "mass", expected_mass),
-        rt,
-        _number(record, "rt_start", rt),
-        _number(record, "rt_end", rt),
-        _number(record, "intensity", 0.0),
+def _required_columns(columns: _Columns) -> list[list[Any]]:
+    """From mz to intensity, in the order of a feature's fields."""
+    mz, charge, rt = map(columns.numbers, ("mz", "charge", "rt"))
+    columns.refuse((mz <= PROTON) | (mz > MAX_MZ), "has an mz that is out of range")
+    columns.refuse(
+        (charge < 1) | (charge > MAX_CHARGE) | (charge % 1 > 0),
+        f"has a charge that is not a whole number from 1 to {MAX_CHARGE}",
     )
-    if abs(feature.mass - expected_mass) > _MASS_AGREEMENT:
-        raise ValueError(
-            f"mass is {feature.mass:.4f}, but mz and charge give a neutral {expected_mass:.4f}"
-        )
-    if feature.rt_start > feature.rt_end:
-        raise ValueError("rt_start lies after rt_end")
-    if max(-feature.rt_start, feature.rt_end, abs(rt)) > MAX_SECONDS:
-        raise ValueError("a time is out of range")
-    if feature.intensity < 0:
-        raise ValueError("intensity is below zero")
-    for name in _OPTIONAL_NUMBERS:
-        if record.get(name) is not None:
-            setattr(feature, name, _number(record, name))
-    if record.get("isotopes") is not None:
-        feature.isotopes = int(_number(record, "isotopes"))
-    if label := record.get("label"):
-        if label not in (LIGHT, HEAVY):
-            raise ValueError(f"label {label!r:.40} is neither {LIGHT} nor {HEAVY}")
-        feature.label, feature.partner = label, _identifier(record, "partner", None)
-    return feature
-
-
-def _number(record: Mapping[str, Any], name: str, default: float | None = None) -> float:
-    value = record.get(name)
-    if value is None:
-        if default is None:
-            raise ValueError(f"it has no {name}")
-        return default
-    if type(value) is int and value.bit_length() < np.finfo(float).maxexp:
-        return float(value)
-    if type(value) is not float or not math.isfinite(value):
-        raise ValueError(f"{name} {value!r:.40} is not a finite number")
-    return value
-
-
-def _identifier(record: Mapping[str, Any], name: str, default: int | None) -> Any:
-    value = record.get(name)
-    if value is not None and type(value) not in (int, str):
-        raise ValueError(f"{name} {value!r:.40} is neither text nor a whole number")
-    return default if value is None else value
+    neutral = mass_of(mz, charge)
+    mass, intensity = columns.numbers("mass", neutral), columns.numbers("intensity", 0.0)
+    columns.refuse(
+        abs(mass - neutral) > _MASS_AGREEMENT,
+        "has a mass that is not the neutral mass of its mz and charge",
+    )
+    columns.refuse(intensity < 0, "has an intensity below zero")
+    start, end = columns.numbers("rt_start", rt), columns.numbers("rt_end", rt)
+    columns.refuse(start > end, "has its rt_start after its rt_end")
+    columns.refuse(np.abs([start, rt, end]).max(axis=0) > MAX_SECONDS, "has a time out of range")
+    return [each.tolist() for each in (mz, charge.astype(int), mass, rt, start, end, intensity)]
 
 
 def parsed_cell(name: str, text: str) -> Any:
@@ -165,7 +174,7 @@ def parsed_cell(name: str, text: str) -> Any:
     text = text.strip()
     if not text or name == "label":
         return text or None
-    if name in ("id", "partner"):
+    if name in _IDS:
         # pandas writes 3.0 for 3 in a column that has empty cells.
         digits = text.removesuffix(".0")
         return int(digits) if digits.isascii() and digits.isdigit() and len(digits) < 32 else text

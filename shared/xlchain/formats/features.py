@@ -7,6 +7,7 @@ millions of points; they are decoded only for a caller that asks.
 import binascii
 import functools
 import json
+import operator
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -24,6 +25,7 @@ from xlchain.formats.feature_map import (
 )
 from xlchain.formats.feature_table import read_feature_table, write_feature_table
 from xlchain.formats.kinds import Kind, kind_of, wrong_kind, xml_start
+from xlchain.formats.limits import MAX_MOBILITY, MAX_MZ, MAX_SECONDS
 from xlchain.formats.streams import PathLike, Source, open_input, open_output
 
 __all__ = ["Feature", "FeatureMap", "read_features", "stored_intensities", "write_features"]
@@ -39,6 +41,8 @@ _COLUMN_TYPES = {
 }
 _HALF_BITS = 16
 """An intensity is stored as the upper half of its 32-bit float (bfloat16): exact to 0.4%."""
+_FEATURES_PER_WRITE = 4096
+_values = operator.attrgetter(*FIELDS)
 _compact = json.JSONEncoder(separators=(",", ":"), allow_nan=False).encode
 
 
@@ -97,7 +101,11 @@ def _write_json(stream: BinaryIO, feature_map: FeatureMap) -> None:
         "linkers": feature_map.linkers,
     }
     stream.write(f'{_compact(top)[:-1]},\n"features":[\n'.encode())
-    stream.write(",\n".join(_compact(_record(each)) for each in feature_map.features).encode())
+    for start in range(0, len(feature_map.features), _FEATURES_PER_WRITE):
+        records = list(map(_record, feature_map.features[start : start + _FEATURES_PER_WRITE]))
+        # Within text a quote is escaped, so this can match only between two features.
+        lines = _compact(records)[1:-1].replace('},{"', '},\n{"')
+        stream.write(((",\n" if start else "") + lines).encode())
     stream.write(b'\n],\n"traces":{"series":[')
     series = feature_map.load_traces() if feature_map.load_traces else {}
     for number, (voltage, traces) in enumerate(series.items()):
@@ -117,7 +125,11 @@ def _write_json(stream: BinaryIO, feature_map: FeatureMap) -> None:
 
 
 def _record(feature: Feature) -> dict[str, Any]:
-    return {name: value for name in FIELDS if (value := getattr(feature, name)) not in (None, "")}
+    return {
+        name: value
+        for name, value in zip(FIELDS, _values(feature), strict=True)
+        if value is not None and value != ""
+    }
 
 
 def _read_json(source: Source) -> FeatureMap:
@@ -198,6 +210,9 @@ def _series(encoded: dict[str, Any]) -> Traces:
         raise ValueError("a number is not finite")
     if (np.diff(scan_rt) < 0).any():
         raise ValueError("the scans are not in order of time")
+    highest = zip((abs(scan_rt), mz, mobility), (MAX_SECONDS, MAX_MZ, MAX_MOBILITY), strict=True)
+    if any((column > limit).any() for column, limit in highest):
+        raise ValueError("a value is too high")
     ends = np.concatenate([intensity[offset[:-1]], intensity[offset[1:] - 1]])
     if (mz <= 1).any() or (mobility < 0).any() or (intensity < 0).any() or not ends.all():
         raise ValueError("a value is too low")

@@ -4,8 +4,7 @@
     isotope 1     ===============       the bridge: it runs through the gap
     isotope 0       ====...=====        two pieces at one m/z, which are joined
 
-A joined trace can bridge its own neighbour's gap, so rounds are repeated until none joins anything.
-That also makes a second refinement change nothing.
+A joined trace can bridge its own neighbour's gap, so the open gaps are tried until none closes.
 """
 
 from typing import NamedTuple
@@ -14,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xlchain.formats.feature_map import Traces
-from xlchain.kernels import inlined, inner_kernel, lean_kernel
+from xlchain.kernels import inner_kernel, lean_kernel
 from xlchain.ms1.settings import MAX_CLUSTER, RefineSettings
 from xlchain.ms1.trace_index import (
     Limits,
@@ -32,65 +31,75 @@ _NONE = -1
 
 class _Spans(NamedTuple):
     mz: NDArray[np.float64]
-    mobility: NDArray[np.float32]
     area: NDArray[np.float64]
     first: NDArray[np.int32]
     end: NDArray[np.int64]
 
 
 def close_gaps(traces: Traces, limits: Limits, settings: RefineSettings) -> Traces:
-    while True:
-        spans = _Spans(
-            traces.mz, traces.mobility, areas(traces), traces.first_scan, end_scans(traces)
-        )
-        previous = np.full(len(traces.mz), _NONE)
-        index = index_traces(traces, settings.max_gap + 1)
-        _find_joins(spans, index, limits, settings.max_gap, settings.min_isotopes, previous)
-        if (previous == _NONE).all():
-            return traces
-        traces = _joined(traces, spans, previous)
+    spans = _Spans(traces.mz, areas(traces), traces.first_scan, end_scans(traces))
+    index = index_traces(traces, settings.max_gap + 1)
+    before = np.full(len(traces.mz), _NONE)
+    _find_pieces_before(spans, index, limits, settings.max_gap, before)
+    late = np.flatnonzero(before != _NONE)
+    early = before[late]
+    gaps = np.column_stack([early, late, spans.end[early], spans.first[late]])
+    head, wholes = np.arange(len(traces.mz)), spans
+    while len(gaps):
+        sizes = np.zeros(len(gaps), np.int64)
+        _measure_clusters(wholes, index, limits, gaps, sizes)
+        closes = sizes >= settings.min_isotopes
+        if not closes.any():
+            break
+        head[gaps[closes, 1]] = gaps[closes, 0]
+        while (head[head] != head).any():
+            head = head[head]
+        end = spans.end.copy()
+        np.maximum.at(end, head, spans.end)
+        wholes, gaps = spans._replace(first=spans.first[head], end=end[head]), gaps[~closes]
+    return _joined(traces, spans, head, wholes.end)
 
 
 @lean_kernel
-def _find_joins(
-    spans: _Spans,
-    index: TraceIndex,
-    limits: Limits,
-    max_gap: int,
-    min_isotopes: int,
-    previous: NDArray[np.int64],
+def _find_pieces_before(
+    spans: _Spans, index: TraceIndex, limits: Limits, max_gap: int, before: NDArray[np.int64]
 ) -> None:
-    """Note, for each trace that continues another, that other trace."""
+    """Note, for each trace that is the next at another's m/z after a short gap, that other."""
     for early in range(len(spans.mz)):
         late, gap_start, mz = _NONE, spans.end[early], spans.mz[early]
         low, high = entries_near(index, gap_start - 1, mz, mz_tolerance(limits, mz))
         for entry in range(low, high):
             trace = index.trace[entry]
-            # Pieces that touch were split at a valley, on purpose.
-            follows = 0 < spans.first[trace] - gap_start <= max_gap
+            follows = 0 <= spans.first[trace] - gap_start <= max_gap
             is_next = late == _NONE or spans.first[trace] < spans.first[late]
-            if follows and is_next and _same_mobility(spans, early, trace, limits):
+            if follows and is_next:
                 late = trace
-        if late == _NONE or previous[late] != _NONE:
+        # Pieces that touch were split at a valley, on purpose.
+        if late == _NONE or spans.first[late] == gap_start:
             continue
+        if before[late] == _NONE or spans.end[before[late]] < gap_start:
+            before[late] = early
+
+
+@lean_kernel
+def _measure_clusters(
+    spans: _Spans,
+    index: TraceIndex,
+    limits: Limits,
+    gaps: NDArray[np.int64],
+    sizes: NDArray[np.int64],
+) -> None:
+    for gap in range(len(gaps)):
         for charge in range(limits.min_charge, limits.max_charge + 1):
-            if _cluster_size(spans, index, limits, (early, late), charge) >= min_isotopes:
-                previous[late] = early
-                break
-
-
-@inlined
-def _same_mobility(spans: _Spans, one: int, other: int, limits: Limits) -> bool:
-    return abs(spans.mobility[one] - spans.mobility[other]) <= limits.mobility
+            sizes[gap] = max(sizes[gap], _cluster_size(spans, index, limits, gaps[gap], charge))
 
 
 @inner_kernel
 def _cluster_size(
-    spans: _Spans, index: TraceIndex, limits: Limits, pieces: tuple[int, int], charge: int
+    spans: _Spans, index: TraceIndex, limits: Limits, gap: NDArray[np.int64], charge: int
 ) -> int:
     """The isotope peaks in a row that have a trace at the gap; 0 if no next one bridges it."""
-    early, late = pieces
-    gap_start, gap_end = spans.end[early], spans.first[late]
+    early, late, gap_start, gap_end = gap[0], gap[1], gap[2], gap[3]
     area = spans.area[early] + spans.area[late]
     mz = (spans.mz[early] * spans.area[early] + spans.mz[late] * spans.area[late]) / area
     size, is_bridged = 1, False
@@ -103,11 +112,7 @@ def _cluster_size(
             for entry in range(low, high):
                 trace = index.trace[entry]
                 first, end = spans.first[trace], spans.end[trace]
-                if (
-                    first <= gap_end
-                    and end >= gap_start
-                    and _same_mobility(spans, early, trace, limits)
-                ):
+                if first <= gap_end and end >= gap_start:
                     goes_on = True
                     is_bridged |= abs(steps) == 1 and first < gap_start and end > gap_end
             size += goes_on
@@ -115,24 +120,19 @@ def _cluster_size(
     return size if is_bridged else 0
 
 
-def _joined(traces: Traces, spans: _Spans, previous: NDArray[np.int64]) -> Traces:
-    is_head = previous == _NONE
-    head = np.where(is_head, np.arange(len(previous)), previous)
-    while not is_head[head].all():
-        head = head[head]
-    whole = (np.cumsum(is_head) - 1)[head]
-    first, end = spans.first[is_head], spans.end[is_head]
-    np.maximum.at(end, whole, spans.end)
-    offset = np.concatenate([[0], np.cumsum(end - first)])
+def _joined(
+    traces: Traces, spans: _Spans, head: NDArray[np.int64], end: NDArray[np.int64]
+) -> Traces:
+    """`head` and `end` are the first piece and the end of the whole that each trace is part of."""
+    is_head = head == np.arange(len(head))
+    whole, first = (np.cumsum(is_head) - 1)[head], spans.first[is_head]
+    offset = np.concatenate([[0], np.cumsum(end[is_head] - first)])
     intensity = np.zeros(offset[-1], np.float32)
     _copy_pieces(traces, offset[whole] + spans.first - first[whole], intensity)
-
-    def mean(values: np.ndarray) -> np.ndarray:
-        # As a correction to the first piece, so that a trace in one piece keeps its very value.
-        off = np.bincount(whole, spans.area * (values - values[head]))
-        return (values[is_head] + off / np.bincount(whole, spans.area)).astype(values.dtype)
-
-    return Traces(traces.scan_rt, mean(traces.mz), mean(traces.mobility), first, offset, intensity)
+    # As a correction to the first piece, so that a trace in one piece keeps its very m/z.
+    moment = np.bincount(whole, spans.area * (spans.mz - spans.mz[head]))
+    mz = spans.mz[is_head] + moment / np.bincount(whole, spans.area)
+    return Traces(traces.scan_rt, mz, traces.mobility[is_head], first, offset, intensity)
 
 
 @lean_kernel

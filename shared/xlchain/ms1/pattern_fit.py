@@ -53,6 +53,8 @@ _OVERLAP_COST = 2.0
 class Shapes(NamedTuple):
     averagine: NDArray[np.float64]
     """A row for each step of mass, with the tallest peak at 1 and negligible ones at 0."""
+    length: NDArray[np.int64]
+    """For each row, the peaks up to the last that is not negligible."""
     label_steps: int
     """The label's shift in isotope steps; 0 without a label."""
     label_shift: float
@@ -73,7 +75,14 @@ class Fit(NamedTuple):
 def make_shapes(label_shift: float) -> Shapes:
     shares = averagine(np.arange(_TABLE_STEP_DA / 2, _TABLE_MAX_DA, _TABLE_STEP_DA))[:, :ISOTOPES]
     heights = shares / shares.max(axis=1, keepdims=True)
-    return Shapes(np.where(heights < _NEGLIGIBLE, 0.0, heights), round(label_shift), label_shift)
+    heights[heights < _NEGLIGIBLE] = 0
+    length = ISOTOPES - (heights[:, ::-1] > 0).argmax(axis=1)
+    return Shapes(heights, length, round(label_shift), label_shift)
+
+
+@inlined
+def pattern_length(shapes: Shapes, fit: Fit) -> int:
+    return min(ISOTOPES, shapes.length[fit.row] + (shapes.label_steps if fit.heavy_to_light else 0))
 
 
 @inlined
@@ -103,7 +112,9 @@ def best_fit(ladder: np.recarray, shapes: Shapes, seed_mass: float, floor: float
     best = Fit(-math.inf, -math.inf, SEED_RUNG, row, 0.0, 1.0)
     for mixture in range(len(_HEAVY_TO_LIGHT) if labels_overlap(shapes, seed_mass) else 1):
         heavy_to_light = _HEAVY_TO_LIGHT[mixture]
-        for seed_isotope in range(ISOTOPES):
+        for seed_isotope in range(
+            pattern_length(shapes, Fit(0.0, 0.0, 0, row, heavy_to_light, 1.0))
+        ):
             unit = Fit(0.0, 0.0, SEED_RUNG - seed_isotope, row, heavy_to_light, 1.0)
             light, heavy = heights(shapes, unit, seed_isotope)
             if light + heavy >= _LEAST_SEED * max(1.0, heavy_to_light):
@@ -117,7 +128,7 @@ def best_fit(ladder: np.recarray, shapes: Shapes, seed_mass: float, floor: float
 def _scored(ladder: np.recarray, shapes: Shapes, unit: Fit, amplitude: float, floor: float) -> Fit:
     """`amplitude` is a first guess, which least squares improves, giving outliers little weight."""
     cross = square = 0.0
-    for isotope in range(ISOTOPES):
+    for isotope in range(pattern_length(shapes, unit)):
         rung = ladder[unit.mono_rung + isotope]
         if rung.trace != EMPTY:
             light, heavy = heights(shapes, unit, isotope)
@@ -131,7 +142,7 @@ def _scored(ladder: np.recarray, shapes: Shapes, unit: Fit, amplitude: float, fl
     if ladder[fit.mono_rung].trace == EMPTY:
         misfit += _UNSEEN_MONO_COST
     tallest = fit.amplitude * max(1.0, unit.heavy_to_light)
-    for isotope in range(ISOTOPES):
+    for isotope in range(pattern_length(shapes, unit)):
         light, heavy = heights(shapes, fit, isotope)
         rung, expected = ladder[fit.mono_rung + isotope], light + heavy
         if rung.trace == EMPTY:

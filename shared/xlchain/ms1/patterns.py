@@ -28,6 +28,7 @@ from xlchain.ms1.pattern_fit import (
     heights,
     labels_overlap,
     make_shapes,
+    pattern_length,
 )
 from xlchain.ms1.trace_index import (
     Limits,
@@ -44,7 +45,7 @@ PATTERN = np.dtype(
     [
         *(("mz", "f8"), ("mobility", "f8"), ("intensity", "f8"), ("heavy_intensity", "f8")),
         *(("score", "f8"), ("charge", "i8"), ("isotopes", "i8")),
-        *(("first_scan", "i8"), ("apex_scan", "i8"), ("end_scan", "i8")),
+        *(("first_scan", "i8"), ("apex_scan", "i8"), ("last_scan", "i8")),
     ]
 )
 """`heavy_intensity` is that of a heavy twin whose pattern overlaps this one, else zero."""
@@ -97,7 +98,8 @@ def assemble_patterns(traces: Traces, limits: Limits, label_shift: float) -> NDA
         np.zeros((2, RUNGS), RUNG),
         found,
     )
-    return found[:count].copy()
+    # In order of time, which later sorting is quick on.
+    return found[:count][np.argsort(found["apex_scan"][:count], kind="stable")]
 
 
 _Context = tuple[_Pool, TraceIndex, Limits, Shapes]
@@ -253,9 +255,9 @@ def _try_rung(
 def _take(context: _Context, seed: _Seed, ladder: np.recarray, fit: Fit, found: np.record) -> None:
     """Describe the pattern, and take its traces out of the pool."""
     pool, index, limits, shapes = context
-    found.first_scan, found.apex_scan, found.end_scan = seed.first, seed.apex, seed.end
+    found.first_scan, found.apex_scan, found.last_scan = seed.first, seed.apex, seed.end - 1
     weights = 0.0
-    for isotope in range(ISOTOPES):
+    for isotope in range(pattern_length(shapes, fit)):
         rung = ladder[fit.mono_rung + isotope]
         light, heavy = heights(shapes, fit, isotope)
         if not light + heavy:
@@ -298,12 +300,13 @@ def _is_loose_piece(pool: _Pool, seed: _Seed, trace: int, most_ratio: float) -> 
 
 @inner_kernel
 def _claim(pool: _Pool, trace: int, seed: _Seed, found: np.record) -> float:
-    """Take all of the trace, or only the seed's scans if much lies outside. Gives the area taken."""
+    """Take the trace, or only the seed's scans if much lies outside. Gives the area taken."""
     first, end = pool.first[trace], pool.end[trace]
     before, after = _area(pool, trace, first, seed.first), _area(pool, trace, seed.end, end)
     inside = _area(pool, trace, seed.first, seed.end)
     if inside >= _MOSTLY * (before + inside + after):
-        found.first_scan, found.end_scan = min(found.first_scan, first), max(found.end_scan, end)
+        found.first_scan = min(found.first_scan, first)
+        found.last_scan = max(found.last_scan, end - 1)
         pool.end[trace] = first
         return before + inside + after
     if before > after:

@@ -29,6 +29,10 @@ def refine_features(found: FeatureMap, settings: RefineSettings | None = None) -
             f"{found.source_name}: has no traces to refine; give FeatureFinderXL's JSON, "
             "or pass these features straight to the search"
         )
+    (step,) = Metadata().plus_step(REFINER, settings.recorded()).all("step")
+    if found.steps[-1:] == (step,):
+        _log.info("the features are already refined with these settings; nothing changed")
+        return found
     recipe, series = _recipe(found), dict(found.load_traces())
     closed = 0
     for voltage, traces in series.items():
@@ -46,8 +50,7 @@ def refine_features(found: FeatureMap, settings: RefineSettings | None = None) -
         *(closed, len(found.features), len(features)),
         *(changes["kept"], changes["moved"], changes["new"]),
     )
-    (step,) = Metadata().plus_step(REFINER, settings.recorded()).all("step")
-    steps = found.steps if found.steps[-1:] == (step,) else (*found.steps, step)
+    steps = (*found.steps, step)
     return dataclasses.replace(found, features=features, steps=steps, load_traces=lambda: series)
 
 
@@ -69,16 +72,13 @@ def _recipe(found: FeatureMap) -> Recipe:
 
 def _changes(before: Sequence[Feature], after: Sequence[Feature]) -> Counter[str]:
     """Counts the features by what stood in their place before."""
-    by_mass = sorted(before, key=lambda feature: feature.mass)
+    was, now = ({(each.mass, each.rt): each for each in features} for features in (before, after))
+    by_mass = [was[key] for key in sorted(was.keys() - now.keys())]
     masses = [feature.mass for feature in by_mass]
     reach = _MOST_ISOTOPES_MOVED + _SAME_DALTONS
-    # Most features are untouched, and need no search.
-    untouched = {(feature.mass, feature.rt) for feature in before}
-    changes: Counter[str] = Counter()
-    for feature in after:
-        if (feature.mass, feature.rt) in untouched:
-            changes["kept"] += 1
-            continue
+    touched = [now[key] for key in now.keys() - was.keys()]
+    changes = Counter(kept=len(after) - len(touched))
+    for feature in touched:
         low, high = (
             bisect_left(masses, feature.mass - reach),
             bisect_right(masses, feature.mass + reach),

@@ -25,7 +25,7 @@ _OPEN_CHAIN = np.dtype(
 )
 _NONE = -1
 _YOUTH_COST = 1.0
-"""In tolerances, over a chain's points. A stray peak must not lure the next away from their chain."""
+"""In tolerances, over a chain's points, so that a stray peak cannot lure the next one away."""
 _SMOOTHING = (1.0, 4.0, 6.0, 4.0, 1.0)
 _VALLEY_IN_ROUGHNESS = 1.0
 """Roughness is the mean absolute second difference of log intensity. For white noise, this many
