@@ -1,28 +1,19 @@
 """The table and the viewer, in a real browser. `visit.js` does the clicking."""
 
-import json
-import os
-import shutil
-import subprocess
 from pathlib import Path
 
 import pytest
-from lxml import etree, html
+from lxml import etree
 
+from tests.report.browser import CHROMIUM, visit
 from tests.report.tables import report, simulated, table_of
 
 HOSTILE = "<script>alert(1)</script><img/src=x/onerror=alert(2)>"
-WATCH = "<script>const problems = []; onerror = alert = (each) => problems.push(each)</script>"
-FLAGS = (
-    *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
-    *("--disable-background-networking", "--disable-component-update", "--window-size=1280,900"),
-)
 
 
 @pytest.fixture(scope="module")
 def seen(tmp_path_factory):
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    if not chromium:
+    if not CHROMIUM:
         pytest.skip("no chromium on PATH; .ci/browser installs it")
     folder = tmp_path_factory.mktemp("browser")
     products = {"crosslink": 4, "monolink": 1, "looplink": 1, "linear": 1}
@@ -32,16 +23,8 @@ def seen(tmp_path_factory):
     for number, row in enumerate(rows):
         row["their_score"] = str(number)
     next(row for row in rows if row["product"] == "crosslink")["proteins1"] = HOSTILE
-    visit = f"<script>{(Path(__file__).parent / 'visit.js').read_text('utf-8')}</script>"
-    page = report(table_of(rows, "DSSO"), [spectra]).replace("</head>", f"{WATCH}</head>")
-    path = folder / "report.html"
-    path.write_text(page.replace("</body>", f"{visit}</body>"), "utf-8")
-
-    as_root = ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
-    profile = f"--user-data-dir={folder / 'profile'}"
-    command = [chromium, *FLAGS, *as_root, profile, "--dump-dom", path.as_uri()]
-    done = subprocess.run(command, capture_output=True, check=True, timeout=120)
-    found = json.loads(html.fromstring(done.stdout.decode()).body.get("data-seen"))
+    script = (Path(__file__).parent / "visit.js").read_text("utf-8")
+    found = visit(report(table_of(rows, "DSSO"), [spectra]), script, folder)
     assert "error" not in found, found
     return found
 

@@ -8,6 +8,7 @@ import pytest
 from lxml import etree, html
 
 from tests.report.tables import crosslink, embedded, report, static, table_of, words
+from xlchain.errors import XlchainError
 from xlchain.formats.fasta import Protein
 
 HOSTILE = "</script><script>alert(1)</script>--><img/src=x/onerror=alert(1)>"
@@ -110,6 +111,16 @@ def test_settings_and_warnings_are_shown(rows):
     assert "trypsin, Asp-N" in text
     assert "no error control" not in text
     assert "no error control" in report(table_of([crosslink(accepted="")]))
+
+
+def test_the_threshold_and_its_decoys_come_from_the_summary(rows):
+    counts = [{"level": "csm", "class": "self", "TT": 1200, "TD": 9, "DD": 1}]
+    summary = {"fdr": 0.05, "level": "residue-pair", "counts": counts}
+    text = words(static(report(table_of(rows, summary=summary))))
+    assert "5% FDR up to the residue-pair level" in text
+    assert "1,200 / 9 / 1" in text
+    with pytest.raises(XlchainError, match="##summary line is damaged"):
+        report(table_of(rows, summary=summary | {"counts": [{}]}))
 
 
 def test_users_text_stays_text():

@@ -6,7 +6,7 @@ from xlchain.chemistry.linkers import find_linker
 from xlchain.chemistry.proforma import Peptide
 from xlchain.chemistry.tolerance import Tolerance
 from xlchain.formats.spectra import open_run
-from xlchain.spectra.annotation import annotate
+from xlchain.spectra.annotation import annotate, explained_share
 from xlchain.spectra.spectrum import Spectrum
 
 PPM20, TRAP = Tolerance(ppm=20), Tolerance(daltons=0.6)
@@ -16,10 +16,7 @@ Y4 = 532.2726  # of PEPTIDER, 1+
 def labels(*mz):
     spectrum = Spectrum("s", 0, 1, 2, np.array(mz), np.ones(len(mz)))
     found = annotate(spectrum, [Backbone(Peptide.parse("PEPTIDER"))], 2, PPM20)
-    return [
-        (each.peak, f"{each.ion.series}{each.ion.number}{each.change}", each.isotope)
-        for each in found
-    ]
+    return [(f"{each.ion.series}{each.ion.number}{each.change}", each.peaks) for each in found]
 
 
 def dsso_pair(first, site1, second, site2):
@@ -31,7 +28,7 @@ def dsso_pair(first, site1, second, site2):
 
 
 def test_an_ion_takes_its_peak_within_tolerance_and_its_isotopes():
-    assert labels(Y4 * (1 + 15e-6), Y4 + 1.0034) == [(0, "y4", 0), (1, "y4", 1)]
+    assert labels(Y4 * (1 + 15e-6), Y4 + 1.0034) == [("y4", [0, 1])]
     assert labels(Y4 * (1 + 25e-6)) == labels() == []
 
 
@@ -41,7 +38,7 @@ def test_a_peak_of_another_charge_is_left_alone():
 
 def test_a_loss_needs_its_parent():
     assert labels(Y4 - 18.0106) == []
-    assert labels(Y4 - 18.0106, Y4) == [(0, "y4−H₂O", 0), (1, "y4", 0)]
+    assert labels(Y4 - 18.0106, Y4) == [("y4−H₂O", [0]), ("y4", [1])]
 
 
 def test_real_cid_and_ms3_spectra(reference):
@@ -67,7 +64,4 @@ def test_real_cid_and_etd_spectra_are_mostly_explained(reference, activation):
     with open_run(reference / "data" / "single-precursors" / "bsa_dsso_cid_etd.mzML") as run:
         spectrum = next(each for each in run.spectra if each.activation == activation)
     found = annotate(spectrum, dsso_pair("EKVLTSSAR", 2, "SLGKVGTR", 4), 4, PPM20)
-    assert (
-        spectrum.intensity[list({each.peak for each in found})].sum()
-        > 0.7 * spectrum.intensity.sum()
-    )
+    assert explained_share(spectrum, found) > 0.7

@@ -52,8 +52,7 @@ def find_spectra(
         for column in _KEY_COLUMNS:
             by_key[column, csm.text(column)].append(row)
     files = [_read(number, path, rows, by_key) for number, path in enumerate(paths)]
-    stated = (run for run in metadata.all("run") if isinstance(run, dict))
-    fingerprints = {str(run.get("name")): run.get("fingerprint") for run in stated}
+    fingerprints = {run["name"]: run.get("fingerprint") for run in metadata.all("run")}
 
     found = {}
     for run, wanted in by_run.items():

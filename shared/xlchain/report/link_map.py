@@ -10,9 +10,12 @@ from xlchain.report import svg
 from xlchain.report.results import Place, ResiduePair, Results, short_name
 from xlchain.report.svg import Figure, element
 
-_MOST_BARS, _MOST_IN_RING, _MOST_LINKS = 6, 40, 2500
-_WIDTH, _BAR_LEFT, _BAR_RIGHT, _BAR_HEIGHT = 1160, 24, 1136, 14
-_MOST_HEADROOM = 170
+_MOST_BARS, _MOST_IN_RING, _MOST_LINKS = 8, 40, 1500
+_WIDTH, _BAR_LEFT, _BAR_RIGHT, _BAR_HEIGHT = 1160, 130, 1136, 14
+_MOST_HEADROOM, _ALL_HEADROOM = 170, 520
+_CROWD = 80
+"""With more lines than this, a figure draws them thinner."""
+_WIDE_SECTOR = 0.3
 _RING_HEIGHT, _RADIUS, _RING_GAP = 700, 240, 0.035
 _REACH_COLOURS = {"true": svg.TEAL, "false": svg.RED, "": svg.PALE}
 _REACH_KEYS = [
@@ -42,7 +45,7 @@ class _Painter:
                 last = position + len(sequence) - (site or 1)
                 self._lengths[protein] = max(self._lengths[protein], last, lengths.get(protein, 0))
 
-    def _curve(self, pair: ResiduePair, path: str, colour: str) -> Markup:
+    def _curve(self, pair: ResiduePair, path: str, colour: str, among: int) -> Markup:
         results = self._results
         hint = " – ".join(results.end_names(pair.number)) + f", CSMs: {len(pair.rows)}"
         if distance := results.cells("distance")[pair.number]:
@@ -53,7 +56,8 @@ class _Painter:
             d=path,
             fill="none",
             stroke=colour,
-            stroke_width=min(4.0, 1.3 + math.log2(len(pair.rows)) / 2),
+            stroke_width=min(4.0, 1.3 + math.log2(len(pair.rows)) / 2)
+            * min(1, _CROWD / among) ** 0.4,
             stroke_opacity=0.7,
             data_link=pair.number,
         )
@@ -91,15 +95,15 @@ class _Painter:
 
         pairs = [p for p in self._crosslinks if all(name in sectors for name, _ in p.places)]
         pairs.sort(key=lambda pair: pair.link_class == "self")
-        parts = [
-            self._curve(pair, _chord(*map(angle, pair.places)), _CLASS_COLOURS[pair.link_class])
-            for pair in reversed(pairs[:_MOST_LINKS])
-        ]
+        parts = []
+        for pair in reversed(pairs[:_MOST_LINKS]):
+            path = _chord(*map(angle, pair.places))
+            parts.append(self._curve(pair, path, _CLASS_COLOURS[pair.link_class], len(pairs)))
         for protein, sector in sectors.items():
-            parts += _sector(short_name(protein), *sector)
+            parts += _sector(short_name(protein), self._lengths[protein], *sector)
         keys = [("Between proteins", svg.ORANGE), ("Self", svg.BLUE)]
         title = "Links between proteins"
-        drawn = svg.drawing(_WIDTH, _RING_HEIGHT, title, [*parts, *svg.legend(_BAR_LEFT, 20, keys)])
+        drawn = svg.drawing(_WIDTH, _RING_HEIGHT, title, [*parts, *svg.legend(0, 20, keys)])
         numbers: list[tuple[str | int, ...]] = [("Proteins", "Residue pairs")]
         for names, count in between.most_common(_MOST_IN_RING):
             numbers.append((" – ".join(map(short_name, names)), count))
@@ -119,13 +123,14 @@ class _Painter:
             return
         keys = _REACH_KEYS if self._measured else [("Cross-link", svg.BLUE)]
         keys = [*keys, ("Loop link", svg.PURPLE), ("Mono-link", svg.ORANGE)]
-        parts, y = svg.legend(_BAR_LEFT, 20, keys), 34.0
+        parts, y = svg.legend(0, 20, keys), 34.0
         longest = max(self._lengths[protein] for protein in shown)
         for protein in shown:
-            headroom = min(_MOST_HEADROOM, 10 + 28 * math.sqrt(counts[protein]["crosslink"]))
+            wanted = 10 + 28 * math.sqrt(counts[protein]["crosslink"])
+            headroom = min(wanted, _MOST_HEADROOM, _ALL_HEADROOM / len(shown))
             y += headroom
             parts += self._bar(protein, own[protein][:_MOST_LINKS], y, headroom, longest)
-            y += 72
+            y += 48
         numbers: list[tuple[str | int, ...]] = [("", "Cross-links", "Loop links", "Mono-links")]
         for name in shown:
             kinds = ("crosslink", "looplink", "monolink")
@@ -149,21 +154,22 @@ class _Painter:
             yield svg.text(
                 x(position), bottom + 26, f"{position:.0f}", fill=svg.MUTED, font_size=11
             )
-        name = svg.shortened(short_name(protein), 80)
-        yield svg.text(_BAR_LEFT, bottom + 44, name, "start", font_weight=600)
+        name = svg.text(_BAR_LEFT - 14, bottom - 2, svg.shortened(short_name(protein), 13), "end")
+        yield element("g", element("title", protein), name, font_weight=600)
         spans = [abs(pair.places[0][1] - pair.places[-1][1]) for pair in pairs]
         widest = max(1, *spans)
         for pair, span in zip(pairs[::-1], spans[::-1], strict=True):
             left, right = sorted((x(pair.places[0][1]), x(pair.places[-1][1])))
             if pair.product == "monolink":
-                yield self._curve(pair, f"M{left:.1f} {y:.1f}V{bottom:.1f}", svg.ORANGE)
+                path, colour = f"M{left:.1f} {y:.1f}V{bottom:.1f}", svg.ORANGE
             elif pair.product == "looplink":
-                yield self._curve(pair, _arc(left, right, bottom, -10), svg.PURPLE)
+                path, colour = _arc(left, right, bottom, -10), svg.PURPLE
             else:
                 reach = self._results.cells("within_reach")[pair.number]
                 colour = _REACH_COLOURS.get(reach, svg.PALE) if self._measured else svg.BLUE
                 rise = max(16, min(headroom * (span / widest) ** 0.7, 0.8 * (right - left)))
-                yield self._curve(pair, _arc(left, right, y, rise), colour)
+                path = _arc(left, right, y, rise)
+            yield self._curve(pair, path, colour, len(pairs))
 
 
 def _arc(left: float, right: float, y: float, rise: float) -> str:
@@ -186,18 +192,23 @@ def _chord(first: float, second: float) -> str:
     return "M{}C{} {} {}".format(*(_polar(*point) for point in points))
 
 
-def _sector(name: str, start: float, width: float) -> list[Markup]:
+def _sector(name: str, length: int, start: float, width: float) -> Iterator[Markup]:
     radius, middle = _RADIUS + _BAR_HEIGHT / 2, start + width / 2
     arc = f"A{radius} {radius} 0 {int(width > math.pi)} 1"
     path = f"M{_polar(start, radius)}{arc} {_polar(start + width, radius)}"
+    yield element("path", d=path, fill="none", stroke=svg.MUTED, stroke_width=_BAR_HEIGHT - 4)
     on_left = math.cos(middle) < 0
-    turn = f"translate({_polar(middle, radius + _BAR_HEIGHT)})"
-    if width < 0.3:  # a narrow sector's name fits only along the radius
-        turn += f" rotate({math.degrees(middle) - 180 * on_left:.1f})"
-        name = svg.shortened(name, 12)
-    else:
-        turn = f"translate({_polar(middle, radius + 1.6 * _BAR_HEIGHT)})"
-    return [
-        element("path", d=path, fill="none", stroke=svg.MUTED, stroke_width=_BAR_HEIGHT - 4),
-        svg.text(0, 4, svg.shortened(name, 40), "end" if on_left else "start", transform=turn),
-    ]
+    anchor = "end" if on_left else "start"
+    if width < _WIDE_SECTOR:  # its name fits only along the radius
+        place = _polar(middle, radius + _BAR_HEIGHT)
+        turn = f"translate({place}) rotate({math.degrees(middle) - 180 * on_left:.1f})"
+        yield svg.text(0, 4, svg.shortened(name, 12), anchor, transform=turn)
+        return
+    place = f"translate({_polar(middle, radius + 3 * _BAR_HEIGHT)})"
+    yield svg.text(0, 4, svg.shortened(name, 40), anchor, transform=place, font_weight=600)
+    for position in svg.ticks(1, length + 0.5, most=int(width * radius / 45) + 1, least_step=1):
+        at = start + width * position / length
+        tick = f"M{_polar(at, radius)}L{_polar(at, radius + 9)}"
+        yield element("path", d=tick, stroke=svg.MUTED)
+        place = f"translate({_polar(at, radius + 20)})"
+        yield svg.text(0, 4, f"{position:.0f}", transform=place, fill=svg.MUTED, font_size=10)

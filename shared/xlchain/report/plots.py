@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,7 +11,6 @@ from xlchain.chemistry.masses import PROTON
 from xlchain.formats.table import decode
 from xlchain.report import svg
 from xlchain.report.results import PRODUCT_NAMES, Floats, Results
-from xlchain.report.summary import records
 from xlchain.report.svg import Chart, Figure
 
 _MOST_BINS = 45
@@ -18,7 +18,7 @@ _HEADROOM = 1.08
 _OUTLIER_PERCENT = 0.2
 _REACHES_SHOWN = 2
 _MOST_POINTS = 5000
-_MOST_RUNS_COMBINED, _MOST_COMBINATIONS = 6, 14
+_MOST_RUNS_COMBINED, _MOST_COMBINATIONS = 6, 11
 _PRODUCT_COLOURS = {
     "linear": svg.PALE,
     "monolink": svg.ORANGE,
@@ -126,6 +126,23 @@ def _mass_errors(results: Results) -> Iterator[Figure]:
     yield Figure("Mass error", caption.replace("-", "−"), chart.drawn(), histogram.numbers())
 
 
+class _Structure(NamedTuple):
+    """XLDistance's `##structure` record."""
+
+    entry: str = ""
+    reach: float = 0.0
+    random_distances: Floats = np.empty(0)
+    random_within_reach: int = 0
+
+    @classmethod
+    def read(cls, record: dict[str, Any]) -> "_Structure":
+        counts = np.array(record["random_by_angstrom"], int)
+        distances = np.repeat(np.arange(len(counts)) + 0.5, counts)
+        return cls(
+            record["entry"], float(record["reach"]), distances, int(record["random_within_reach"])
+        )
+
+
 def _distances(results: Results) -> Iterator[Figure]:
     best = [pair.number for pair in results.crosslinks]
     distances = results.numbers("distance")[best]
@@ -133,10 +150,9 @@ def _distances(results: Results) -> Iterator[Figure]:
     if not mapped.any():
         return
     beyond = np.array(results.cells("within_reach"))[best] == "false"
-    structure = next(iter(records(results.table.metadata, "structure")), {})
-    by_angstrom = structure.get("random_by_angstrom", [])
-    random = np.repeat(np.arange(len(by_angstrom)) + 0.5, by_angstrom)
-    longest = max(distances[mapped].max(), _REACHES_SHOWN * structure.get("reach", 0))
+    structure = results.record("structure", _Structure.read) or _Structure()
+    random = structure.random_distances
+    longest = max(distances[mapped].max(), _REACHES_SHOWN * structure.reach)
     # All links are drawn first, and those beyond reach over them.
     histogram = _Histogram(
         {"Within reach": distances, "Beyond reach": distances[beyond]}, (0, longest)
@@ -150,12 +166,12 @@ def _distances(results: Results) -> Iterator[Figure]:
     within, total = int(np.sum(mapped & ~beyond)), int(mapped.sum())
     caption = f"{within:,} of {total:,} mapped links ({within / total:.0%}) are within reach"
     if len(random):
-        chart.mark(structure["reach"], f"{structure['reach']:g} Å")
-        share = structure["random_within_reach"] / len(random)
+        chart.mark(structure.reach, f"{structure.reach:g} Å")
+        share = structure.random_within_reach / len(random)
         caption += f", against {share:.0%} of random pairs of linkable residues"
     if not mapped.all():
         caption += f". Not on the structure: {np.sum(~mapped):,}"
-    title = f"Distances on {structure.get('entry') or 'the structure'}"
+    title = f"Distances on {structure.entry or 'the structure'}"
     counts = _Histogram({"Links": distances}, (0, longest)).numbers()
     yield Figure(title, f"{caption}.", chart.drawn(), counts)
 

@@ -2,17 +2,21 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from xlchain.errors import XlchainError
 from xlchain.formats.csm_table import CsmTable
 from xlchain.formats.links import LINK_COLUMNS, Key, link_of_cells
 from xlchain.formats.table import decode
 
 Floats = NDArray[np.float64]
 Place = tuple[str, int]
+Value = TypeVar("Value")
 
 PRODUCT_NAMES = {
     "crosslink": "Cross-links",
@@ -70,6 +74,16 @@ class Results:
         if column not in self._cells:
             self._cells[column] = [""] * len(self.links)
         return self._cells[column]
+
+    def record(self, key: str, read: Callable[[Any], Value]) -> Value | None:
+        """What `read` makes of a `##` line. Of several tables' lines none describes them all."""
+        records = self.table.metadata.all(key)
+        try:
+            return read(records[0]) if len(records) == 1 else None
+        except (KeyError, TypeError, ValueError, AttributeError):
+            raise XlchainError(
+                f"{self.table.name}: its ##{key} line is damaged; remove it"
+            ) from None
 
     def numbers(self, column: str) -> Floats:
         """NaN for a cell that is not a finite number."""

@@ -29,6 +29,14 @@ class Count:
     detail: str
 
 
+@dataclass(frozen=True)
+class Confidence:
+    threshold: str
+    ranking: str
+    counts: dict[str, list[str]]
+    """For each class, `TT / TD / DD` at each level."""
+
+
 def crosslink_counts(results: Results) -> list[Count]:
     """Of the accepted targets, at each level."""
     links = [results.links[row] for pair in results.crosslinks for row in pair.rows]
@@ -82,38 +90,33 @@ def _split_at_site(sequence: str, site: int) -> tuple[str, str, str]:
 
 
 def facts(results: Results) -> list[str]:
-    """A few words each on what was searched and how it was filtered."""
+    """A few words each on what was searched."""
     metadata = results.table.metadata
-    runs = {run.get("name") for run in records(metadata, "run")} or set(results.cells("run"))
-    found = [linker.name for linker in metadata.linkers()]
-    found.append(f"{len(runs)} run{'s' * (len(runs) != 1)}")
-    found.append(f"{len(results.links):,} spectra matched")
-    if (summary := confidence(metadata)) and isinstance(summary.get("fdr"), int | float):
-        level = _LEVEL_NAMES.get(str(summary.get("level")), "links")
-        found.append(
-            f"{100 * summary['fdr']:g}% FDR up to {level if level == 'CSMs' else level.lower()}"
-        )
-    return found
+    runs = {run["name"] for run in metadata.all("run")} or set(results.cells("run"))
+    return [
+        *(linker.name for linker in metadata.linkers()),
+        f"{len(runs)} run{'s' * (len(runs) != 1)}",
+        f"{len(results.links):,} spectra matched",
+    ]
 
 
-def records(metadata: Metadata, key: str) -> list[dict[str, Any]]:
-    return [record for record in metadata.all(key) if isinstance(record, dict)]
+def confidence(results: Results) -> Confidence | None:
+    return results.record("summary", _confidence)
 
 
-def confidence(metadata: Metadata) -> dict[str, Any]:
-    """XLFDR's `##summary`; empty where there is none."""
-    return next(reversed(records(metadata, "summary")), {})
-
-
-def decoy_counts(metadata: Metadata) -> dict[str, list[str]]:
-    """For each class, `TT / TD / DD` at each level."""
+def _confidence(record: dict[str, Any]) -> Confidence:
     table: dict[str, dict[str, str]] = {}
-    for each in confidence(metadata).get("counts", ()):
+    for each in record["counts"]:
         kind = each["class"]
         keys = ("TT", "TD") if kind in ("looplink", "monolink", "linear") else ("TT", "TD", "DD")
         row = table.setdefault(PRODUCT_NAMES.get(kind, f"Cross-links, {kind}"), {})
         row[each["level"]] = " / ".join(f"{each[key]:,}" for key in keys)
-    return {name: [row.get(level, "") for level in _LEVEL_NAMES] for name, row in table.items()}
+    top_level = record["level"].replace("csm", "CSM")
+    return Confidence(
+        f"{100 * float(record['fdr']):g}% FDR up to the {top_level} level",
+        record.get("ranking", ""),
+        {name: [row.get(level, "") for level in _LEVEL_NAMES] for name, row in table.items()},
+    )
 
 
 def warnings(results: Results) -> list[str]:
@@ -128,14 +131,13 @@ def settings(metadata: Metadata) -> list[tuple[str, dict[str, str]]]:
     groups = [
         (f"{step.get('tool', '')} {step.get('version', '')}", step["settings"])
         for step in metadata.all("step")
+        if isinstance(step["settings"], dict)
     ]
     for key in ("linker", "run"):
-        for record in records(metadata, key):
+        for record in metadata.all(key):
             values = {name: value for name, value in record.items() if name != "name"}
-            groups.append((f"{key.capitalize()} {record.get('name', '')}", values))
-    return [
-        (title, {str(k): _spelled(v) for k, v in dict(values).items()}) for title, values in groups
-    ]
+            groups.append((f"{key.capitalize()} {record['name']}", values))
+    return [(title, {k: _spelled(v) for k, v in values.items()}) for title, values in groups]
 
 
 def _spelled(value: Any) -> str:

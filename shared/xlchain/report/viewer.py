@@ -1,7 +1,6 @@
 """The annotated spectra that the report embeds, as `assets/viewer.js` reads them."""
 
 import dataclasses
-from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
@@ -18,7 +17,7 @@ from xlchain.formats.streams import PathLike
 from xlchain.formats.table import Metadata
 from xlchain.report.results import Results
 from xlchain.report.settings import ReportSettings
-from xlchain.spectra.annotation import Label, annotate
+from xlchain.spectra.annotation import Label, annotate, explained_share
 from xlchain.spectra.spectrum import Spectrum
 
 _HIGH_RESOLUTION, _ION_TRAP, _ION_TRAP_MS3 = map(Tolerance.parse, ("20ppm", "0.5Da", "0.6Da"))
@@ -130,8 +129,9 @@ def _tolerance(
     elif settings.annotation_tolerance:
         return settings.annotation_tolerance
     else:
-        runs = (each for each in metadata.all("run") if isinstance(each, dict))
-        stated = [each.get("fragment_tolerance") for each in runs if each.get("name") == run]
+        stated = [
+            each.get("fragment_tolerance") for each in metadata.all("run") if each["name"] == run
+        ]
         stated.append(metadata.setting("fragment-tolerance"))
         default = _ION_TRAP if spectrum.analyser == "ion-trap" else _HIGH_RESOLUTION
     for text in stated:
@@ -161,22 +161,18 @@ def _spectrum(
     spectrum: Spectrum, labels: list[Label], tolerance: Tolerance, most_unmatched: int
 ) -> dict[str, Any]:
     matched = np.zeros(len(spectrum.mz), bool)
-    matched[[label.peak for label in labels]] = True
+    matched[[peak for label in labels for peak in label.peaks]] = True
     by_height = np.argsort(-spectrum.intensity, kind="stable")
     kept = matched.copy()
     kept[by_height[~matched[by_height]][:most_unmatched]] = True
     places = (np.cumsum(kept) - 1).tolist()
 
-    envelopes = defaultdict(list)
-    for label in labels:
-        envelopes[label.side, label.ion, label.charge, label.change].append(label)
     ions = [
         [
             *(side, ion.series, ion.number, charge, ion.stub or int(ion.linked), change),
-            round(envelope[0].mz, 4),
-            [places[label.peak] for label in envelope],
+            *(round(mz, 4), [places[peak] for peak in peaks]),
         ]
-        for (side, ion, charge, change), envelope in envelopes.items()
+        for side, ion, charge, change, mz, peaks in labels
     ]
     heights = spectrum.intensity[kept] / spectrum.intensity.max() * _FULL_HEIGHT
     return {
@@ -184,7 +180,7 @@ def _spectrum(
         "kind": f"MS{spectrum.ms_level} {spectrum.activation}".strip(),
         "precursor": round(spectrum.precursor.mz, 4) if spectrum.precursor else None,
         "tolerance": {"ppm": tolerance.ppm, "daltons": tolerance.daltons},
-        "explained": round(float(spectrum.intensity[matched].sum() / spectrum.intensity.sum()), 3),
+        "explained": round(explained_share(spectrum, labels), 3),
         "leftOut": int(np.sum(~kept)),
         "mz": spectrum.mz[kept].round(4).tolist(),
         "height": np.ceil(heights).astype(int).tolist(),

@@ -5,8 +5,9 @@ in three rounds, so that an unlikely ion never hides a likely one: plain ions, t
 then satellites (losses, a ions) of ions that were themselves seen.
 """
 
+import bisect
 import dataclasses
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +24,7 @@ from xlchain.chemistry.masses import (
     neutral_mass,
 )
 from xlchain.chemistry.tolerance import Tolerance
-from xlchain.spectra.spectrum import Floats, Spectrum
+from xlchain.spectra.spectrum import Spectrum
 
 _SERIES = {"ETD": "czy", "EThcD": "bycz"}
 _COLLISION_SERIES = "by"
@@ -34,7 +35,7 @@ _RESOLVING_DALTONS = 0.1
 """With a wider tolerance, isotope peaks cannot be told from their neighbours."""
 _TYPICAL_MZ = 1000.0
 _ISOTOPE_RATIOS = (0.2, 5.0)
-_DALTONS_PER_ISOTOPE = 1000.0
+_FEWEST_ISOTOPES, _DALTONS_PER_ISOTOPE = 3, 1000.0
 _WINDOW_MZ, _PEAKS_PER_WINDOW = 100.0, 10
 _MS3_CHARGES = (1, 2, 3, 4)
 _MS3_PRECURSOR_DALTONS = 3.5
@@ -42,53 +43,57 @@ _MS3_PRECURSOR_DALTONS = 3.5
 
 
 class Label(NamedTuple):
-    peak: int
     side: int
     """0 for alpha and 1 for beta."""
     ion: Ion
     charge: int
+    change: str
+    """A loss, such as −H₂O, or nothing."""
     mz: float
     """As calculated."""
-    change: str = ""
-    """A loss or gain, such as −H₂O."""
-    isotope: int = 0
+    peaks: list[int]
+    """The monoisotopic peak, then its isotopes."""
+
+
+_Wanted = tuple[int, Ion, int, str]
+"""The first four fields of a label."""
 
 
 def annotate(
     spectrum: Spectrum, backbones: Sequence[Backbone], charge: int, tolerance: Tolerance
 ) -> list[Label]:
-    """At most one label a peak and peptide. `charge` is that of the match's precursor."""
-    if not len(spectrum.mz):
-        return []
+    """In order of m/z, at most one a peak and peptide. `charge` is that of the match."""
     peaks = _Peaks(spectrum, tolerance, charge)
     if spectrum.ms_level > 2:
-        choices = _released_peptides(spectrum, backbones, charge)
-        return max((peaks.label(ions) for ions in choices), key=peaks.intensity_of, default=[])
-    return peaks.label(list(_ms2_ions(spectrum, backbones, charge)))
+        choices = map(peaks.label, _released_peptides(spectrum, backbones, charge))
+        return max(choices, key=lambda labels: explained_share(spectrum, labels), default=[])
+    return peaks.label(_ms2_ions(spectrum, backbones, charge))
 
 
-def _ms2_ions(spectrum: Spectrum, backbones: Sequence[Backbone], charge: int) -> Iterator[Label]:
-    whole = Ion(PRECURSOR, 0, backbones[0].mass)
-    if len(backbones) > 1 and not backbones[0].site:
-        whole = whole._replace(mass=sum(each.mass for each in backbones))
-    yield _wanted(0, whole, charge)
-    if spectrum.activation in _SERIES:
-        for electrons in range(1, charge):
-            reduced = whole._replace(mass=whole.mass + electrons * HYDROGEN)
-            yield _wanted(0, reduced, charge - electrons)
+def explained_share(spectrum: Spectrum, labels: list[Label]) -> float:
+    peaks = sorted({peak for label in labels for peak in label.peaks})
+    return float(spectrum.intensity[peaks].sum() / spectrum.intensity.sum()) if peaks else 0.0
+
+
+def _ms2_ions(spectrum: Spectrum, backbones: Sequence[Backbone], charge: int) -> Iterator[_Wanted]:
+    # Linked peptides each carry the other; those of a non-covalent pair do not.
+    mass = backbones[0].mass if backbones[0].site else sum(each.mass for each in backbones)
+    for electrons in range(charge if spectrum.activation in _SERIES else 1):
+        yield 0, Ion(PRECURSOR, 0, mass + electrons * HYDROGEN), charge - electrons, ""
     for side, backbone in enumerate(backbones):
         if spectrum.activation == "ETD":
             backbone = dataclasses.replace(backbone, stubs=())
         series = _SERIES.get(spectrum.activation, _COLLISION_SERIES)
         yield from _charged(side, signature_ions(backbone), charge)
-        yield from _charged(side, list(fragment_ions(backbone, series)), charge)
+        yield from _charged(side, fragment_ions(backbone, series), charge)
 
 
 def _released_peptides(
     spectrum: Spectrum, backbones: Sequence[Backbone], charge: int
-) -> list[list[Label]]:
+) -> list[Iterator[_Wanted]]:
     """The ions of each peptide with one stub that an MS3 scan may have isolated."""
     isolated = spectrum.precursor
+    masses = {z: neutral_mass(isolated.mz, z) for z in _MS3_CHARGES} if isolated else {}
     every, fitting = [], []
     for side, backbone in enumerate(backbones):
         for stub in backbone.stubs:
@@ -97,114 +102,94 @@ def _released_peptides(
                 ion._replace(linked=False, stub=stub.name) if ion.linked else ion
                 for ion in fragment_ions(released, _COLLISION_SERIES)
             ]
-            every.append(list(_charged(side, ions, min(charge, 2))))
-            for z in (isolated.charges or _MS3_CHARGES) if isolated else ():
-                if (
-                    isolated
-                    and abs(neutral_mass(isolated.mz, z) - released.mass) < _MS3_PRECURSOR_DALTONS
-                ):
-                    fitting.append(list(_charged(side, ions, z)))
+            every.append(_charged(side, ions, min(charge, 2)))
+            for z, mass in masses.items():
+                if abs(mass - released.mass) < _MS3_PRECURSOR_DALTONS:
+                    fitting.append(_charged(side, ions, z))
     return fitting or every
 
 
-def _wanted(side: int, ion: Ion, charge: int) -> Label:
-    return Label(-1, side, ion, charge, ion.mass / charge + PROTON)
-
-
-def _charged(side: int, ions: list[Ion], precursor_charge: int) -> Iterator[Label]:
+def _charged(side: int, ions: Iterable[Ion], precursor_charge: int) -> Iterator[_Wanted]:
     for ion in ions:
         most = min(precursor_charge, int(ion.mass / _LEAST_MASS_PER_CHARGE))
         for charge in range(1, max(most, 1) + 1):
-            yield _wanted(side, ion, charge)
+            yield side, ion, charge, ""
 
 
-def _satellites(parent: Label) -> Iterator[Label]:
-    ion, charge = parent.ion, parent.charge
-    if ion.series == "b":
-        yield _wanted(
-            parent.side, ion._replace(series="a", mass=ion.mass - CARBON_MONOXIDE), charge
-        )
-    if ion.series not in ("c", "z"):
-        for change, mass in _LOSSES.items():
-            yield parent._replace(mz=parent.mz + mass / charge, change=change)
+def _satellites(parents: list[Label]) -> Iterator[_Wanted]:
+    for side, ion, charge, *_ in parents:
+        if ion.series == "b":
+            yield side, ion._replace(series="a", mass=ion.mass - CARBON_MONOXIDE), charge, ""
+        if ion.series not in ("c", "z"):
+            for change in _LOSSES:
+                yield side, ion, charge, change
 
 
 class _Peaks:
     def __init__(self, spectrum: Spectrum, tolerance: Tolerance, charge: int) -> None:
-        self._tolerance = tolerance
+        self._width = tolerance.at
         self._resolved = tolerance.at(_TYPICAL_MZ) < _RESOLVING_DALTONS
-        self._all_intensity = spectrum.intensity
+        self._charges = range(charge, 0, -1) if self._resolved else range(0)
+        self._mz: list[float] = spectrum.mz.tolist()
+        self._heights: list[float] = spectrum.intensity.tolist()
         # In an ion trap nearly every ion would find some peak in the noise.
-        self._places = np.arange(len(spectrum.mz)) if self._resolved else _prominent(spectrum)
-        self._mz, self._intensity = spectrum.mz[self._places], spectrum.intensity[self._places]
-        self._charge_bits = np.zeros(len(self._mz), np.int64)
-        for z in range(1, charge + 1) if self._resolved else ():
-            after = self._highest(self._mz + ISOTOPE_STEP / z)
-            ratio = self._intensity[after] / self._intensity
-            like = (after >= 0) & (ratio > _ISOTOPE_RATIOS[0]) & (ratio < _ISOTOPE_RATIOS[1])
-            self._charge_bits |= like << z
+        self._noise = set() if self._resolved else set(_low_peaks(spectrum).tolist())
 
-    def intensity_of(self, labels: list[Label]) -> float:
-        return float(self._all_intensity[list({label.peak for label in labels})].sum())
+    def label(self, wanted: Iterable[_Wanted]) -> list[Label]:
+        taken = set(self._noise)
+        plain = self._assign(wanted, taken)
+        labels = plain + self._assign(_satellites(plain), taken)
+        return sorted(labels, key=lambda label: (label.peaks[0], label.side))
 
-    def label(self, wanted: list[Label]) -> list[Label]:
-        plain = self._assign(wanted, set())
-        taken = {label.peak for label in plain}
-        isotopes = self._isotopes(plain, taken)
-        satellites = self._assign([each for label in plain for each in _satellites(label)], taken)
-        taken.update(label.peak for label in satellites)
-        labels = plain + isotopes + satellites + self._isotopes(satellites, taken)
-        places = self._places.tolist()
-        return sorted(label._replace(peak=places[label.peak]) for label in labels)
+    def _highest(self, mz: float) -> int | None:
+        """The highest peak within tolerance."""
+        width = self._width(mz)
+        first = bisect.bisect_left(self._mz, mz - width)
+        end = bisect.bisect_right(self._mz, mz + width, first)
+        if end - first < 2:
+            return first if end > first else None
+        return max(range(first, end), key=self._heights.__getitem__)
 
-    def _highest(self, mz: Floats) -> NDArray[np.intp]:
-        """The highest peak within tolerance of each m/z, or -1."""
-        width = self._tolerance.at(mz)  # type: ignore[arg-type]
-        first, end = np.searchsorted(self._mz, [mz - width, mz + width])
-        found = np.where(end > first, first, -1)
-        for crowded in np.flatnonzero(end - first > 1):
-            found[crowded] += self._intensity[first[crowded] : end[crowded]].argmax()
-        return found
+    def _assign(self, wanted: Iterable[_Wanted], taken: set[int]) -> list[Label]:
+        """Gives peaks not yet `taken` their likeliest ion of each peptide, and adds them."""
+        rivals: dict[int, list[Label]] = {}
+        for side, ion, charge, change in wanted:
+            mz = (ion.mass + _LOSSES.get(change, 0.0)) / charge + PROTON
+            if (peak := self._highest(mz)) is not None and peak not in taken:
+                rivals.setdefault(peak, []).append(Label(side, ion, charge, change, mz, [peak]))
+        labels = [label for peak, some in rivals.items() for label in self._likeliest(peak, some)]
+        taken.update(label.peaks[0] for label in labels)
+        for label in labels if self._resolved else ():
+            self._follow_isotopes(label, taken)
+        taken.update(peak for label in labels for peak in label.peaks)
+        return labels
 
-    def _assign(self, wanted: list[Label], taken: set[int]) -> list[Label]:
-        """For each peak and peptide the likeliest ion: of the charge shown, then of the lowest."""
-        peaks = self._highest(np.array([label.mz for label in wanted]))
-        best: dict[tuple[int, int], tuple[tuple[int, int], Label]] = {}
-        for index in np.flatnonzero(peaks >= 0).tolist():
-            label, peak = wanted[index], int(peaks[index])
-            shown = int(self._charge_bits[peak])
-            if peak in taken or (shown and not shown >> label.charge & 1):
-                continue
-            rank = (-label.charge if shown else label.charge, index)
-            if label.ion.series == PRECURSOR:
-                rank = (-len(wanted), index)
-            if (peak, label.side) not in best or rank < best[peak, label.side][0]:
-                best[peak, label.side] = rank, label._replace(peak=peak)
-        return [label for _, label in best.values()]
+    def _likeliest(self, peak: int, rivals: list[Label]) -> Iterable[Label]:
+        """Of a charge that the peak's isotopes show, the highest; else of the lowest charge."""
+        shown = [z for z in self._charges if self._shows_charge(peak, z)]
+        if shown:
+            rivals = [label for z in shown for label in rivals if label.charge == z]
+        else:
+            rivals = sorted(rivals, key=lambda label: (label.ion.series != PRECURSOR, label.charge))
+        return {label.side: label for label in reversed(rivals)}.values()
 
-    def _isotopes(self, parents: list[Label], taken: set[int]) -> list[Label]:
-        """Follows each envelope until it breaks off. Adds the peaks to `taken`."""
-        found: list[Label] = []
-        while parents and self._resolved:
-            mz = np.array([label.mz + ISOTOPE_STEP / label.charge for label in parents])
-            parents = [
-                label._replace(peak=peak, mz=next_mz, isotope=label.isotope + 1)
-                for label, peak, next_mz in zip(
-                    parents, self._highest(mz).tolist(), mz.tolist(), strict=True
-                )
-                if peak >= 0
-                and peak not in taken
-                and label.isotope < 2 + label.ion.mass // _DALTONS_PER_ISOTOPE
-                and self._intensity[peak] < _ISOTOPE_RATIOS[1] * self._intensity[label.peak]
-            ]
-            taken.update(label.peak for label in parents)
-            found += parents
-        return found
+    def _shows_charge(self, peak: int, charge: int) -> bool:
+        after = self._highest(self._mz[peak] + ISOTOPE_STEP / charge)
+        low, high = _ISOTOPE_RATIOS
+        return after is not None and low < self._heights[after] / self._heights[peak] < high
+
+    def _follow_isotopes(self, label: Label, taken: set[int]) -> None:
+        for isotope in range(1, _FEWEST_ISOTOPES + int(label.ion.mass / _DALTONS_PER_ISOTOPE)):
+            peak = self._highest(label.mz + isotope * ISOTOPE_STEP / label.charge)
+            tallest = _ISOTOPE_RATIOS[1] * self._heights[label.peaks[-1]]
+            if peak is None or peak in taken or self._heights[peak] > tallest:
+                return
+            label.peaks.append(peak)
 
 
-def _prominent(spectrum: Spectrum) -> NDArray[np.intp]:
-    """The highest peaks of each window, in order of m/z."""
+def _low_peaks(spectrum: Spectrum) -> NDArray[np.intp]:
+    """All but the highest few of each window."""
     windows = spectrum.mz // _WINDOW_MZ
     order = np.lexsort((-spectrum.intensity, windows))
     ranks = np.arange(len(order)) - np.searchsorted(windows, windows)
-    return np.sort(order[ranks < _PEAKS_PER_WINDOW])
+    return order[ranks >= _PEAKS_PER_WINDOW]

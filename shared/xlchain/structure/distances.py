@@ -32,7 +32,9 @@ COLUMNS = {
 }
 DEFAULT_REACH = 30.0
 _TWO_ENDED = ("crosslink", "looplink")
-_RANDOM_PAIRS = 5000
+_RANDOM_PAIRS = 20_000
+_RANDOM_MEASUREMENTS = 4_000_000
+"""Fewer pairs are drawn where each must be measured between many copies, as in a capsid."""
 _log = logging.getLogger(__name__)
 
 Places = tuple[tuple[str, int], ...]
@@ -204,7 +206,9 @@ def _random_distances(residue_map: ResidueMap, linkers: Sequence[Linker]) -> lis
         )
         ends.append([copies for copies in residues if copies])
     count = len(ends[0]) * len(ends[1])
-    chosen = random.Random(0).sample(range(count), min(count, _RANDOM_PAIRS))
+    most_copies = max(map(len, chains.values()), default=1)
+    drawn = min(count, _RANDOM_PAIRS, _RANDOM_MEASUREMENTS // most_copies**2)
+    chosen = random.Random(0).sample(range(count), drawn)
     pairs = (divmod(number, len(ends[1])) for number in chosen)
     is_symmetric = ends[0] == ends[1]
     closest = (_closest_pair(ends[0][i], ends[1][j]) for i, j in pairs if i < j or not is_symmetric)

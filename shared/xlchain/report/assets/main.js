@@ -10,7 +10,7 @@ function start() {
   const commented = document.getElementById("data").textContent;
   const data = new Data(JSON.parse(commented.slice(commented.indexOf("{"), commented.lastIndexOf("}") + 1)));
   const viewer = new Viewer(document.getElementById("viewer"), data);
-  const table = new MatchTable(document.getElementById("table"), data, (row) => viewer.show(row));
+  const table = new MatchTable(document.getElementById("table"), data, viewer);
   document.getElementById("no-scripts").hidden = true;
   document.body.classList.add("live");
   document.addEventListener("click", (event) => {

@@ -1,9 +1,10 @@
 // Peaks, their labels, and a strip of mass errors.
 
-const PLOT = { left: 62, right: 1146, peaks: 300, errors: 44 };
+const PLOT = { left: 62, right: 1146, peaks: 280, errors: 44 };
 const PRECURSOR_COLOUR = "#178a86";
 const LABEL_ROOM = 0.8; // the highest peak's share of the plot's height
-const LABEL_RISE = 90, SATELLITE_RISE = 8, RISE_STEP = 4;
+const LABEL_RISE = 90, RISE_STEP = 4;
+const SATELLITE_WEIGHT = 0.3; // a loss or an a ion counts as a peak of this share of its height
 
 function ionColour(ion) {
   return ion.series === "precursor" ? PRECURSOR_COLOUR : SIDE_COLOURS[ion.side];
@@ -71,7 +72,7 @@ function drawSpectrum(spectrum, ions, peptides, view) {
     drawLabels(tops, peptides, view.showMz),
     svg("rect", { x: PLOT.left, y: floor - PLOT.errors, width: PLOT.right - PLOT.left, height: PLOT.errors, fill: "#f6f8fa" }),
     rule(middle, UNMATCHED), tick(floor - PLOT.errors + 4, `+${limit}`), tick(floor - 4, `−${limit}`), upright(middle, unit),
-    tops.map((top) => svg("circle", { cx: top.x, cy: (middle - (errorOf(top.ion, spectrum) / limit) * (PLOT.errors / 2)).toFixed(1), r: 2.2, fill: ionColour(top.ion) })),
+    tops.map((top) => svg("circle", { cx: top.x, cy: (middle - (errorOf(top.ion, spectrum) / limit) * (PLOT.errors / 2)).toFixed(1), r: (1.3 + (2.5 * (PLOT.peaks - top.y)) / PLOT.peaks).toFixed(1), fill: ionColour(top.ion) })),
     roundTicks(low, high, 14).map((mz) => [
       svg("path", { d: `M${x(mz)} ${floor}v5M${x(mz)} ${PLOT.peaks}v4`, stroke: MUTED }),
       svg("text", { x: x(mz), y: floor + 18, text_anchor: "middle", fill: MUTED, font_size: 12 }, mz),
@@ -80,18 +81,19 @@ function drawSpectrum(spectrum, ions, peptides, view) {
   return [drawing, floor + 42];
 }
 
-/** Signature ions choose first, then plain ions by height, then satellites. Zooming in shows the rest. */
+/** Signature ions choose a place first, then the rest by height. Zooming in shows those that found none. */
 function drawLabels(tops, peptides, showMz) {
   const isSatellite = ({ ion }) => Boolean(ion.change) || ion.series === "a";
   const isSignature = ({ ion }) => ion.series === "signature" && !ion.change;
-  const rank = (top) => isSatellite(top) - isSignature(top);
+  const weight = (top) => (PLOT.peaks - top.y) * (isSatellite(top) ? SATELLITE_WEIGHT : 1) + PLOT.peaks * isSignature(top);
   const height = showMz ? 26 : 16, boxes = [], under = [], labels = [];
-  for (const top of [...tops].sort((a, b) => rank(a) - rank(b) || a.y - b.y)) {
+  for (const top of [...tops].sort((a, b) => weight(b) - weight(a))) {
     const [letter, number, charge, rest] = ionName(top.ion, peptides), colour = ionColour(top.ion);
     const half = Math.max(8 + 5.6 * (number.length + charge.length + rest.length), showMz ? 38 : 0) / 2 + 1;
     const foot = top.y - (isSignature(top) ? 12 : 3);
     if (isSignature(top)) under.push(svg("path", { class: "signature", d: `M${top.x} ${top.y - 11}l4 4.5l-4 4.5l-4 -4.5z`, fill: colour }));
-    const box = freeBox({ x: top.x, bottom: foot, half, height }, isSatellite(top) ? SATELLITE_RISE : LABEL_RISE, boxes, tops);
+    // A low peak's label may not wander far: it would crowd out the picture.
+    const box = freeBox({ x: top.x, bottom: foot, half, height }, Math.min(LABEL_RISE, RISE_STEP * weight(top)), boxes, tops);
     if (!box) continue;
     boxes.push(box);
     if (box.bottom < foot - RISE_STEP) {

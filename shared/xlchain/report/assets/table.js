@@ -46,8 +46,8 @@ class Data {
 }
 
 class MatchTable {
-  constructor(root, data, onChoice) {
-    Object.assign(this, { data, onChoice, limits: [], sort: { name: data.score, sign: -1 } });
+  constructor(root, data, viewer) {
+    Object.assign(this, { data, viewer, limits: [], sort: { name: data.score, sign: -1 } });
     const ofEngine = data.names.filter((name) => !(name in data.meanings || name in HEADINGS || ADDED_BY_TOOLS.test(name)) && data.isNumeric(name));
     const usual = Object.keys(HEADINGS).filter((name) => name !== "run" || new Set(data.column("run")).size > 1);
     this.shown = [...usual.filter((name) => name !== "score" || data.score === name), ...(data.packed.has("engine") ? ofEngine.slice(0, MOST_ENGINE_COLUMNS) : [])]
@@ -141,8 +141,15 @@ class MatchTable {
     this.place = Math.max(0, Math.min(place, this.rows.length - 1));
     const before = this.head.getBoundingClientRect().top;
     this.draw();
-    this.onChoice(this.rows[this.place]);
+    this.viewer.show(this.rows[this.place]);
     if (scrollY > 0) scrollBy(0, this.head.getBoundingClientRect().top - before);
+  }
+
+  /** A click on a row also brings the viewer into sight, if most of it is out. */
+  pick(place) {
+    this.choose(place);
+    const { top, height } = this.viewer.root.getBoundingClientRect();
+    if (top < -height / 2) this.viewer.root.scrollIntoView({ behavior: "smooth" });
   }
 
   step(event) {
@@ -164,7 +171,7 @@ class MatchTable {
       button(Object.hasOwn(HEADINGS, name) ? HEADINGS[name] : name, () => sortBy(name), { title: data.meanings[name] ?? name })))));
     refill(this.body, rows.slice(first, first + PAGE_ROWS).map((row, offset) => {
       const rejected = data.text("accepted", row) === "false" || ["decoy1", "decoy2"].some((name) => data.text(name, row) === "true");
-      const attributes = { class: rejected && "rejected", aria_selected: String(first + offset === this.place), click: () => this.choose(first + offset) };
+      const attributes = { class: rejected && "rejected", aria_selected: String(first + offset === this.place), click: () => this.pick(first + offset) };
       return html("tr", attributes, this.shown.map((name) => this.cell(name, row, numeric.has(name))));
     }));
     const last = Math.min(first + PAGE_ROWS, rows.length), count = (number) => number.toLocaleString("en");

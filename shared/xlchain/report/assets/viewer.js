@@ -1,6 +1,7 @@
 // The spectrum viewer: one SVG, so that it saves as it looks, and the controls above it.
 
 const VIEWER_WIDTH = 1160, NARROWEST_MZ = 2;
+const KEY = "+α, +β: with the other peptide · *: with the whole linker · ◆: signature peak";
 const SERIES_ORDER = ["a", "b", "c", "y", "z", "signature", "precursor"];
 
 /** The fields of an ion, in the order in which viewer.py writes them. */
@@ -20,7 +21,8 @@ class Viewer {
     this.ions = html("div", { class: "scroll" });
     this.cells = html("dl");
     this.ionDetails = html("details", {}, html("summary", {}, "Matched ions"), this.ions);
-    root.append(this.controls, this.canvas, this.ionDetails, html("details", {}, html("summary", {}, "All columns of this match"), this.cells));
+    const cellDetails = html("details", {}, html("summary", {}, "All columns of this match"), this.cells);
+    root.append(this.controls, this.canvas, html("div", { class: "more" }, this.ionDetails, cellDetails, html("small", {}, KEY)));
   }
 
   show(row) {
@@ -93,8 +95,8 @@ class Viewer {
     this.plotTop = top + sequencesHeight;
     const looks = { viewBox: `0 0 ${VIEWER_WIDTH} ${Math.ceil(this.plotTop + peaksHeight)}`, font_family: FONT, font_size: 13, fill: INK };
     refill(this.canvas, svg("svg", { ...looks, role: "img", aria_label: `Annotated spectrum of ${this.title()}` },
-      svg("text", { y: 18, font_size: 17, font_weight: 600 }, this.title()),
-      svg("text", { y: 36, font_size: 12, fill: MUTED }, this.subtitle()),
+      svg("text", { x: 4, y: 18, font_size: 17, font_weight: 600 }, this.title()),
+      svg("text", { x: 4, y: 36, font_size: 12, fill: MUTED }, this.subtitle()),
       svg("g", { transform: `translate(0 ${top})` }, sequences),
       svg("g", { transform: `translate(0 ${this.plotTop})` }, peaks)));
     this.drawControls(every);
@@ -111,6 +113,8 @@ class Viewer {
       `score ${formatNumber(Number(cell(this.data.score)))}`,
       `${Math.round(100 * spectrum.explained)}% of intensity explained`,
       cell("distance") && `Cα–Cα ${Number(cell("distance")).toFixed(1)} Å`,
+      cell("adjacent") === "true" && "adjacent peptides",
+      cell("accepted") === "false" && "not accepted",
       spectrum.leftOut && `${spectrum.leftOut} low peaks left out`,
     ].filter(Boolean).join("  ·  ");
   }
