@@ -1,7 +1,10 @@
+import gzip
 import logging
 import re
+from importlib.resources import files
 
 import pytest
+from lxml import etree
 
 from simulator import Settings, simulate
 from tests.exchange import mzid_rules
@@ -27,6 +30,7 @@ from xlchain.exchange.mzid_params import reagent_param
 from xlchain.formats.csm import csms_of
 from xlchain.formats.table import encode_list
 
+SPECTRUM = "BEGIN IONS\nTITLE={spectrum_id}\nPEPMASS={precursor_mz}\nCHARGE=3+\n200 1\nEND IONS\n"
 SCHEMAS = {"mzid": "mzIdentML1.3.0.xsd", "mzid-1.2": "mzIdentML1.2.0.xsd"}
 
 
@@ -148,6 +152,14 @@ def test_ms3_lists_meet_the_schema(tmp_path, schema_errors):
     assert schema_errors(exported(table, "mzid", spectra=spectra), SCHEMAS["mzid"]) == []
 
 
+@pytest.mark.parametrize(("given", "named"), [("raw 1.mgf", "raw%201.mgf"), ("1.dat", "a.mgf")])
+def test_a_run_is_tied_to_its_file_whatever_its_name(given, named, tmp_path):
+    made = row(1, "linear", ("AQEYLLDR",), spectrum_id="t")
+    (tmp_path / given).write_text(SPECTRUM.format(**made))
+    data = exported(judged([made], runs=("a",)), "mzid", spectra=str(tmp_path / given))
+    assert mzid_rules.parsed(data).find(".//SpectraData").get("location") == named
+
+
 def test_a_lone_etd_spectrum_needs_no_file():
     cells = {"other_spectra": "scan=2", "etd_matches": "9", "ms3_matches": "0"}
     table = judged([row(1, "crosslink", ("MAGKLLER", 4), ("GGKHHR", 3), **cells)])
@@ -163,10 +175,7 @@ def test_a_twin_spectrum_has_the_other_label(tmp_path):
         for scan, label in ((1, "light"), (2, "heavy"))
     )
     spectra = tmp_path / "a.mgf"
-    spectrum = (
-        "BEGIN IONS\nTITLE={spectrum_id}\nPEPMASS={precursor_mz}\nCHARGE=3+\n200 1\nEND IONS\n"
-    )
-    spectra.write_text(spectrum.format(**light) + spectrum.format(**heavy))
+    spectra.write_text(SPECTRUM.format(**light) + SPECTRUM.format(**heavy))
     table = judged([light | {"other_spectra": "heavy"}], linkers=(linker,), runs=("a",))
     root = mzid_rules.check(exported(table, "mzid", spectra=str(spectra)))
     results = root.findall(".//SpectrumIdentificationResult")
@@ -217,11 +226,8 @@ def test_terms_are_those_of_the_vocabularies(reference):
 
 
 def test_unimod_terms_are_those_of_unimod():
-    import gzip
-    from importlib.resources import files
-
     tables = files("psims.controlled_vocabulary.vendor") / "unimod_tables.xml.gz"
-    root = mzid_rules.etree.fromstring(gzip.decompress(tables.read_bytes()))
+    root = etree.fromstring(gzip.decompress(tables.read_bytes()))
     unimod = {each.get("record_id"): each for each in root.iter("{*}modifications_row")}
     ours = {(t.accession[7:], t.name, formula_mass(f)) for t, f in mzid_terms.REMNANTS.items()}
     ours |= {(str(each.unimod), each.tag, each.mass) for each in named_modifications().values()}

@@ -1,5 +1,6 @@
 """xiVIEW, xiFDR, MaxLynx, xQuest and the viewers' scripts."""
 
+import gzip
 import logging
 import re
 
@@ -7,6 +8,8 @@ import pytest
 
 from tests.exchange.mzid_rules import parsed
 from tests.exchange.samples import (
+    AMMONIA_LINK,
+    WATER_LINK,
     empty,
     exported,
     identities,
@@ -75,9 +78,13 @@ def test_maxlynx_comes_back(tmp_path):
     assert cells(found[90], "Decoy", "Proteins2") == ["+", "REV__TWO"]
 
 
-def test_maxlynx_own_table_survives_a_round_trip(reference, tmp_path):
-    import gzip
+def test_maxlynx_tells_two_kinds_of_monolink_from_their_sum(tmp_path):
+    both = row(2, "monolink", (f"DDK{WATER_LINK}AGK{AMMONIA_LINK}FR", 3))
+    table = judged([row(1, "crosslink", *PAIR), both])
+    assert identities(read(exported(table, "maxlynx"), tmp_path)) == identities(table)
 
+
+def test_maxlynx_own_table_survives_a_round_trip(reference, tmp_path):
     path = reference / "data/library-dss/reference/maxlynx_R3_crosslinkMsms.txt.gz"
     original = gzip.decompress(path.read_bytes())
     theirs, ours = (

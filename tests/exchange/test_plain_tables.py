@@ -4,7 +4,7 @@ import pytest
 
 from tests.exchange.samples import empty, exported, judged, records, row, rows, unjudged
 from xlchain.errors import UsageError
-from xlchain.exchange.sheets import as_text
+from xlchain.exchange.sheets import as_text, plain_line
 from xlchain.formats.table import encode, encode_list
 
 TABLES = ("csms", "peptide-pairs", "residue-pairs", "protein-pairs", "monolinks")
@@ -116,6 +116,8 @@ def test_an_empty_result_is_its_column_names(name):
 )
 def test_text_stays_text(cell, safe):
     assert as_text(cell) == safe
+    for line in (f"{encode(cell)}\t-1", f"-1\t{encode(cell)}"):
+        assert sorted(plain_line(line).split("\t")) == sorted([safe, "-1"])
 
 
 @pytest.mark.parametrize("name", TABLES[:-1])

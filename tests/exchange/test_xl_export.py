@@ -5,7 +5,19 @@ import io
 import pytest
 from lxml import etree
 
-from tests.exchange.samples import empty, exported, judged, records, row, rows, unjudged
+from simulator import Settings, simulate
+from tests.exchange import mzid_rules
+from tests.exchange.samples import (
+    empty,
+    exported,
+    identities,
+    judged,
+    read,
+    records,
+    row,
+    rows,
+    unjudged,
+)
 from xlchain.errors import UsageError
 from xlchain.exchange.settings import FORMATS
 from xlchain.formats.csm_columns import REQUIRED
@@ -103,3 +115,24 @@ def test_a_failure_leaves_no_file(run, tmp_path, fasta):
     words = ("--format", "mzid", "--spectra", fasta, "-o", tmp_path / "out.mzid")
     done = run("XLExport", *words, stdin=as_bytes(judged()), status=1)
     assert b"not spectra" in done.stderr and not (tmp_path / "out.mzid").exists()
+
+
+def test_our_own_search_comes_back_from_each_format(run, tmp_path):
+    settings = Settings.clean(
+        seed=2, spectra=40, linker="DSSO", activations=("CID", "ETD"), ms3=True
+    )
+    sample = simulate(settings)
+    spectra, fasta = (
+        sample.write_mzml(tmp_path / "a.mzML"),
+        sample.write_fasta(tmp_path / "a.fasta"),
+    )
+    peptides = run("DigestXL", fasta, "--linker", "DSSO").stdout
+    found = run("XLSearchCleavable", spectra, "--peptides", "-", stdin=peptides).stdout
+    table = read(run("XLFDR", stdin=found).stdout, tmp_path)
+    inputs = {"spectra": str(spectra), "fasta": str(fasta), "all": True}
+    root = mzid_rules.check(exported(table, "mzid", **inputs))
+    assert len(root.findall(".//SpectrumIdentificationList")) == 3
+    pairs = {key: each for key, each in identities(table).items() if each[0] == "crosslink"}
+    assert len(pairs) > 5
+    for name in ("mzid", "maxlynx"):
+        assert pairs.items() <= identities(read(exported(table, name, **inputs), tmp_path)).items()

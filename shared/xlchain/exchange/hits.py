@@ -9,6 +9,7 @@ from typing import NamedTuple
 from xlchain.chemistry.linkers import ANY_RESIDUE, Linker, builtin_linkers, make_linker
 from xlchain.chemistry.masses import ISOTOPE_STEP, PPM, RESIDUES, neutral_mass
 from xlchain.chemistry.proforma import Loop, Peptide
+from xlchain.errors import XlchainError
 from xlchain.exchange.recognition import (
     LeftOut,
     known_linker,
@@ -105,12 +106,15 @@ def table_of(
         if key not in best or (hit.score or 0) > (best[key].score or 0):
             best[key] = hit
     linkers = _Linkers()
-    for linker_name, mass in declared:
-        linkers.of_link(linker_name, mass)
-    for hit in best.values():
-        if (link_mass := _link_mass(hit)) is not None:
-            linkers.of_link(hit.linker, link_mass)
-    rows = [_row(hit, linkers) for hit in best.values()]
+    try:
+        for linker_name, mass in declared:
+            linkers.of_link(linker_name, mass)
+        for hit in best.values():
+            if (link_mass := _link_mass(hit)) is not None:
+                linkers.of_link(hit.linker, link_mass)
+        rows = [_row(hit, linkers) for hit in best.values()]
+    except (ValueError, OverflowError) as error:
+        raise XlchainError(f"{name}: has an impossible mass ({error}); export it again") from None
 
     engines = list(dict.fromkeys(hit.engine for hit in best.values()))
     _log.info("%s: read %d matches%s", name, len(rows), f" of {', '.join(engines)}" if rows else "")

@@ -21,10 +21,14 @@ Attributes = Mapping[str, object]
 
 
 def escaped(text: str) -> str:
+    if not _SPECIAL.search(text):
+        return text
     return _SPECIAL.sub(lambda found: _ESCAPES.get(found[0], _REPLACEMENT), text)
 
 
 def _written(value: object) -> str:
+    if isinstance(value, str):
+        return escaped(value)
     if isinstance(value, bool):
         return str(value).lower()
     return f"{value:.{_DECIMALS}f}" if isinstance(value, float) else escaped(str(value))
@@ -43,6 +47,13 @@ def element(name: str, attributes: Attributes, *inner: str) -> str:
     return _opened(name, attributes) + (f">\n{content}\n</{name}>" if content else "/>")
 
 
+def name_value(tag: str, name: str, value: object) -> str:
+    """An element with these two attributes, or nothing where the value is missing or empty."""
+    if value is None or value == "":
+        return ""
+    return f'<{tag} name="{escaped(name)}" value="{_written(value)}"/>'
+
+
 def text_element(name: str, text: str) -> str:
     return f"<{name}>{escaped(text)}</{name}>"
 
@@ -56,7 +67,7 @@ def section(name: str, attributes: Attributes, *parts: str | Iterable[str]) -> I
 
 
 def timestamp() -> str:
-    """Now, or `SOURCE_DATE_EPOCH` where that is set."""
+    """Now in UTC, or `SOURCE_DATE_EPOCH` where that is set."""
     fixed = os.environ.get("SOURCE_DATE_EPOCH")
     try:
         time = datetime.datetime.now(datetime.UTC)

@@ -23,7 +23,8 @@ _SHARED_SCORES = (
     *("andromeda", "delta_score", "mass_error_ppm", "isotope_error", "site_delta"),
     *("intensity", "mobility", "ccs", "light_heavy_ratio"),
 )
-_NOT_SCORES = frozenset({*SEARCH_COLUMNS, "engine", "chain1", "chain2", "residue1", "residue2"})
+_NAMES = ("engine", "chain1", "chain2", "residue1", "residue2")
+_NOT_SCORES = frozenset({*SEARCH_COLUMNS, *_NAMES}).difference(_SHARED_SCORES)
 _log = logging.getLogger(__name__)
 
 
@@ -80,7 +81,7 @@ class Match:
     def scores(self) -> Iterator[tuple[str, str]]:
         """Our main evidence, and every number that is not the search's: q-values, other scores."""
         for column, cell in self.csm.cells.items():
-            if (column in _SHARED_SCORES or column not in _NOT_SCORES) and finite(cell) is not None:
+            if column not in _NOT_SCORES and finite(cell) is not None:
                 yield decode(column), cell
 
     def monolinks(self, side: Side) -> dict[int, float]:
@@ -197,7 +198,7 @@ def _linker(csm: Csm, given: tuple[Linker, ...], recorded: tuple[Linker, ...]) -
     mass = named.mass if named else mass
     if mass is None:
         return next(iter(given or recorded)) if len(given or recorded) == 1 else None
-    if named in given:
+    if named and (named in given or not given):
         return named
     fitting = known_linker("", mass, given or recorded)
     return fitting if fitting in given or named is None else named

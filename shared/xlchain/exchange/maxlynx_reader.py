@@ -14,7 +14,13 @@ from xlchain.chemistry.proforma import Loop
 from xlchain.exchange.delimited import parsed_rows
 from xlchain.exchange.hits import Chain, Hit, Place, check_positions, table_of
 from xlchain.exchange.maxlynx_columns import FIXED, UNUSED, loop_ends, site_columns
-from xlchain.exchange.recognition import exact_link_mass, finite, mass_of, named_mass
+from xlchain.exchange.recognition import (
+    exact_link_mass,
+    finite,
+    mass_of,
+    monolink_masses,
+    named_mass,
+)
 from xlchain.formats.csm_table import CsmTable
 from xlchain.formats.streams import Source
 
@@ -82,9 +88,9 @@ def _complete(row: _Row, cysteine_mass: float, usual_link: float) -> None:
         chain.modifications.append((position, cysteine_mass))
     rest, link = row.rest_with(cysteine_mass), usual_link
     if row.monolinks:
-        each = exact_link_mass("", (rest - row.links * link) / len(row.monolinks))
-        for chain, position in row.monolinks:
-            chain.modifications.append((position, each))
+        masses = monolink_masses(link, rest - row.links * link, len(row.monolinks))
+        for (chain, position), mass in zip(row.monolinks, masses, strict=True):
+            chain.modifications.append((position, mass))
     elif row.links and round(rest / row.links - link, _VOTE_DECIMALS):
         link = exact_link_mass("", rest / row.links)
     for chain in row.hit.chains:
@@ -142,6 +148,8 @@ def _chain(cells: dict[str, str], number: int) -> tuple[Chain, list[int]]:
     crosslink, firsts, lasts, monolinks = (_indices(cells, site_columns(link)[1]) for link in links)
     chain.site = crosslink[0] if crosslink else None
     chain.loops = [Loop(first, last, 0.0) for first, last in zip(firsts, lasts, strict=True)]
+    if not all(0 <= site <= len(chain.sequence) + 1 for site in monolinks):
+        raise ValueError("a mono-link lies outside its peptide")
     starts: list[int | None] = []
     for link, sites in zip(links, (crosslink, firsts, lasts, monolinks), strict=True):
         if sites and not starts:

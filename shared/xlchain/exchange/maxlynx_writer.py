@@ -62,7 +62,7 @@ def _row(match: Match, implied: Collection[str]) -> dict[str, str]:
     row = {column: csm.cells.get(ours) or _NO_NUMBER for column, ours in _NUMBERS.items()}
     row |= {
         "Raw file": as_text(match.run),
-        "Scan number": str((scan.place or 0) + 1 if scan.number is None else scan.number),
+        "Scan number": str(scan.serial),
         "Scan index": "" if scan.place is None else str(scan.place),
         "Decoy": "+" if csm.is_decoy else "",
         "Score": match.score,

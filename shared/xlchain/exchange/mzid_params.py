@@ -8,7 +8,7 @@ from xlchain.chemistry.linkers import Linker, builtin_linkers
 from xlchain.chemistry.masses import formula_mass
 from xlchain.chemistry.modifications import Modification
 from xlchain.exchange import mzid_terms as terms
-from xlchain.exchange.markup import element
+from xlchain.exchange.markup import element, name_value
 from xlchain.exchange.matches import Match
 from xlchain.exchange.mzid_terms import Term
 from xlchain.exchange.recognition import SAME_MASS, known_linker, label_of, modification_of
@@ -20,6 +20,7 @@ _EXTENSION_TERMS = "MS:10033"
 """How the accessions begin that came with version 1.3, and that an older reader would not know."""
 
 
+@functools.lru_cache(maxsize=4096, typed=True)
 def cv(term: Term, value: str | float | None = None, unit: Term | None = None) -> str:
     prefix = term.accession.partition(":")[0]
     about = {"cvRef": _VOCABULARIES.get(prefix, prefix), **term._asdict(), "value": value}
@@ -29,7 +30,9 @@ def cv(term: Term, value: str | float | None = None, unit: Term | None = None) -
 
 
 def user(name: str, value: str | None = None) -> str:
-    return "" if value == "" else element("userParam", {"name": name, "value": value})
+    if value is None:
+        return element("userParam", {"name": name})
+    return name_value("userParam", name, value)
 
 
 @dataclass(frozen=True)

@@ -62,7 +62,8 @@ class Protocol:
             yield from map(cv, terms.COLLISION_IONS)
             if self.kind != MS3 and any(match.csm.number("etd_matches") for match in self.matches):
                 yield from map(cv, terms.ELECTRON_IONS)
-        if any(match.product == "noncovalent" for match in self.matches):
+        found = any(match.product == "noncovalent" for match in self.matches)
+        if found or self.settings.setting("noncovalent"):
             yield self.version.cv(terms.NONCOVALENT_SEARCH)
         if any(match.csm.cells.get("q_peptide_pair") for match in self.matches):
             yield from map(cv, terms.PEPTIDE_LEVEL)

@@ -32,6 +32,13 @@ class Scan(NamedTuple):
     rt_seconds: float | None
     level: int = 2
 
+    @property
+    def serial(self) -> int:
+        """For formats that demand a scan number: without one, the place from 1, or else 0."""
+        if self.number is not None:
+            return max(self.number, 0)
+        return 0 if self.place is None else max(self.place, 0) + 1
+
 
 class PeakFile(NamedTuple):
     format: str
@@ -45,15 +52,16 @@ def locate(
 ) -> tuple[dict[str, PeakFile], list[list[Scan]]]:
     """Each run's file, and each row's scans: its own, then those of the others that were found.
 
-    `paths` are read only for rows whose table does not say all: those of other engines, and those
-    with further spectra.
+    `paths` are read only for rows whose table does not say all: those of other engines, those
+    with further spectra, and those of a run that no file is named after.
     """
     recorded = {str(run.get("name")): run.get("format") for run in metadata.all("run")}
     formats = [_format_of(path) for path in paths]
+    settled = recorded.keys() & {_parts(path)[0] for path in paths}
     wanted = {
         row: csm
         for row, csm in enumerate(csms)
-        if csm.cells.get("other_spectra") or csm.text("run") not in recorded
+        if csm.cells.get("other_spectra") or csm.text("run") not in settled
     }
     found: dict[int, Found] = {}
     if paths and wanted:
@@ -79,11 +87,15 @@ def locate(
 def _file_name(run: str, ending: str, own_path: str | None, paths: Sequence[str]) -> str:
     """That of the run's own file, unless it tells a reader nothing, like Galaxy's `1.dat`."""
     for path in [own_path] if own_path else paths:
-        name = Path(path).name
-        stem, _, suffix = name.removesuffix(".gz").rpartition(".")
-        if f".{suffix}".lower() == ending.lower() and (own_path or stem == run):
-            return name
+        stem, suffix = _parts(path)
+        if suffix.lower() == ending.lower() and (own_path or stem == run):
+            return Path(path).name
     return run + ending
+
+
+def _parts(path: str) -> tuple[str, str]:
+    plain = Path(Path(path).name.removesuffix(".gz"))
+    return plain.stem, plain.suffix
 
 
 def _format_of(path: str) -> str:

@@ -13,7 +13,7 @@ from xlchain import __version__
 from xlchain.chemistry.linkers import ANY_RESIDUE, C_TERM, N_TERM, Linker
 from xlchain.chemistry.masses import RESIDUES
 from xlchain.chemistry.modifications import ModificationRule
-from xlchain.exchange.markup import DECLARATION, Attributes, element, section, timestamp
+from xlchain.exchange.markup import DECLARATION, Attributes, element, name_value, section, timestamp
 from xlchain.exchange.matches import Match, Matches, matches_of, places
 from xlchain.exchange.peak_files import ENDINGS
 from xlchain.exchange.pepxml_terms import PEPTIDE_SCORES, START, TERMINAL_GROUPS
@@ -58,10 +58,6 @@ def _unlinked_joined(groups: dict[Linker | None, list[Match]]) -> dict[Linker | 
         linear = groups.pop(None)
         next(iter(groups.values())).extend(linear)
     return groups
-
-
-def _named(tag: str, name: str, value: str | int | None) -> str:
-    return element(tag, {"name": name, "value": value}) if value not in (None, "") else ""
 
 
 class _Writer:
@@ -110,13 +106,13 @@ class _Writer:
         for rule in sorted(rules, key=lambda rule: not rule.residues):
             yield from _modification(rule, rules[rule])
         for kind in ("precursor", "fragment"):
-            yield _named(
+            yield name_value(
                 "parameter", f"{kind}_tolerance", str(tolerance(metadata, kind, run) or "")
             )
 
     def _query(self, match: Match) -> str:
         scan, index = match.scan, next(self._query_numbers)
-        number = max(scan.number or 0, 0)
+        number = scan.serial
         query = {
             "spectrum": f"{match.run}.{number or index:05d}.{number or index:05d}.{scan.charge}",
             "spectrumNativeID": scan.id,
@@ -146,14 +142,17 @@ class _Writer:
             identity, inner = self._peptide(match, match.sides[0])
             parameters[START] = ";".join(map(str, match.sides[0].starts))
             if match.product == "looplink":
-                sites = (_named("xlink_score", "link", side.site) for side in match.sides)
+                sites = (name_value("xlink_score", "link", side.site) for side in match.sides)
                 inner.append(element("xlink", link, *sites))
         return element(
             "search_hit",
             {"hit_rank": 1, **identity, **hit},
             *inner,
-            *(_named("search_score", *each) for each in (("score", match.score), *match.scores())),
-            *(_named("parameter", *each) for each in parameters.items()),
+            *(
+                name_value("search_score", *each)
+                for each in (("score", match.score), *match.scores())
+            ),
+            *(name_value("parameter", *each) for each in parameters.items()),
         )
 
     def _linked(self, match: Match, number: int) -> str:
@@ -167,7 +166,9 @@ class _Writer:
         scores = {its: match.csm.text(f"{ours}{number}") for its, ours in PEPTIDE_SCORES.items()}
         scores[START] = ";".join(map(str, side.starts))
         # The site comes last, because pyteomics keeps only the last of these.
-        inner += [_named("xlink_score", *each) for each in (*scores.items(), ("link", side.site))]
+        inner += [
+            name_value("xlink_score", *each) for each in (*scores.items(), ("link", side.site))
+        ]
         return element("linked_peptide", {**identity, **masses}, *inner)
 
     def _peptide(self, match: Match, side: Side) -> tuple[Attributes, list[str]]:
@@ -228,7 +229,9 @@ def _cross_linker(linker: Linker) -> str:
     info = {"sites_a": letters(linker.sites_a), "sites_b": letters(linker.sites_b)}
     info |= {f"stub_{each.name}": f"{each.mass:.6f}" for each in linker.stubs_a + linker.stubs_b}
     info["heavy_mass"] = f"{linker.mass + linker.label_shift:.6f}" if linker.label_shift else ""
-    return element("cross_linker", about, *(_named("cross_linker_info", *i) for i in info.items()))
+    return element(
+        "cross_linker", about, *(name_value("cross_linker_info", *i) for i in info.items())
+    )
 
 
 def _modification(rule: ModificationRule, fixed: bool) -> Iterator[str]:

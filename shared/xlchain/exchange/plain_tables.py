@@ -7,11 +7,11 @@ two ends in one fixed order, so that tables of different experiments can be join
 import itertools
 import logging
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable
 from typing import BinaryIO
 
 from xlchain.exchange.selection import Selection
-from xlchain.exchange.sheets import as_text, write_sheet
+from xlchain.exchange.sheets import as_text, plain_line, write_lines, write_sheet
 from xlchain.formats.csm import Csm
 from xlchain.formats.links import End, link_of
 from xlchain.formats.table import decode
@@ -29,7 +29,7 @@ _log = logging.getLogger(__name__)
 
 def write_csms(stream: BinaryIO, selection: Selection) -> None:
     table = selection.table
-    _write(stream, table.columns, (map(decode, line.split("\t")) for line in table.lines))
+    write_lines(stream, map(plain_line, ["\t".join(table.columns), *table.lines]))
 
 
 def write_peptide_pairs(stream: BinaryIO, selection: Selection) -> None:
@@ -160,7 +160,8 @@ def _write_items(
         return [decode(rows[0][column]) for column in columns] + amounts
 
     header = columns + [f"{measure}_{run}" for measure in measures for run in runs]
-    _write(stream, header, map(cells, items))
+    rows = itertools.chain([header], map(cells, items))
+    write_sheet(stream, (list(map(as_text, row)) for row in rows))
     _log.info("they make %d rows", len(items))
 
 
@@ -176,7 +177,3 @@ def _intensity(rows: list[Row]) -> str:
         if (intensity := _number(row, "intensity")) is not None
     }
     return f"{sum(features.values()):.6g}" if features else ""
-
-
-def _write(stream: BinaryIO, header: Sequence[str], rows: Iterable[Iterable[str]]) -> None:
-    write_sheet(stream, (list(map(as_text, row)) for row in itertools.chain([header], rows)))

@@ -47,7 +47,7 @@ def _hit(row: dict[str, str]) -> Hit:
     chains = _chains(row)
     check_positions(chains)
     alpha = chains[0]
-    rest = float(row["Peptide_Mass"]) - PROTON - sum(chain.peptide().mass for chain in chains)
+    rest = _number(row, "Peptide_Mass") - PROTON - sum(chain.peptide().mass for chain in chains)
     link_mass = exact_link_mass(row["Linker"], mass_of(str(rest)))
     if alpha.loops:
         alpha.loops = [Loop(alpha.loops[0].first, alpha.loops[0].last, link_mass)]
@@ -59,18 +59,24 @@ def _hit(row: dict[str, str]) -> Hit:
     title, charge = _TITLE.match(row["Title"]), int(row["Charge"])
     if charge < 1:
         raise ValueError(f"the charge is {charge}")
-    mz = mass_to_mz(float(row["Precursor_Mass"]) - PROTON, charge)
+    mz = mass_to_mz(_number(row, "Precursor_Mass") - PROTON, charge)
     return Hit(
         engine="pLink",
         run=title[1] if title else "run",
         spectrum_id=row["Title"],
         chains=chains,
-        score=minus_log(float(row["Score"])),
+        score=minus_log(_number(row, "Score")),
         facts={"scan": title[2] if title else None, "charge": charge, "precursor_mz": round(mz, 6)},
         scores={ours: row[its] for its, ours in _SCORES.items() if its in row},
         linker=row["Linker"],
         link_mass=link_mass if len(chains) > 1 else None,
     )
+
+
+def _number(row: dict[str, str], column: str) -> float:
+    if (number := finite(row[column])) is None:
+        raise ValueError(f"{column} is {row[column][:40]!r}, not a number")
+    return number
 
 
 def _chains(row: dict[str, str]) -> list[Chain]:

@@ -1,6 +1,7 @@
 """Telling modifications, linkers and mono-links by their masses, and scores by their names."""
 
 import functools
+import itertools
 import math
 import re
 from collections.abc import Iterable, Mapping
@@ -16,6 +17,7 @@ from xlchain.chemistry.modifications import (
 
 SAME_MASS = 0.002
 """In Da. Engines round to three or four decimals; the closest built-in masses lie 0.009 apart."""
+_MOST_MONOLINKS = 4
 _SMALLEST_PROBABILITY = 1e-300
 _MAIN_SCORES = ("score", "kojak_score", "xltotalscore", "openxquest:combined score", "hyperscore")
 _HIGHER_IS_BETTER = re.compile(r"^(?!.*(delta|pre|next)_?score).*(score|xcorr|probability)$")
@@ -107,6 +109,18 @@ def main_score(scores: Mapping[str, str]) -> float | None:
     return next(
         (minus_log(numbers[name]) for name in filter(_LOWER_IS_BETTER.search, numbers)), None
     )
+
+
+def monolink_masses(link_mass: float, total: float, count: int) -> tuple[float, ...]:
+    """Of `count` mono-links that weigh `total` together; equal shares where no known kinds fit."""
+    linker = known_linker("", link_mass)
+    if linker and 1 < count <= _MOST_MONOLINKS:
+        shift = _forms(linker)[label_of(linker, link_mass)]
+        kinds = [remnant.mass + shift for remnant in linker.monolinks]
+        for masses in itertools.combinations_with_replacement(kinds, count):
+            if abs(sum(masses) - total) < SAME_MASS:
+                return masses
+    return (exact_link_mass("", total / count),) * count
 
 
 def exact_link_mass(name: str, rough: float) -> float:

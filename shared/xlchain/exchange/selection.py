@@ -1,9 +1,10 @@
 """Which rows an export holds, and a word on those that it leaves out."""
 
 import dataclasses
+import itertools
 import logging
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -58,15 +59,14 @@ def select(table: CsmTable, settings: ExportSettings) -> Selection:
     runs = {str(run["name"]) for run in table.metadata.all("run")}
     lines, unjudged = [], 0
     left_out: Counter[str] = Counter()
-    for line, row in zip(table.lines, table.rows(), strict=True):
-        runs.add(decode(row["run"]))
-        verdict = row.get("accepted")
-        if not unfiltered and "true" in (row["decoy1"], row["decoy2"]):
+    for line, (run, product, *decoys, verdict) in zip(table.lines, _verdicts(table), strict=True):
+        runs.add(decode(run))
+        if not unfiltered and "true" in decoys:
             left_out["decoy"] += 1
         elif not unfiltered and verdict == "false":
             left_out["rejected"] += 1
-        elif row["product"] not in products:
-            left_out[row["product"]] += 1
+        elif product not in products:
+            left_out[product] += 1
         else:
             lines.append(line)
             unjudged += not verdict
@@ -82,6 +82,14 @@ def select(table: CsmTable, settings: ExportSettings) -> Selection:
             *(table.name, unjudged),
         )
     return Selection(dataclasses.replace(table, lines=lines), tuple(sorted(runs)), settings)
+
+
+def _verdicts(table: CsmTable) -> Iterator[tuple[str, ...]]:
+    """Each row's run, product, decoy flags and verdict."""
+    names = ["run", "product", "decoy1", "decoy2"]
+    is_judged = "accepted" in table.columns
+    for columns in table.column_blocks(names + ["accepted"] * is_judged):
+        yield from zip(*columns, *([] if is_judged else [itertools.repeat("")]), strict=False)
 
 
 def _products(settings: ExportSettings) -> tuple[str, ...]:

@@ -5,11 +5,15 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import BinaryIO
 
+from xlchain.formats.table import decode
+
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 # Some spreadsheets split at semicolons whatever the file's delimiter, so list items count as cells.
 _FORMULA = re.compile(r"(?:^|(?<=;))(?=[\s\"]*[-+=@])([^;]*)")
 _BREAKS = re.compile(r"[\x00-\x1f\x7f\x85\u2028\u2029]")
 _SUSPECT = re.compile(r"[-+=@\x00-\x1f\x7f\x85\u2028\u2029]")
+_NOT_PLAIN = re.compile(r'[%"\x00-\x08\x0a-\x1f\x7f\x85\u2028\u2029]')
+_SIGNED_TEXT = re.compile(rf"[\t;](?!{_NUMBER.pattern}(?:[\t;]|$))[^\S\t]*[-+=@]")
 _LINES_PER_WRITE = 4096
 
 
@@ -23,15 +27,27 @@ def as_text(cell: str) -> str:
     )
 
 
+def plain_line(line: str) -> str:
+    """A line of a CSM table for people. Most need no change, which is quicker to see than to do."""
+    if not _NOT_PLAIN.search(line) and not _SIGNED_TEXT.search(f"\t{line}"):
+        return line
+    return _joined([as_text(decode(cell)) for cell in line.split("\t")], "\t")
+
+
 def write_sheet(stream: BinaryIO, rows: Iterable[Sequence[str]], delimiter: str = "\t") -> None:
-    """Users' text in `rows` has been through `as_text`. Only cells that need it are quoted."""
+    """Users' text in `rows` has been through `as_text`."""
+    write_lines(stream, (_joined(row, delimiter) for row in rows))
+
+
+def _joined(cells: Sequence[str], delimiter: str) -> str:
+    """Only cells that need it are quoted."""
 
     def quoted(cell: str) -> str:
         if delimiter in cell or cell.startswith('"') or (delimiter == "," and '"' in cell):
             return '"' + cell.replace('"', '""') + '"'
         return cell
 
-    write_lines(stream, (delimiter.join(map(quoted, row)) for row in rows))
+    return delimiter.join(map(quoted, cells))
 
 
 def write_lines(stream: BinaryIO, lines: Iterable[str]) -> None:

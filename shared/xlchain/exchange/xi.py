@@ -59,7 +59,7 @@ def write_xiview(stream: BinaryIO, selection: Selection) -> None:
             "ScanId": scan.place if file.format == MGF or scan.number is None else scan.number,
             "IonTypes": "peptide;b;y;c;z" if match.csm.number("etd_matches") else "peptide;b;y",
             "run": as_text(match.run),
-            "ScanNumber": _scan_number(match),
+            "ScanNumber": scan.serial,
         }
         if width:
             cells["FragmentTolerance"] = (
@@ -82,11 +82,11 @@ def write_xifdr(stream: BinaryIO, selection: Selection) -> None:
     numbers = itertools.count(1)
 
     def row(match: Match) -> dict[str, object]:
-        psm_id, scan = next(numbers), _scan_number(match)
+        psm_id = next(numbers)
         cells = _masses(match, "experimental mz", "crossLinkerModMass") | {
             "psmid": psm_id,
             "run": as_text(match.run),
-            "scan": psm_id if scan is None else scan,
+            "scan": match.scan.serial or psm_id,
             "precursor charge": match.scan.charge,
             "score": match.score,
             "delta score": match.csm.number("delta_score"),
@@ -133,10 +133,6 @@ def _has_mass(match: Match) -> bool:
 def _masses(match: Match, mz_column: str, link_column: str) -> dict[str, object]:
     link_mass = f"{match.link_mass:.6f}" if _has_mass(match) else None
     return {mz_column: match.scan.mz or None, link_column: link_mass}
-
-
-def _scan_number(match: Match) -> int | None:
-    return match.scan.place if match.scan.number is None else match.scan.number
 
 
 def _flag(value: bool) -> str:

@@ -57,8 +57,7 @@ def _settings(selection: Selection, matches: Matches) -> Attributes:
 def _search(match: Match) -> str:
     """xQuest names a light and a heavy spectrum; without a label they are the same one."""
     scan = match.scan
-    number = (scan.place or 0) if scan.number is None else scan.number
-    name = f"{match.run}.{number:05d}.{number:05d}.{scan.charge}"
+    name = f"{match.run}.{scan.serial:05d}.{scan.serial:05d}.{scan.charge}"
     search = {
         "spectrum": f"{name}_{name}",
         "mz_precursor": match.mz,
