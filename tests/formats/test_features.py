@@ -159,22 +159,14 @@ def test_damaged_traces_never_reach_a_kernel(read, written, column, values):
         found.load_traces()
 
 
-def test_biosaur2_table_has_minutes_and_zero_for_nothing(read):
-    names = [
-        "massCalib",
-        "rtApex",
-        "intensitySum",
-        "charge",
-        "nIsotopes",
-        "mz",
-        "rtStart",
-        "rtEnd",
-        "FAIMS",
-        "im",
-    ]
-    cells = ["2400.0", "2.0", "100.0", "3", "4", "801.007276", "1.5", "2.5", "0", "0"]
-    (feature,) = read("\t".join(names) + "\n" + "\t".join(cells) + "\n").features
-    assert feature == Feature(1, 801.007276, 3, pytest.approx(2400), 120, 90, 150, 100, 4)
+@pytest.mark.parametrize("times", ["2.0 1.5 2.5", "120 90 150"])
+def test_biosaur2_table_in_minutes_or_seconds(read, times):
+    table = (
+        "massCalib rtApex rtStart rtEnd intensitySum charge nIsotopes nScans mz FAIMS im\n"
+        f"2400.0 {times} 100.0 3 4 31 801.007276 0 0\n"
+    )
+    (feature,) = read(table.replace(" ", "\t")).features
+    assert feature == Feature(1, 801.007276, 3, 2399.999999, 120, 90, 150, 100, 4)
 
 
 def test_openms_featurexml_with_subordinates_and_lone_traces(read):

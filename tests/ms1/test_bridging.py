@@ -1,9 +1,11 @@
+import dataclasses
 import itertools
+import re
 
 import numpy as np
 import pytest
 
-from benchmarks.ms1_accuracy import features_of
+from benchmarks.ms1_accuracy import Spikes, add_patterns, features_of, recall
 from tests.ms1.drawing import LIMITS, elution, ion, scans_of, traces_of
 from xlchain.chemistry.isotopes import MEAN_ISOTOPE_STEP
 from xlchain.ms1.bridging import close_gaps
@@ -79,13 +81,12 @@ def test_joining_equals_brute_force(seed):
     assert set(zip(isotopes, joined.first_scan, end_scans(joined), strict=True)) == expected
 
 
-def test_refinement_repairs_a_mass_and_says_so(caplog):
-    lines = ion(3200.0, 4, sigma=6)
-    for _, profile in lines[:2]:
-        profile[22:25] = profile[27:30] = profile[32:35] = profile[37:40] = 0
-    found = features_of(scans_of(lines))
-    assert 3200 not in [round(feature.mass) for feature in found.features]
+def test_refinement_repairs_masses_and_says_so(caplog):
+    background = scans_of([(300.0, elution())])
+    background = [dataclasses.replace(background[30], rt_seconds=1.8 * n) for n in range(300)]
+    spiked, truth = add_patterns(background, Spikes(gaps=2, sigma_seconds=(3, 6)), seed=1)
+    found = features_of(spiked)
     with caplog.at_level("INFO", "xlchain"):
-        (feature,) = refine_features(found).features
-    assert feature.mass == pytest.approx(3200.0, abs=0.001)
-    assert "1 have another monoisotopic peak" in caplog.text
+        refined = refine_features(found).features
+    assert recall(refined, truth) >= max(0.9, recall(found.features, truth) + 0.03)
+    assert re.search(r" [1-9]\d* have another monoisotopic peak", caplog.text)

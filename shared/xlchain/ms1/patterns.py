@@ -58,8 +58,8 @@ _UNLIKENESS_COST = 5.0
 _EDGE_OF_WINDOW_COST = 3.0
 _POINT_NOISE = 0.25
 """The relative error of the ratio of two peaks in one scan."""
-_CHARGE_COST = 0.15
-"""Each further charge is rarer, and has chance neighbours as often."""
+_CHARGE_COST = 0.04
+"""Times the charge squared. High charges are rare, and have chance neighbours as often."""
 _MOSTLY = 0.7
 _TOO_TALL = 2.5
 """A trace this many times its expected height, plus some of the seed's, is another ion's."""
@@ -118,7 +118,7 @@ def _assemble(context: _Context, order: np.ndarray, ladders: np.ndarray, found: 
         for charge in range(limits.min_charge, limits.max_charge + 1):
             if not seed.height or not _has_neighbour(context, seed, charge):
                 continue
-            floor, prior = _climb(context, seed, charge, ladder), -_CHARGE_COST * charge
+            floor, prior = _climb(context, seed, charge, ladder), -_CHARGE_COST * charge**2
             if floor:
                 fit = best_fit(ladder, shapes, (pool.mz[trace] - PROTON) * charge, floor)
                 if fit.support + prior >= limits.min_score and fit.score + prior > best_score:
@@ -126,7 +126,7 @@ def _assemble(context: _Context, order: np.ndarray, ladders: np.ndarray, found: 
                     ladder, best_ladder = best_ladder, ladder
         if best_charge:
             found[count].charge = best_charge
-            found[count].score = best.support - _CHARGE_COST * best_charge
+            found[count].score = best.support - _CHARGE_COST * best_charge**2
             _take(context, seed, best_ladder, best, found[count])
             count += 1
     return count
