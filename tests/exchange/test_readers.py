@@ -50,6 +50,14 @@ def test_a_pepxml_pair(tmp_path, caplog):
     assert "have no positions" in caplog.text
 
 
+def test_a_score_fills_our_column_only_if_it_fits(tmp_path):
+    odd = '<xlink_score name="ion_match" value="4.5"/><xlink_score name="score" value="n/a"/>'
+    csm = single(
+        PEPXML.format(PAIR.replace('<xlink_score name="score" value="8"/>', odd)), tmp_path
+    )
+    assert cells(csm, "matches1", "engine_matches1", "engine_partial1") == ["", "4.5", "n/a"]
+
+
 def test_the_fasta_gives_the_positions_that_a_pepxml_lacks(tmp_path, fasta):
     table = read(PEPXML.format(PAIR), tmp_path)
     (found,) = records(exported(table, "xiview", fasta=fasta), ",")

@@ -1,6 +1,8 @@
 """The official examples, and what other engines wrote for real spectra."""
 
 import gzip
+import io
+import re
 from collections import Counter
 
 import pytest
@@ -48,6 +50,21 @@ def test_peptides_modifications_and_linker_add_up_to_the_precursor(name, referen
         mass = sum(side.peptide.mass for side in peptides) + (csm.number("link_mass") or 0)
         measured = neutral_mass(csm.number("precursor_mz"), csm.number("charge"))
         assert measured - 1.00335 * csm.number("isotope_error") == pytest.approx(mass, rel=11e-6)
+
+
+@pytest.mark.parametrize("name", RESULTS)
+def test_each_result_is_a_table_that_reads_back_unchanged(name, reference, tmp_path):
+    table, stream = read_results(reference / name), io.BytesIO()
+    table.write(stream)
+    assert read(stream.getvalue(), tmp_path).lines == table.lines
+
+
+def test_kojaks_result_goes_through_xlfdr_to_a_report_with_spectra(reference, run):
+    folder = reference / "data/bsa-dss"
+    scored = run("XLFDR", folder / "kojak.pep.xml.gz").stdout
+    page = run("XLExport", "--format", "html", "--spectra", folder / "bsa_dss.mgf", stdin=scored)
+    matches, shown = re.search(rb"(\d+) matches, (\d+) of them with spectra", page.stderr).groups()
+    assert int(shown) == int(matches) > 200
 
 
 @pytest.mark.parametrize("name", RESULTS)

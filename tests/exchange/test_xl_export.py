@@ -111,6 +111,11 @@ def test_another_engines_result_goes_through_xlfdr_to_a_report(run):
     assert page.stdout.lower().startswith(b"<!doctype html") and b"MAGKLLER" in page.stdout
 
 
+def test_the_report_of_a_bare_table_takes_the_linker_flag(run):
+    page = run("XLExport", "--format", "html", "--linker", "DSBU", stdin=as_bytes(bare()))
+    assert b"DSBU" in page.stdout
+
+
 def test_a_failure_leaves_no_file(run, tmp_path, fasta):
     words = ("--format", "mzid", "--spectra", fasta, "-o", tmp_path / "out.mzid")
     done = run("XLExport", *words, stdin=as_bytes(judged()), status=1)

@@ -24,7 +24,7 @@ class Input(Settings):
 def run(call: Call) -> None:
     from xlchain.exchange.export import export
     from xlchain.exchange.reading import read_results
-    from xlchain.exchange.selection import concatenated
+    from xlchain.exchange.selection import concatenated, with_linkers
     from xlchain.formats.streams import STANDARD_STREAM, open_output
 
     paths, settings = call.get(Input).csms, call.get(ExportSettings)
@@ -36,6 +36,7 @@ def run(call: Call) -> None:
             from xlchain.report.page import write_report
 
             proteins = read_fasta(settings.fasta) if settings.fasta else []
+            table = with_linkers(table, settings.linker)
             report = call.get(ReportSettings)
             write_report(stream, table, settings.spectra, proteins, report, settings.all)
         else:

@@ -12,21 +12,26 @@ from xlchain.chemistry.proforma import Loop, Peptide
 from xlchain.errors import XlchainError
 from xlchain.exchange.recognition import (
     LeftOut,
+    finite,
     known_linker,
     label_of,
     modification_of,
     monolink_of,
 )
-from xlchain.formats.csm_columns import SEARCH_COLUMNS
+from xlchain.formats.csm_cells import KNOWN_COLUMNS
 from xlchain.formats.csm_table import CsmTable
 from xlchain.formats.links import target_of
 from xlchain.formats.table import DECOY_PREFIX, Metadata, encode, encode_list
 
 _USUAL_MONOLINKS = {"water": "H2O", "ammonia": "NH3", "tris": "C4H11NO3"}
 _MOST_ISOTOPE_STEPS = 6
-_ORDER = list(SEARCH_COLUMNS)
-_EVIDENCE = frozenset(_ORDER[_ORDER.index("mass_error_ppm") :])
-"""Our columns that an engine's score of the same name may fill."""
+_COUNTS = ("matches1", "matches2", "isotope_error")
+_MEASURES = (
+    *("andromeda", "partial1", "partial2", "delta_score", "site_delta", "mass_error_ppm"),
+    *("intensity", "mobility", "ccs", "light_heavy_ratio", "distance", "surface_distance"),
+    *("final_score", "pep", "q_csm", "q_peptide_pair", "q_residue_pair", "q_protein_pair"),
+)
+"""With `_COUNTS`, the columns of ours that an engine's score of the same name may fill."""
 _log = logging.getLogger(__name__)
 
 
@@ -201,12 +206,21 @@ def _row(hit: Hit, linkers: _Linkers) -> dict[str, str]:
     for number, chain in enumerate(chains, start=1):
         scores |= {f"{name}{number}": value for name, value in chain.scores.items()}
     for name, value in scores.items():
-        if name in row or (name in SEARCH_COLUMNS and name not in _EVIDENCE):
-            name = f"engine_{name}"
-        row[encode(name)] = encode(value)
+        row[encode(_column(name, value))] = encode(value)
     for name, cell in _mass_error(hit, mass).items():
         row.setdefault(name, cell)
     return {name: cell for name, cell in row.items() if cell}
+
+
+def _column(name: str, value: str) -> str:
+    """A score keeps its name, unless that is one of ours which cannot take its value."""
+    if name in _COUNTS:
+        fits = value.removeprefix("-").isdecimal()
+    elif name in _MEASURES:
+        fits = finite(value) is not None
+    else:
+        fits = name not in ("", "engine") and name.lower() not in KNOWN_COLUMNS
+    return name if fits else f"engine_{name}"
 
 
 def _side(number: str, chain: Chain, peptide: Peptide, site: int | None) -> dict[str, str]:

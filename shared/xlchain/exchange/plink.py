@@ -27,7 +27,7 @@ _SCORES = {
     "SVM_Score": "plink_svm_score",
     "Precursor_Mass_Error(ppm)": "mass_error_ppm",
 }
-_PEPTIDE_SCORES = {"Matched": "matches", "Evalue": "plink_evalue"}
+_PEPTIDE_SCORES = {"Matched": "plink_matched", "Evalue": "plink_evalue"}
 _PEPTIDES = re.compile(r"([A-Z]+)(?:\((\d+)\))?(?:\((\d+)\))?(?:-([A-Z]+)\((\d+)\))?")
 _PLACES = re.compile(r"(.+?)\s*\((\d+)\)(?:\(\d+\))?(?:-(.+?)\s*\((\d+)\))?(?:/|$)")
 _MODIFICATION = re.compile(r"(.+)\[[^\[\]]*\]\((\d+)\)")

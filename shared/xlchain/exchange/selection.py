@@ -11,6 +11,7 @@ from pathlib import Path
 from xlchain.errors import UsageError
 from xlchain.exchange.settings import FORMATS, ExportSettings
 from xlchain.formats.csm_table import CsmTable
+from xlchain.formats.linker_choice import choose_linkers
 from xlchain.formats.table import Metadata, decode, encode
 
 OWN_ENGINES = ("XLSearchNC", "XLSearchCleavable")
@@ -50,6 +51,14 @@ def concatenated(tables: Sequence[CsmTable]) -> CsmTable:
             lines.append("\t".join([row.get(column, "") for column in columns]))
     names = ", ".join(table.name for table in tables)
     return CsmTable(names, Metadata(tuple(records)), columns, lines)
+
+
+def with_linkers(table: CsmTable, names: Sequence[str]) -> CsmTable:
+    """For the report, which knows only the linkers that the table records."""
+    if table.metadata.linkers() or not names:
+        return table
+    definitions = (linker.definition for linker in choose_linkers(names))
+    return dataclasses.replace(table, metadata=table.metadata.plus("linker", *definitions))
 
 
 def select(table: CsmTable, settings: ExportSettings) -> Selection:
