@@ -44,3 +44,15 @@ def test_another_engines_rows_are_found_by_scan_and_precursor(runs):
 def test_another_runs_spectra_are_never_shown(runs, caplog):
     assert find(runs[0][0], [runs[1][1]]) == []
     assert "are in no --spectra file" in caplog.text
+
+
+def test_a_file_may_hold_a_small_part_of_a_run(runs):
+    rows, path = runs[0]
+    absent = [rows[0] | {"spectrum_id": f"x{scan}", "scan": str(scan)} for scan in range(900, 990)]
+    assert find(rows + absent, [path]) == [(0, row["spectrum_id"]) for row in rows]
+
+
+def test_without_precursors_only_a_sole_run_takes_a_file_of_another_name(runs):
+    rows = [row | {"precursor_mz": ""} for row in runs[0][0]]
+    assert len(find(rows, [runs[0][1]])) == len(rows)
+    assert find([*rows, rows[0] | {"run": "second"}], [runs[0][1]]) == []

@@ -3,7 +3,7 @@
 File names say little: Galaxy calls every file `*.dat`, and other engines name runs and spectra in
 their own ways. So a row's spectrum is sought in every file by id, then scan number, then index, and
 counts only where the precursor agrees. A run then takes the file that has its fingerprint, else its
-name, else most of its rows.
+name, else most of its rows. The file may hold only a part of the run.
 """
 
 import logging
@@ -20,6 +20,8 @@ from xlchain.spectra.spectrum import Spectrum
 
 _PRECURSOR_SLACK_MZ = 2.5
 """Engines correct a precursor's isotope, so theirs may be this far from the file's."""
+_BEYOND_CHANCE = 3
+"""So many rows that agree in scan and precursor tell a run's file from another's."""
 _KEY_COLUMNS = ("spectrum_id", "scan", "spectrum_index")
 _log = logging.getLogger(__name__)
 
@@ -38,6 +40,8 @@ class _File:
     fingerprint: str = ""
     own: dict[str, dict[int, Spectrum]] = field(default_factory=lambda: defaultdict(dict))
     """By run and row."""
+    agrees: dict[str, dict[int, bool]] = field(default_factory=lambda: defaultdict(dict))
+    """By run and row: whether the precursor agreed, where it could be compared."""
     others: dict[str, Spectrum] = field(default_factory=dict)
 
 
@@ -56,7 +60,7 @@ def find_spectra(
 
     found = {}
     for run, wanted in by_run.items():
-        if file := _file_of(run, fingerprints.get(run), len(wanted), files):
+        if file := _file_of(run, fingerprints.get(run), files, len(wanted), len(by_run) == 1):
             for row, spectrum in file.own[run].items():
                 others = (file.others.get(each) for each in rows[row].items("other_spectra"))
                 found[row] = Found(file.number, [spectrum, *filter(None, others)])
@@ -82,35 +86,40 @@ def _read(
         for spectrum in run.spectra:
             if spectrum.id in other_ids:
                 file.others[spectrum.id] = spectrum
-            keys = zip(
-                _KEY_COLUMNS, map(str, (spectrum.id, spectrum.scan, spectrum.index)), strict=True
-            )
-            for rank, key in enumerate(keys):
+            values = map(str, (spectrum.id, spectrum.scan, spectrum.index))
+            for rank, key in enumerate(zip(_KEY_COLUMNS, values, strict=True)):
                 for row in by_key.get(key, ()):
-                    doubt = rank, _precursor_gap(rows[row], spectrum)
-                    if doubt[1] <= _PRECURSOR_SLACK_MZ and doubt <= doubts.get(row, doubt):
-                        doubts[row] = doubt
-                        file.own[rows[row].text("run")][row] = spectrum
+                    gap, name = _precursor_gap(rows[row], spectrum), rows[row].text("run")
+                    doubt = rank, _PRECURSOR_SLACK_MZ if gap is None else gap
+                    agrees = doubt[1] <= _PRECURSOR_SLACK_MZ
+                    if gap is not None:
+                        file.agrees[name][row] = agrees or file.agrees[name].get(row, False)
+                    if agrees and doubt <= doubts.get(row, doubt):
+                        doubts[row], file.own[name][row] = doubt, spectrum
         file.name, file.fingerprint = run.name, run.fingerprint
     return file
 
 
-def _precursor_gap(csm: Csm, spectrum: Spectrum) -> float:
+def _precursor_gap(csm: Csm, spectrum: Spectrum) -> float | None:
     stated = csm.number("precursor_mz")
     # An MS3 scan's precursor is a fragment of the row's.
     if stated is None or spectrum.precursor is None or spectrum.ms_level > 2:
-        return _PRECURSOR_SLACK_MZ
+        return None
     return abs(stated - spectrum.precursor.mz)
 
 
-def _file_of(run: str, fingerprint: str | None, rows: int, files: list[_File]) -> _File | None:
+def _file_of(
+    run: str, fingerprint: str | None, files: list[_File], rows: int, is_only_run: bool
+) -> _File | None:
+    def is_likely(file: _File) -> bool:
+        checked, agreeing = len(file.agrees[run]), sum(file.agrees[run].values())
+        if not checked:
+            return file.name == run or (is_only_run and len(files) == 1)
+        enough = agreeing >= min(rows, _BEYOND_CHANCE) or file.name == run
+        return enough and 2 * agreeing > checked
+
     for file in files:
         if file.fingerprint == fingerprint:
             return file
-    # A few rows agree with any file by chance.
-    likely = [
-        file
-        for file in files
-        if 2 * len(file.own[run]) > rows or (file.name == run and file.own[run])
-    ]
+    likely = (file for file in files if file.own[run] and is_likely(file))
     return max(likely, key=lambda file: (file.name == run, len(file.own[run])), default=None)

@@ -1,6 +1,6 @@
 """The solvent-accessible surface distance: the shortest way round the protein between Cβ atoms.
 
-The idea is that of Xwalk (Kahraman et al. 2011) and Jwalk (Bullock et al. 2016). Space is a grid in
+The idea is that of Jwalk (Bullock et al., Mol. Cell. Proteomics 2016). Space is a grid in
 which a cell is closed when a water molecule centred there would overlap an atom. The two linked
 side chains are taken away beyond Cβ, A* finds the shortest chain of open cells, and the path is
 pulled straight wherever one of its cells can see a later one, which removes the grid's zigzag.

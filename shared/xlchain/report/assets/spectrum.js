@@ -3,7 +3,7 @@
 const PLOT = { left: 62, right: 1146, peaks: 280, errors: 44 };
 const PRECURSOR_COLOUR = "#178a86";
 const LABEL_ROOM = 0.8; // the highest peak's share of the plot's height
-const LABEL_RISE = 90, RISE_STEP = 4;
+const LABEL_RISE = 90, RISE_STEP = 4, SHIFT_COST = 12;
 const SATELLITE_WEIGHT = 0.3; // a loss or an a ion counts as a peak of this share of its height
 
 function ionColour(ion) {
@@ -96,8 +96,8 @@ function drawLabels(tops, peptides, showMz) {
     const box = freeBox({ x: top.x, bottom: foot, half, height }, Math.min(LABEL_RISE, RISE_STEP * weight(top)), boxes, tops);
     if (!box) continue;
     boxes.push(box);
-    if (box.bottom < foot - RISE_STEP) {
-      under.push(svg("path", { d: `M${top.x} ${foot}L${box.x} ${box.bottom}`, stroke: colour, stroke_width: 0.6, stroke_dasharray: "1.5 2.5" }));
+    if (box.bottom < foot - RISE_STEP || box.x !== top.x) {
+      under.push(svg("path", { d: `M${top.x} ${foot + 2}L${box.x} ${box.bottom}`, stroke: colour, stroke_width: 0.6, stroke_dasharray: "1.5 2.5" }));
     }
     const small = (dy, words) => words && svg("tspan", { dy, font_size: 9.5 }, words);
     const down = number ? 3 : 0, up = charge ? -5 : down;
@@ -112,9 +112,10 @@ function drawLabels(tops, peptides, showMz) {
 /** The lowest place above `wanted`, or just beside that, which covers no label and no matched peak. */
 function freeBox(wanted, mostRise, boxes, tops) {
   const { half, height } = wanted;
-  for (let rise = 0; rise <= mostRise && wanted.bottom - rise >= height; rise += RISE_STEP) {
-    for (const shift of rise > 3 * RISE_STEP ? [0, half, -half] : [0]) {
-      const x = Math.min(Math.max(wanted.x + shift, PLOT.left + half), PLOT.right - half), bottom = wanted.bottom - rise;
+  for (let cost = 0; cost <= mostRise; cost += RISE_STEP) {
+    for (const shift of cost >= SHIFT_COST ? [0, half, -half] : [0]) {
+      const x = Math.min(Math.max(wanted.x + shift, PLOT.left + half), PLOT.right - half);
+      const bottom = Math.max(height, wanted.bottom - cost + (shift ? SHIFT_COST / 2 : 0));
       const clear = boxes.every((box) => Math.abs(box.x - x) > box.half + half || Math.abs(box.bottom - bottom) >= height);
       if (clear && tops.every((top) => Math.abs(top.x - x) > half - 2 || top.y >= bottom)) return { x, bottom, half };
     }

@@ -8,7 +8,7 @@ const HEADINGS = {
 const ADDED_BY_TOOLS = /^(q_|pep$|accepted$|link_class$|engine$|chain\d|residue\d|structure_|within_|surface_)/;
 
 function formatNumber(value) {
-  if (Number.isInteger(value) || !Number.isFinite(value)) return String(value);
+  if (!value || !Number.isFinite(value)) return String(value);
   const size = Math.abs(value);
   return size < 0.001 ? value.toExponential(1) : size < 1 ? value.toPrecision(2) : value.toFixed(size < 100 ? 2 : 1);
 }
@@ -67,7 +67,7 @@ class MatchTable {
       html("option", { value: "" }, title), values.map((value) => html("option", { value }, value)));
     const distinct = (name) => [...new Set(data.column(name))].filter(Boolean).sort();
     this.search = html("input", { type: "search", placeholder: "Protein, peptide or scan", aria_label: "Search", input: update });
-    this.menus = [["product", "All products"], ["link_class", "Self and between"], ["run", "All runs"], ["engine", "All engines"]]
+    this.menus = [["product", "All products"], ["link_class", "All classes"], ["run", "All runs"], ["engine", "All engines"]]
       .filter(([name]) => distinct(name).length > 1).map(([name, title]) => [name, menu(title, distinct(name))]);
     const products = this.menus.find(([name]) => name === "product");
     if (products && distinct("product").includes("crosslink")) products[1].value = "crosslink";
@@ -191,7 +191,7 @@ class MatchTable {
     }
     if (!numeric) return html("td", { title: text }, text);
     const tooFar = name === "distance" && data.text("within_reach", row) === "false";
-    const exact = /_mz$|_mass$/.test(name) || Number.isNaN(Number(text));
+    const exact = /_mz$|_mass$/.test(name) || /^-?\d+$/.test(text) || Number.isNaN(Number(text));
     return html("td", { class: tooFar ? "number too-far" : "number", title: text }, text && (exact ? text : formatNumber(Number(text))));
   }
 }

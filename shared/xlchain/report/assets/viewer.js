@@ -126,7 +126,7 @@ class Viewer {
       this.draw();
       this.controls.querySelector(`[data-toggle="${key}"]`).focus({ preventScroll: true });
     }, { aria_pressed: String(!this.off.has(key)), data_toggle: key, ...attributes });
-    const tab = (each) => button(each.scan == null ? each.kind : `${each.kind}, scan ${each.scan}`, () => this.choose(each), { class: "tab", aria_pressed: String(each === this.spectrum) });
+    const tab = (each) => button(each.scan == null ? `${each.kind}, m/z ${each.precursor}` : `${each.kind}, scan ${each.scan}`, () => this.choose(each), { class: "tab", aria_pressed: String(each === this.spectrum) });
     refill(this.controls,
       peptides.length > 1 && SIDE_CLASSES.map((key, side) => toggle(key, SIDE_LETTERS[side], { class: key })),
       SERIES_ORDER.filter((series) => ions.some((ion) => ion.series === series)).map((series) => toggle(series, series)),
