@@ -45,8 +45,8 @@ def run(call: Call) -> None:
 TOOL = Tool(
     name="XLDistance",
     summary="Measure cross-links on a structure",
-    description="Maps proteins to chains by sequence alignment, and adds each link's shortest Cα "
-    "distance and whether the linker can reach that far. Unmapped links are kept and marked.",
+    description="Maps proteins to chains by sequence alignment, and adds each link's shortest "
+    "C-alpha distance and whether the linker reaches it. Unmapped links are kept and marked.",
     example="XLDistance scored.tsv --structure model.cif -o measured.tsv",
     groups={"input and output": (Input, Output), "distances": (DistanceSettings,)},
     run=run,

@@ -9,17 +9,15 @@ from xlchain.options import Settings, option
 class DistanceSettings(Settings):
     reach: float | None = option(
         None,
-        "longest plausible Cα distance in Å (default: the linker's; 30 where the table names none)",
+        "longest plausible C-alpha distance in angstroms (default: the linker's, else 30)",
         minimum=0,
-        metavar="Å",
     )
-    surface: bool = option(False, "also measure the path through the solvent between Cβ atoms")
+    surface: bool = option(False, "also measure the path through the solvent between C-beta atoms")
     max_surface_distance: float = option(
         80.0,
-        "give up on a path through the solvent beyond this",
+        "give up on a path through the solvent beyond so many angstroms",
         minimum=10,
         maximum=200,
-        metavar="Å",
     )
     min_identity: float = option(
         0.7, "least share of equal residues between a protein and its chain", minimum=0.4, maximum=1
