@@ -73,6 +73,7 @@ class _Search:
             "mass_error_ppm": f"{gauss(0, 1 if min(signals) else 4):.3f}",
             "truth": str(min(signals) > 0).lower(),
         }
+        cells["log_odds"] = cells["score"]
         cells |= {name: f"{sum(signals) + gauss(0, 2 * _NOISE):.3f}" for name in _OTHER_EVIDENCE}
         cells |= {name: f"{self.random.random():.5f}" for name in _BALLAST}
         cells |= self._side("1", alpha, signals[0])

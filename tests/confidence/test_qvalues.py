@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sklearn.isotonic import IsotonicRegression
 
-from xlchain.confidence.qvalues import DD, TD, TT, Counts
+from xlchain.confidence.qvalues import DD, TD, TT, Counts, probability
 
 ITEMS = st.lists(st.tuples(st.integers(-8, 8), st.sampled_from([TT, TT, TD, DD])), min_size=1)
 
@@ -20,7 +20,10 @@ def plain_q(score, decoys, estimator="td-dd"):
 
 def guarded_q(score, decoys, is_log_odds=False):
     counts = counts_of(score, decoys)
-    return counts.q_values(counts.guarded(counts.false_targets("td-dd"), is_log_odds))
+    own = counts.summed(probability(-np.array(score)) * np.equal(decoys, TT))
+    return counts.q_values(
+        counts.guarded(counts.false_targets("td-dd"), own if is_log_odds else None)
+    )
 
 
 def test_fractions_worked_out_on_paper():
@@ -57,6 +60,15 @@ def test_a_dd_does_not_cancel_a_td_under_the_guard():
 def test_with_no_decoys_log_odds_speak_for_themselves():
     q = guarded_q([20, np.log(3)], [TT, TT], is_log_odds=True)
     assert q == pytest.approx([0, 1 / 8], abs=1e-6)
+
+
+def test_many_decoys_overrule_the_log_odds():
+    def q_of_the_last_target(decoys):
+        score = [*[0.0] * 500, *np.linspace(-5, -9, decoys)]
+        return guarded_q(score, [TT] * 500 + [TD] * decoys, is_log_odds=True)[499]
+
+    assert q_of_the_last_target(50) == pytest.approx(0.5)
+    assert q_of_the_last_target(100) < 0.01
 
 
 def test_pure_noise_seldom_passes_the_guard():

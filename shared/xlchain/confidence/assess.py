@@ -1,17 +1,23 @@
 """XLFDR's whole work: from CSM tables to one table with confidence."""
 
 import logging
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from xlchain.confidence.features import KNOWN_COLUMNS
 from xlchain.confidence.joining import join_tables
-from xlchain.confidence.levels import Group, groups_of, items_of
+from xlchain.confidence.levels import Group, Scores, groups_of, items_of
 from xlchain.confidence.matches import Matches, read_matches
 from xlchain.confidence.ranking import Ranking, has_evidence, rankings
 from xlchain.confidence.settings import LEVELS, FdrSettings, q_column
+from xlchain.confidence.sites import (
+    MOST_MISPLACED,
+    SITE_COLUMNS,
+    misplaced_share,
+    site_probabilities,
+)
 from xlchain.confidence.summary import Tally, summary_lines, warnings_of
 from xlchain.errors import XlchainError
 from xlchain.formats.csm_table import CsmTable
@@ -24,6 +30,7 @@ _NO_DECOYS = (
     "there are no decoys, so no error can be measured and the q-values are only a guess; "
     "give XLFDR the search's unfiltered result"
 )
+_ODDS_ALONE = "there are no decoys, so the q-values rest on the search's own odds alone"
 _ROWS_PER_BLOCK = 1 << 14
 _log = logging.getLogger(__name__)
 
@@ -36,6 +43,7 @@ class _Estimates:
     pep: np.ndarray
     q: np.ndarray
     tallies: list[Tally]
+    warnings: list[str]
 
 
 def assess(tables: Sequence[CsmTable], settings: FdrSettings) -> CsmTable:
@@ -52,9 +60,7 @@ def assess(tables: Sequence[CsmTable], settings: FdrSettings) -> CsmTable:
     estimates = _estimate(matches, groups, ranked.values(), settings, guarded)
 
     orders = [f"{family} by {each.description}" for family, each in ranked.items()]
-    warnings = list(warnings_of(estimates.tallies, settings))
-    if groups and not matches.decoys.any():
-        warnings.insert(0, _NO_DECOYS)
+    warnings = estimates.warnings
     for order in orders:
         _log.info("ranked %s", order)
     for line in summary_lines(estimates.tallies, settings):
@@ -93,7 +99,7 @@ def _numeric_columns(table: CsmTable, settings: FdrSettings) -> list[str]:
             raise XlchainError(
                 f"{table.name}: has no column {name!r} for --features; check its name"
             )
-    wanted = dict.fromkeys(("score", *KNOWN_COLUMNS, *settings.features))
+    wanted = dict.fromkeys(("score", "log_odds", *KNOWN_COLUMNS, *SITE_COLUMNS, *settings.features))
     return [name for name in wanted if name in table.columns]
 
 
@@ -108,34 +114,53 @@ def _is_guarded(matches: Matches, settings: FdrSettings) -> bool:
 def _estimate(
     matches: Matches,
     groups: list[Group],
-    ranked: Iterable[Ranking],
+    ranked: Collection[Ranking],
     settings: FdrSettings,
     guarded: bool,
 ) -> _Estimates:
-    count = len(matches.kept)
-    score, own_pep = np.full(count, np.nan), np.full(count, np.nan)
-    is_log_odds = np.zeros(count, bool)
-    for ranking in ranked:
-        score[ranking.rows], is_log_odds[ranking.rows] = ranking.score, ranking.is_log_odds
-        if ranking.pep is not None:
-            own_pep[ranking.rows] = ranking.pep
-    pep, q, tallies = np.ones(count), np.ones((len(LEVELS), count)), []
+    scores, warnings = _scores(matches, ranked, guarded and settings.site_errors)
+    has_decoys = bool(matches.decoys.any())
+    pep, q, tallies = np.ones(len(matches.kept)), np.ones((len(LEVELS), len(matches.kept))), []
     for group in groups:
         for number, level in enumerate(LEVELS):
-            items = items_of(matches, group, score, number, settings.combine)
-            counts = items.counts
-            false = counts.false_targets(settings.estimator)
-            log_odds = is_log_odds[group.rows[0]] and (settings.combine == "best" or not number)
-            if level == "csm":
-                smooth = counts.guarded(false, log_odds, blind_floor=1)
-                pep[group.rows] = counts.error_probabilities(smooth)[items.of_row]
+            items = items_of(matches, group, scores, number, settings.combine)
             if guarded:
-                false = counts.guarded(false, log_odds, blind_floor=not matches.decoys.any())
-            values = counts.q_values(false)
+                false = items.guarded_false_targets(settings.estimator, blind_floor=not has_decoys)
+            else:
+                false = items.counts.false_targets(settings.estimator)
+            values = items.counts.q_values(false)
             q[number, group.rows] = values[items.of_row]
             passed = np.bincount(items.decoys[values <= settings.fdr], minlength=3)
             tallies.append(Tally(level, group.name, *passed.tolist()))
-    return _Estimates(score, np.where(np.isnan(own_pep), pep, own_pep), q, tallies)
+            if level == "csm":
+                false = items.guarded_false_targets(settings.estimator, blind_floor=1)
+                pep[group.rows] = items.counts.error_probabilities(false)[items.of_row]
+    for ranking in ranked:
+        if ranking.pep is not None:
+            pep[ranking.rows] = ranking.pep
+    if groups and not has_decoys:
+        warnings.append(_ODDS_ALONE if any(each.is_log_odds for each in ranked) else _NO_DECOYS)
+    return _Estimates(scores.final, pep, q, tallies, [*warnings, *warnings_of(tallies, settings)])
+
+
+def _scores(
+    matches: Matches, ranked: Collection[Ranking], site_errors: bool
+) -> tuple[Scores, list[str]]:
+    final, log_odds = np.full((2, len(matches.kept)), np.nan)
+    for ranking in ranked:
+        final[ranking.rows] = ranking.score
+        log_odds[ranking.rows] = ranking.score if ranking.is_log_odds else np.nan
+    without_sites = Scores(final, log_odds, np.ones(len(final)))
+    if not site_errors:
+        return without_sites, []
+    sites = site_probabilities(matches, log_odds)
+    if (share := misplaced_share(matches, log_odds, sites)) <= MOST_MISPLACED:
+        return Scores(final, log_odds, sites), []
+    return without_sites, [
+        f"the spectra leave the sites uncertain: about {share:.0%} of the residue pairs lie on "
+        "another residue of the same peptides, which q_residue_pair does not count; "
+        "see site_probability1 and site_probability2"
+    ]
 
 
 def _extended_lines(

@@ -11,8 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from xlchain.confidence.matches import Matches
-from xlchain.confidence.qvalues import Counts
-from xlchain.confidence.settings import FdrSettings
+from xlchain.confidence.qvalues import DD, TT, Counts, maximum_by, probability
+from xlchain.confidence.settings import RESIDUE_PAIR, FdrSettings
+from xlchain.confidence.sites import log_odds_with_sites
 from xlchain.formats.csm_columns import PRODUCTS
 from xlchain.formats.links import BETWEEN, SELF
 
@@ -29,12 +30,38 @@ class Group:
 
 
 @dataclass(frozen=True)
+class Scores:
+    """An entry for each row of the table."""
+
+    final: np.ndarray
+    log_odds: np.ndarray
+    """The final score where that is the log odds that the peptides are right; elsewhere NaN."""
+    sites: np.ndarray
+    """The chance that the sites are right too; 1 where that is not to count."""
+
+
+@dataclass(frozen=True)
 class Items:
     """One group at one level. `of_row` leads from the group's rows to its items."""
 
     of_row: np.ndarray
     decoys: np.ndarray
     counts: Counts
+    lone_decoys: np.ndarray
+    """Marks a decoy linked to itself. That is one wrong peptide, not two, and so adds an error."""
+    wrong_peptides: np.ndarray | None
+    """Each target's own chance of being false, if its score tells that."""
+    wrong_sites: np.ndarray
+
+    def guarded_false_targets(self, estimator: str, blind_floor: int) -> np.ndarray:
+        """`blind_floor` holds where neither the decoys nor the scores give any other floor."""
+        counts, false = self.counts, self.counts.false_targets(estimator)
+        if estimator == "td-dd":
+            false = false + 2 * counts.summed(self.lone_decoys)
+        if self.wrong_peptides is None:
+            return counts.guarded(false, blind_floor=blind_floor)
+        expected = counts.summed(self.wrong_peptides)
+        return counts.guarded(false, expected) + counts.summed(self.wrong_sites)
 
 
 def groups_of(matches: Matches, settings: FdrSettings) -> list[Group]:
@@ -58,20 +85,32 @@ def _members(matches: Matches, settings: FdrSettings) -> Iterator[tuple[str, np.
             yield product, members
 
 
-def items_of(matches: Matches, group: Group, score: np.ndarray, level: int, combine: str) -> Items:
+def items_of(matches: Matches, group: Group, scores: Scores, level: int, combine: str) -> Items:
     """`level` is an index into LEVELS."""
     rows = group.rows
-    _, first, of_row = np.unique(matches.items[level][rows], return_index=True, return_inverse=True)
+    _, of_row = np.unique(matches.items[level][rows], return_inverse=True)
     counted = np.bincount(of_row, matches.counted[rows]) > 0
     # An item that counts takes its score only from rows that count.
     speaks = matches.counted[rows] | ~counted[of_row]
-    values = score[rows][speaks]
+    rows, of_speaker = rows[speaks], of_row[speaks]
+    sites = scores.sites[rows] if level == RESIDUE_PAIR else np.ones(len(rows))
+    values = np.where(sites < 1, log_odds_with_sites(scores.final[rows], sites), scores.final[rows])
+    score = maximum_by(of_speaker, values)
+    best = maximum_by(of_speaker, np.where(values == score[of_speaker], np.arange(len(rows)), -1))
+    best_rows, sites = rows[best.astype(int)], sites[best.astype(int)]
+    log_odds, decoys = scores.log_odds[best_rows], matches.decoys[best_rows]
+    has_odds = not np.isnan(log_odds).any()
     if combine == "squares" and level:
-        alike = score[matches.kept & (matches.is_pair == matches.is_pair[rows[0]])]
-        positive = values - alike.min() + _LOWEST_SHARE_OF_RANGE * np.ptp(alike)
-        combined = np.sqrt(np.bincount(of_row[speaks], positive**2))
-    else:
-        combined = np.full(len(first), -np.inf)
-        np.maximum.at(combined, of_row[speaks], values)
-    decoys = matches.decoys[rows][first]
-    return Items(of_row, decoys, Counts.of(combined, decoys, counted))
+        alike = scores.final[matches.kept & (matches.is_pair == matches.is_pair[rows[0]])]
+        positive = scores.final[rows] - alike.min() + _LOWEST_SHARE_OF_RANGE * np.ptp(alike)
+        score = np.sqrt(np.bincount(of_speaker, positive**2))
+    targets = counted & (decoys == TT)
+    wrong = probability(-log_odds) if has_odds else np.zeros(len(score))
+    return Items(
+        of_row,
+        decoys,
+        Counts.of(score, decoys, counted),
+        lone_decoys=counted & (decoys == DD) & np.equal(*matches.compositions[best_rows].T),
+        wrong_peptides=targets * wrong if has_odds else None,
+        wrong_sites=targets * (1 - wrong) * (1 - sites),
+    )

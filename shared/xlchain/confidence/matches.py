@@ -9,7 +9,7 @@ import numpy as np
 
 from xlchain.chemistry.masses import leucine_form
 from xlchain.confidence.qvalues import TD
-from xlchain.confidence.settings import LEVELS, FdrSettings
+from xlchain.confidence.settings import RESIDUE_PAIR, FdrSettings
 from xlchain.errors import XlchainError
 from xlchain.formats.csm_columns import PRODUCTS
 from xlchain.formats.csm_table import CsmTable
@@ -82,7 +82,7 @@ def read_matches(table: CsmTable, numeric: Sequence[str], settings: FdrSettings)
     adjacent &= is_crosslink
     kept = lengths.min(axis=1) >= settings.min_peptide_length
     kept &= ~is_crosslink | ((far_enough > 0) & (settings.keep_adjacent | ~adjacent))
-    residue_pair = items[LEVELS.index("residue-pair")]
+    residue_pair = items[RESIDUE_PAIR]
     kept &= ~is_crosslink | (np.bincount(residue_pair, kept)[residue_pair] >= settings.min_csms)
     # Decoys do not model a mono-link that passes for two adjacent peptides, so such a pair must not
     # dilute the others' error. A TD pair is a plain error wherever it lies.

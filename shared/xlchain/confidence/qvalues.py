@@ -51,23 +51,29 @@ class Counts:
     def false_targets(self, estimator: str) -> np.ndarray:
         return self.td + self.dd if estimator == "maxlynx" else self.td - self.dd
 
-    def guarded(self, false: np.ndarray, is_log_odds: bool, blind_floor: int = 0) -> np.ndarray:
+    def summed(self, values: np.ndarray) -> np.ndarray:
+        """A value of each item, added up over all the items that reach each score."""
+        return np.cumsum(np.bincount(self.step_of_item, values))
+
+    def guarded(
+        self, false: np.ndarray, expected: np.ndarray | None = None, blind_floor: int = 0
+    ) -> np.ndarray:
         """`false`, raised where few decoys make it an underestimate.
 
-        Scores that are log odds vouch for themselves where the decoys have no tail to speak of.
-        Other scores then have only `blind_floor`.
+        `expected` is the count that the scores themselves predict, which holds until there are
+        decoys enough to overrule it. With neither it nor a tail, there is only `blind_floor`.
         """
         # Each DD stands for a false TT, whatever the TD say.
         false = np.maximum(false, self.dd)
         decoys = np.repeat(self.scores, np.diff(self.td + self.dd, prepend=0))
         size = min(_TAIL_DECOYS, int(len(decoys) * _TAIL_SHARE))
-        if size < _FEWEST_TAIL_DECOYS and is_log_odds:
-            new_targets = np.diff(self.targets, prepend=0)
-            return np.maximum(false, np.cumsum(new_targets * probability(-self.scores)))
-        size = max(size, _FEWEST_TAIL_DECOYS)
-        if size < len(decoys) and decoys[0] > decoys[size]:
-            return np.maximum(false, self._tail(false, decoys[:size], decoys[size]))
-        return np.maximum(false, blind_floor)
+        if expected is None:
+            size = max(size, _FEWEST_TAIL_DECOYS)
+        if _FEWEST_TAIL_DECOYS <= size < len(decoys) and decoys[0] > decoys[size]:
+            false = np.maximum(false, self._tail(false, decoys[:size], decoys[size]))
+        elif expected is None:
+            return np.maximum(false, blind_floor)
+        return false if expected is None or size == _TAIL_DECOYS else np.maximum(false, expected)
 
     def _tail(self, false: np.ndarray, best: np.ndarray, start: float) -> np.ndarray:
         height = false[np.count_nonzero(self.scores > start) - 1]
@@ -98,6 +104,13 @@ class Counts:
 
 def probability(log_odds: np.ndarray) -> np.ndarray:
     return np.exp(-np.logaddexp(0, -log_odds))
+
+
+def maximum_by(group: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """The greatest value of each group, by the group's number."""
+    greatest = np.full(group.max(initial=-1) + 1, -np.inf)
+    np.maximum.at(greatest, group, values)
+    return greatest
 
 
 def _lower_hull(xs: list[int], ys: list[float]) -> tuple[list[int], list[float]]:

@@ -87,13 +87,16 @@ def _because(ranking: Ranking, reason: str) -> Ranking:
 
 def _fixed_rankings(matches: Matches, rows: np.ndarray, wanted: str) -> Iterator[Ranking]:
     numbers = matches.numbers
-    # Told by a column and not by the ## lines, which a spreadsheet may have dropped.
-    from_our_search = matches.has(rows, "evidence1")
-    yield Ranking(rows, numbers["score"][rows], "the search's score", from_our_search)
+    # Told by a column, since the ## lines may be gone and someone may have replaced the score.
+    if "log_odds" in numbers:
+        is_log_odds = np.array_equal(numbers["log_odds"][rows], numbers["score"][rows])
+    else:
+        is_log_odds = matches.has(rows, "evidence1")
+    yield Ranking(rows, numbers["score"][rows], "the search's score", is_log_odds)
     if not matches.is_pair[rows].all():
         return
     if matches.has(rows, "partial1", "partial2"):
-        if not from_our_search or wanted == "weaker-partial":
+        if not is_log_odds or wanted == "weaker-partial":
             weaker = np.minimum(numbers["partial1"][rows], numbers["partial2"][rows])
             yield Ranking(rows, weaker, "the weaker partial score")
     elif wanted in ("weaker-partial", "maxlynx"):
@@ -124,6 +127,6 @@ def _mean_yield(ranking: Ranking, matches: Matches, groups: list[Group]) -> floa
     for group in groups:
         rows = group.rows[matches.counted[group.rows] & ~np.isnan(score[group.rows])]
         counts = Counts.of(score[rows], matches.decoys[rows], matches.counted[rows])
-        q = counts.q_values(counts.guarded(counts.false_targets("td-dd"), is_log_odds=False))
+        q = counts.q_values(counts.guarded(counts.false_targets("td-dd")))
         found += np.less_equal.outer(q[matches.decoys[rows] == TT], _JUDGED_FDRS).sum()
     return found / len(_JUDGED_FDRS)

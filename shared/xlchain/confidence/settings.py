@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from xlchain.options import Settings, option
 
 LEVELS = ("csm", "peptide-pair", "residue-pair", "protein-pair")
+RESIDUE_PAIR = LEVELS.index("residue-pair")
 
 
 def q_column(level: str) -> str:
@@ -40,6 +41,9 @@ class FdrSettings(Settings):
         (), "a further numeric column for the learned score; may be repeated", metavar="COLUMN"
     )
     separate_classes: bool = option(True, "estimate self and between links apart")
+    site_errors: bool = option(
+        True, "with guarded counting, count a link on the wrong residue as a false residue pair"
+    )
     combine: str = option(
         "best",
         "the score of a pair with several CSMs: their best, or xiFDR's root of summed squares",

@@ -28,7 +28,7 @@ _DECIMAL = (
     *("score", "precursor_mz", "rt", "link_mass", "calculated_mass", "mass_error_ppm"),
     *("raw_mass_error_ppm", "andromeda", "delta_score", "explained_intensity"),
     *("fragment_error_ppm", "match_odds", "site_delta", "intensity", "mobility", "ccs"),
-    *("light_heavy_ratio", "final_score", "pep", "distance", "surface_distance"),
+    *("light_heavy_ratio", "log_odds", "final_score", "pep", "distance", "surface_distance"),
     *("q_csm", "q_peptide_pair", "q_residue_pair", "q_protein_pair"),
     *_of_both("partial", "evidence", "coverage", "n_score", "site_probability"),
 )
