@@ -61,6 +61,7 @@ def test_other_products_lend_cross_links_no_confidence(look_alike):
 def test_an_adjacent_pair_takes_the_q_value_of_the_links_around_it():
     matches = [pair(9), pair(8, adjacent="true"), pair(7, "TD"), pair(6), pair(5, adjacent="true")]
     assert list(assessed(matches)["q_csm"]) == [0, 0, 0.5, 0.5, 0.5]
+    assert assessed(matches).summary["counts"][0]["adjacent"] == 1
     assert list(assessed(matches, keep_adjacent=False)["q_csm"]) == [0, 1, 0.5, 0.5, 1]
 
 
@@ -107,7 +108,7 @@ def test_the_summary_counts_what_passes(bare):
     result = Result(bare, fdr=0.1)
     passed = (result["q_csm"] <= 0.1) & (result["link_class"] == "between")
     tt, td, dd = np.bincount((result["decoy1"].astype(int) + result["decoy2"])[passed])
-    expected = {"level": "csm", "class": "between", "TT": tt, "TD": td, "DD": dd}
+    expected = {"level": "csm", "class": "between", "TT": tt, "TD": td, "DD": dd, "adjacent": 0}
     assert expected in result.summary["counts"]
     assert len(result.summary["counts"]) == 3 * len(LEVELS)
 
@@ -128,6 +129,10 @@ def test_as_many_dd_as_td_among_few_links_is_warned_of():
 
 def test_a_well_resolved_result_has_no_warning():
     assert not assessed([*map(pair, range(10, 300)), pair(5, "TD")]).warnings
+
+
+def test_an_empty_result_is_explained():
+    assert "no cross-link passes" in assessed([pair(9, "TD"), pair(8)]).warnings
 
 
 def test_csms_that_pass_in_vain_are_explained():

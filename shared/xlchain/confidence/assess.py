@@ -8,8 +8,9 @@ import numpy as np
 
 from xlchain.confidence.features import KNOWN_COLUMNS
 from xlchain.confidence.joining import join_tables
-from xlchain.confidence.levels import Group, Scores, groups_of, items_of
+from xlchain.confidence.levels import Group, Items, Scores, groups_of, items_of
 from xlchain.confidence.matches import Matches, read_matches
+from xlchain.confidence.qvalues import TT
 from xlchain.confidence.ranking import Ranking, has_evidence, rankings
 from xlchain.confidence.settings import LEVELS, FdrSettings, q_column
 from xlchain.confidence.sites import (
@@ -130,8 +131,7 @@ def _estimate(
                 false = items.counts.false_targets(settings.estimator)
             values = items.counts.q_values(false)
             q[number, group.rows] = values[items.of_row]
-            passed = np.bincount(items.decoys[values <= settings.fdr], minlength=3)
-            tallies.append(Tally(level, group.name, *passed.tolist()))
+            tallies.append(_tally(level, group, items, values <= settings.fdr))
             if level == "csm":
                 false = items.guarded_false_targets(settings.estimator, blind_floor=1)
                 pep[group.rows] = items.counts.error_probabilities(false)[items.of_row]
@@ -141,6 +141,12 @@ def _estimate(
     if groups and not has_decoys:
         warnings.append(_ODDS_ALONE if any(each.is_log_odds for each in ranked) else _NO_DECOYS)
     return _Estimates(scores.final, pep, q, tallies, [*warnings, *warnings_of(tallies, settings)])
+
+
+def _tally(level: str, group: Group, items: Items, passed: np.ndarray) -> Tally:
+    tt, td, dd = np.bincount(items.decoys[passed], minlength=3).tolist()
+    adjacent = passed & ~items.counted & (items.decoys == TT)
+    return Tally(level, group.name, tt, td, dd, int(adjacent.sum()))
 
 
 def _scores(

@@ -46,6 +46,7 @@ class Items:
 
     of_row: np.ndarray
     decoys: np.ndarray
+    counted: np.ndarray
     counts: Counts
     lone_decoys: np.ndarray
     """Marks a decoy linked to itself. That is one wrong peptide, not two, and so adds an error."""
@@ -109,6 +110,7 @@ def items_of(matches: Matches, group: Group, scores: Scores, level: int, combine
     return Items(
         of_row,
         decoys,
+        counted,
         Counts.of(score, decoys, counted),
         lone_decoys=counted & (decoys == DD) & np.equal(*matches.compositions[best_rows].T),
         wrong_peptides=targets * wrong if has_odds else None,
