@@ -78,7 +78,7 @@ def rows():
         row(3, "crosslink", ("AGKLLER", 3), ("GGKHHR", 3), feature_id="2", intensity="50"),
         row(4, "crosslink", ("GGKHHR", 3), ("MAGKLLER", 4), run="b", intensity="7"),
         row(5, "crosslink", (SHARED, 3), ("SSKTPK", 3)),
-        row(6, "crosslink", ("MSTKNNR", 1), ("GGKHHR", 3)),
+        row(6, "crosslink", ("M[Oxidation]STKNNR", 1), ("GGKHHR", 3)),
         row(7, "crosslink", ("GGKHHR", 3), ("GGKHHR", 3)),
         row(8, "crosslink", (f"DDKAGK{WATER_LINK}FR", 3), ("[Acetyl]-MSTKNNR", 4)),
         row(9, "crosslink", ("SSK[+138.068080#XL2]TPK[#XL2]EEKWR", 9), ("GGKHHR", 3)),

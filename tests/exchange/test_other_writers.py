@@ -75,6 +75,7 @@ def test_maxlynx_comes_back(tmp_path):
     assert cells(found[5], "Modified sequence1", "Pair of linked residues") == [
         *("_VCKEM(Oxidation (M))TR_", "K11-K26")
     ]
+    assert found[6]["Modified sequence1"] == "(Oxidation (M))_MSTKNNR_"
     assert cells(found[90], "Decoy", "Proteins2") == ["+", "REV__TWO"]
 
 

@@ -141,12 +141,14 @@ def _indices(cells: dict[str, str], column: str) -> list[int]:
 
 def _chain(cells: dict[str, str], number: int) -> tuple[Chain, list[int]]:
     """One peptide, and the sites of its mono-links."""
-    chain = Chain(
-        cells[f"Sequence{number}"], _modifications(cells[f"Modified sequence{number}"]), []
-    )
+    text = cells[f"Modified sequence{number}"]
+    before, _, modified = text.partition("_") if text.count("_") > 1 else ("", "", text)
+    chain = Chain(cells[f"Sequence{number}"], _modifications(modified), [])
     links = (f"Crosslink {number}", *loop_ends(number), f"Monolink {number}")
     crosslink, firsts, lasts, monolinks = (_indices(cells, site_columns(link)[1]) for link in links)
     chain.site = crosslink[0] if crosslink else None
+    # Our own tables have a modification of the linked residue before the underscore.
+    chain.modifications += [(chain.site or 0, mass) for _, mass in _modifications(before)]
     chain.loops = [Loop(first, last, 0.0) for first, last in zip(firsts, lasts, strict=True)]
     if not all(0 <= site <= len(chain.sequence) + 1 for site in monolinks):
         raise ValueError("a mono-link lies outside its peptide")

@@ -99,7 +99,7 @@ def _peptide(match: Match, side: Side, number: int, implied: Collection[str]) ->
     reactive = {*match.linker.sites_a, *match.linker.sites_b} if match.linker else set()
     cells = {
         f"Sequence{number}": sequence,
-        f"Modified sequence{number}": _modified(side, monolinks, implied),
+        f"Modified sequence{number}": _modified(match, side, implied),
         f"Length{number}": str(len(sequence)),
         f"#Matches{number}": match.csm.text(f"matches{number}"),
         f"Proteins{number}": as_text(";".join(names)),
@@ -126,12 +126,21 @@ def _peptide(match: Match, side: Side, number: int, implied: Collection[str]) ->
     return cells
 
 
-def _modified(side: Side, monolinks: Collection[int], implied: Collection[str]) -> str:
-    """As in `_(Acetyl (N-term))AM(Oxidation (M))K_`, without the linker's remains."""
+def _modified(match: Match, side: Side, implied: Collection[str]) -> str:
+    """As in `_(Acetyl (N-term))AM(Oxidation (M))K_`, without the linker's remains.
+
+    pyXLMS refuses a whole table in which a cross-linked residue is modified, as an oxidised first
+    methionine can be. Such a modification goes before the first underscore.
+    """
+    monolinks, before = match.monolinks(side), ""
     letters = list(f"_{side.peptide.sequence}_")
     wheres = ["N-term", *side.peptide.sequence, "C-term"]
     for at, modification in side.peptide.modifications:
         is_monolink = at in monolinks and modification.unimod is None
         if not is_monolink and not (modification.tag in implied and wheres[at] == "C"):
-            letters[at] += f"({modification.tag} ({wheres[at]}))"
-    return "".join(letters)
+            tag = f"({modification.tag} ({wheres[at]}))"
+            if match.csm.is_pair and at == side.site:
+                before += tag
+            else:
+                letters[at] += tag
+    return before + "".join(letters)
