@@ -1,13 +1,14 @@
 """How hot loops are compiled, and where the machine code is kept.
 
 Numba renews a cached function when its own file changes, but not when a function that it calls in
-another file does. So each package's cache folder is named after all the source it can reach.
+another file does. So each module's cache folder is named after all the source that it imports.
 """
 
 import functools
 import hashlib
 import logging
 import os
+import re
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
@@ -20,6 +21,7 @@ from numba.core import event, types
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _LIBRARY = Path(__file__).parent
+_IMPORT = re.compile(rb"^from (xlchain[\w.]+) import", re.MULTILINE)
 _log = logging.getLogger(__name__)
 
 
@@ -58,29 +60,32 @@ def _wide(kind: Any) -> Any:
 
 
 def _compile(function: Function, **flags: Any) -> Function:
-    folder = _cache_folder(Path(function.__code__.co_filename).parent)
+    folder = None if "no_cpython_wrapper" in flags else _cache_folder(function.__module__)
     callers_choice = numba.config.CACHE_DIR  # type: ignore[attr-defined]
     numba.config.CACHE_DIR = str(folder or "")  # type: ignore[attr-defined]
     try:
-        cache = folder is not None and "no_cpython_wrapper" not in flags
         every: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-        return cast(Function, numba.njit(cache=cache, **every, **flags)(function))
+        return cast(Function, numba.njit(cache=folder is not None, **every, **flags)(function))
     finally:
         numba.config.CACHE_DIR = callers_choice  # type: ignore[attr-defined]
 
 
 @functools.cache
-def _cache_folder(package: Path) -> Path | None:
+def _source(module: str) -> bytes:
+    path = _LIBRARY.parent.joinpath(*module.split(".")).with_suffix(".py")
+    return path.read_bytes() if path.is_file() else b""
+
+
+@functools.cache
+def _cache_folder(module: str) -> Path | None:
     digest = hashlib.sha256(f"{sys.version} {numba.__version__}".encode())
-    sources = [Path(__file__), _LIBRARY / "chemistry" / "masses.py"]
-    for path in sorted({*package.glob("*.py"), *(_LIBRARY / "spectra").glob("*.py")}):
-        text = path.read_bytes()
-        if b"xlchain.kernels" in text or b"np.dtype(" in text:
-            sources.append(path)
-    for path in sources:
-        digest.update(path.read_bytes())
+    reached = [module]
+    for name in reached:
+        digest.update(_source(name))
+        imported = dict.fromkeys(map(bytes.decode, _IMPORT.findall(_source(name))))
+        reached += [each for each in imported if each not in reached]
     for root in _cache_roots():
-        folder = root / f"{package.name}-{digest.hexdigest()[:16]}"
+        folder = root / f"{module}-{digest.hexdigest()[:16]}"
         try:
             folder.mkdir(parents=True, exist_ok=True)
         except OSError:

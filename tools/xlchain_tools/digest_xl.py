@@ -11,7 +11,11 @@ from xlchain_tools.tool import Call, Output, Tool
 @dataclass(frozen=True)
 class Inputs(Settings):
     fasta: tuple[str, ...] = option(
-        (), "protein sequences (default: standard input)", positional=True, metavar="FASTA", file="input"
+        (),
+        "protein sequences (default: standard input)",
+        positional=True,
+        metavar="FASTA",
+        file="input",
     )
 
 

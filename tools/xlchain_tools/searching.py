@@ -20,13 +20,20 @@ from xlchain_tools.tool import Call, Output
 @dataclass(frozen=True)
 class Inputs(Settings):
     spectra: str | None = option(
-        None, "mzML, mzXML or MGF (default: standard input)", positional=True, metavar="SPECTRA", file="input"
+        None,
+        "mzML, mzXML or MGF (default: standard input)",
+        positional=True,
+        metavar="SPECTRA",
+        file="input",
     )
     peptides: str | None = option(
         None, "the peptide table from DigestXL", required=True, metavar="FILE", file="input"
     )
     features: str | None = option(
-        None, "the run's MS1 features, to correct precursors and pair labels", metavar="FILE", file="input"
+        None,
+        "the run's MS1 features, to correct precursors and pair labels",
+        metavar="FILE",
+        file="input",
     )
     linker: tuple[str, ...] = option(
         (), "the linker, or its TOML file, for a peptide table that names none", recorded=False
@@ -51,7 +58,9 @@ def search(call: Call, cleavage: CleavageSettings | None) -> None:
     from xlchain.search.run import SearchInputs, search_run
 
     assert files.peptides
-    inputs = SearchInputs(files.spectra, files.peptides, files.features, choose_linkers(files.linker))
+    inputs = SearchInputs(
+        files.spectra, files.peptides, files.features, choose_linkers(files.linker)
+    )
     settings = SearchSettings(
         call.get(SpectrumSettings), call.get(ProductSettings), call.get(ScoreSettings), cleavage
     )

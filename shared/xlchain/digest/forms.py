@@ -44,7 +44,9 @@ class FormLister:
         self._most_variable = settings.max_variable_mods
         self._linkable = linkable
         rules = self._fixed + self._variable
-        residues = "".join(sorted({r for rule in rules if not rule.terminus for r in rule.residues}))
+        residues = "".join(
+            sorted({r for rule in rules if not rule.terminus for r in rule.residues})
+        )
         self.split = re.compile(f"([{residues}])" if residues else "(?!)").split
         """A sequence as stretch, modifiable residue, stretch, ..."""
         self.ends_matter = any(rule.terminus and rule.residues for rule in rules)

@@ -99,7 +99,9 @@ class _Digest:
 
     def _chain(self, name: str, sequence: str, cuts: Cuts) -> _Chain:
         mature_start = int(loses_methionine(sequence, self._settings))
-        return _Chain(encode_list([name]), sequence, cuts, self._sites.marks(sequence), mature_start)
+        return _Chain(
+            encode_list([name]), sequence, cuts, self._sites.marks(sequence), mature_start
+        )
 
     def _decoy(self, protein: Protein, target: _Chain) -> _Chain:
         linkable, scheme = self._sites.named_residues, self._settings.decoys

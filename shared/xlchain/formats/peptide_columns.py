@@ -2,6 +2,8 @@
 
 KIND = "xlchain-peptides"
 MAX_PEPTIDE_LENGTH = 200
+CODES = 256
+"""In memory each residue, modified or not, is one byte."""
 
 
 def site_columns(linker_count: int) -> list[str]:

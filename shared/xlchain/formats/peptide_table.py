@@ -18,12 +18,11 @@ from numpy.typing import NDArray
 from xlchain.chemistry.linkers import Linker
 from xlchain.chemistry.masses import RESIDUES, WATER, leucine_form
 from xlchain.chemistry.modifications import find_modification
-from xlchain.formats.peptide_columns import KIND, MAX_PEPTIDE_LENGTH, site_columns
+from xlchain.formats.peptide_columns import CODES, KIND, MAX_PEPTIDE_LENGTH, site_columns
 from xlchain.formats.streams import Source
 from xlchain.formats.table import Metadata, TableReader, decode_list
 
 REQUIRED = ("peptide", "proteins", "starts", "decoy", "sites_a", "sites_b")
-CODES = 256
 _FIRST_FREE_CODE = 128
 _MASS_AGREEMENT = 0.01
 _TAG = rb"\[((?:[^\[\]\n]|\[[^\[\]\n]*\])*)\]"
@@ -92,7 +91,9 @@ def read_peptide_table(source: Source, linkers: Sequence[Linker], text: IO[bytes
         text.write(block)
     text.flush()
     arrays = {name: np.concatenate(parts.pop(name)) for name in list(parts)}
-    rows = RowText(reader.columns, text, np.concatenate([[0], np.cumsum(arrays.pop("text_length"))]))
+    rows = RowText(
+        reader.columns, text, np.concatenate([[0], np.cumsum(arrays.pop("text_length"))])
+    )
     owners = [decode_list(cell.decode()) for cell in parser.owners]
     metadata = reader.metadata.without("linker").plus("linker", *(e.definition for e in linkers))
     arrays |= {"code_mass": parser.code_mass, "code_letter": parser.code_letter}
@@ -189,7 +190,9 @@ class _Parser:
             raise self._refuse(row, "peptide", "is not ProForma, such as PEM[Oxidation]K")
         code = _FIRST_FREE_CODE + len(self._spellings)
         if code == CODES:
-            raise self._refuse(row, "peptide", f"is past {_FIRST_FREE_CODE} kinds of modified residue")
+            raise self._refuse(
+                row, "peptide", f"is past {_FIRST_FREE_CODE} kinds of modified residue"
+            )
         try:
             added = find_modification(tag.decode("latin-1").partition("|")[0]).mass
         except ValueError as error:
@@ -222,7 +225,9 @@ class _Parser:
             values = self._distinct("mass", _number, "is not a number")
             stated = np.fromiter(map(values.__getitem__, self._column("mass")), float)
         for row in np.flatnonzero(np.abs(stated - mass) > _MASS_AGREEMENT)[:1]:
-            cause = f"differs from the peptide's {mass[row]:.4f}; write its modifications in ProForma"
+            cause = (
+                f"differs from the peptide's {mass[row]:.4f}; write its modifications in ProForma"
+            )
             raise self._refuse(row, "mass", cause)
 
     def _check_places(self) -> None:

@@ -42,7 +42,12 @@ def score_table(max_ions: int) -> Array:
 
 @inner_kernel
 def match_ions(
-    desk: Record, peptides: Peptides, rules: Rules, query: Query, at: Placement, job: tuple[int, int]
+    desk: Record,
+    peptides: Peptides,
+    rules: Rules,
+    query: Query,
+    at: Placement,
+    job: tuple[int, int],
 ) -> int:
     """Lists and matches the scored ions of one scan in one of the desk's rows; returns how many."""
     s, row = job

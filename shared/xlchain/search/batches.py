@@ -7,14 +7,16 @@ import numpy as np
 
 from xlchain.formats.features import Feature
 from xlchain.search.guesses import Guess, guess_masses
+from xlchain.search.limits import MAX_PEAKS
 from xlchain.search.merging import label_hints, summed
 from xlchain.search.precursors import Group
-from xlchain.search.records import GUESS, MAX_PEAKS, PRECURSOR, SCAN, Array, Batch
-from xlchain.search.scan_kinds import KINDS, kind_number, tolerance_of
+from xlchain.search.records import GUESS, PRECURSOR, SCAN, Array, Batch
+from xlchain.search.scan_kinds import KINDS, is_coarse, kind_number, tolerance_of
 from xlchain.search.settings import SearchSettings
+from xlchain.spectra.charge_check import outweighs_precursor
 from xlchain.spectra.spectrum import Spectrum
 
-_UNFILLED = (0, 0, 0.0, 0.0, 0.0)
+_UNFILLED = (0, 0, 0.0, 0.0, 0.0, 0.0)
 
 
 class Origin(NamedTuple):
@@ -44,7 +46,8 @@ def make_ready(group: Group, settings: SearchSettings) -> Ready | None:
     """None for a precursor that has no allowed charge, or none of the scans asked for."""
     first = group.scans[0]
     assert first.precursor
-    guesses = guess_masses(first.precursor, group.feature, settings.spectra)
+    doubt = settings.spectra.check_charge and _is_charge_too_low(first, settings)
+    guesses = guess_masses(first.precursor, group.feature, settings.spectra, doubt)
     only_ms3 = settings.cleavage and settings.cleavage.ms3_only
     scans = [
         _scan(spectrum, group, settings)
@@ -59,6 +62,17 @@ def make_ready(group: Group, settings: SearchSettings) -> Ready | None:
         *(first.precursor.mz, first.rt_seconds, first.mobility, group.feature),
     )
     return Ready(origin, guesses, scans, group.twin is not None)
+
+
+def _is_charge_too_low(spectrum: Spectrum, settings: SearchSettings) -> bool:
+    ion = spectrum.precursor
+    if (
+        not ion
+        or not ion.charges
+        or is_coarse(tolerance_of(KINDS[kind_number(spectrum)], settings))
+    ):
+        return False
+    return outweighs_precursor(spectrum.mz, spectrum.intensity, ion.mz, max(ion.charges))
 
 
 def _scan(

@@ -102,7 +102,12 @@ def _bound(
 
 @inlined
 def _tally(
-    desk: Record, peptides: Peptides, limits: Record, kind: Record, job: tuple[int, int], carried: float
+    desk: Record,
+    peptides: Peptides,
+    limits: Record,
+    kind: Record,
+    job: tuple[int, int],
+    carried: float,
 ) -> int:
     """Counts each fragment both as free and as linked wherever some site would make it so."""
     s, peptide = job

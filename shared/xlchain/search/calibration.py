@@ -67,7 +67,9 @@ class Calibration:
         """Tells the ranking how close true matches lie."""
         if (spread := self.precursor.spread_ppm) is not None:
             usual, points = rules.limits["precursor_spread"] / PPM, self.precursor.points
-            blend = (points * spread + _SPREAD_PRIOR_MATCHES * usual) / (points + _SPREAD_PRIOR_MATCHES)
+            blend = (points * spread + _SPREAD_PRIOR_MATCHES * usual) / (
+                points + _SPREAD_PRIOR_MATCHES
+            )
             rules.limits["precursor_spread"] = max(blend, _LEAST_PRECURSOR_SPREAD) * PPM
         if (spread := self.fragment.spread_ppm) is not None:
             fine = rules.kinds["resolves_isotopes"] & ~rules.kinds["is_ms3"]

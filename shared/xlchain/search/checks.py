@@ -17,8 +17,8 @@ _log = logging.getLogger(__name__)
 def check_settings(settings: SearchSettings) -> None:
     if settings.spectra.min_charge > settings.spectra.max_charge:
         raise UsageError("--min-charge lies above --max-charge")
-    if not (settings.spectra.isotope_errors and settings.scores.ions and settings.scores.etd_ions):
-        raise UsageError("--isotope-errors, --ions and --etd-ions each need at least one value")
+    if not (settings.scores.ions and settings.scores.etd_ions):
+        raise UsageError("--ions and --etd-ions each need at least one value")
     if settings.cleavage and settings.cleavage.ms3_only and not settings.cleavage.ms3:
         raise UsageError("--ms3-only and --no-ms3 leave no spectra; drop one of them")
 
@@ -27,7 +27,9 @@ def check_table(source: Source, table: PeptideTable, settings: SearchSettings) -
     """Returns warnings, as do the other checks."""
     cleavable = [linker.name for linker in table.linkers if linker.cleavable]
     if settings.cleavage and not cleavable:
-        raise source.error(f"is for {table.linkers[0].name}, which is not cleavable; use XLSearchNC")
+        raise source.error(
+            f"is for {table.linkers[0].name}, which is not cleavable; use XLSearchNC"
+        )
     if cleavable and not settings.cleavage:
         return [f"{cleavable[0]} is cleavable, and XLSearchCleavable would find more"]
     return []
@@ -38,7 +40,9 @@ def check_scans(run: Run, spool: Spool, settings: SearchSettings) -> list[str]:
     if not run.counts[2]:
         warnings.append(f"{run.name} has no MS2 spectra")
     if spool.unsearchable:
-        _log.info("left out %d precursors for their charge, mass or kind of scan", spool.unsearchable)
+        _log.info(
+            "left out %d precursors for their charge, mass or kind of scan", spool.unsearchable
+        )
     analysers = {KINDS[kind].analyser for kind in spool.kinds if KINDS[kind].activation != "MS3"}
     given, usual = settings.spectra.fragment_tolerance, DEFAULT_TOLERANCES["ion-trap"]
     if "ion-trap" in analysers and given and given.ppm and not is_coarse(given):

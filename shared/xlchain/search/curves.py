@@ -23,7 +23,9 @@ class Curve:
     values: tuple[float, ...] = (0.0,)
 
     def __call__(self, x: Array) -> Array:
-        return np.interp(np.nan_to_num(x, nan=self.knots[len(self.knots) // 2]), self.knots, self.values)
+        return np.interp(
+            np.nan_to_num(x, nan=self.knots[len(self.knots) // 2]), self.knots, self.values
+        )
 
 
 def spread_of(residuals: Array) -> float:
@@ -50,7 +52,10 @@ def fit_curves(variables: list[Array], errors: Array) -> list[Curve]:
         residuals = errors - basis @ values
     # Rounded, so that the last bits of a linear algebra library cannot reach a result.
     parts = np.split(values.round(3), ends[:-1])
-    return [Curve(tuple(at.tolist()), tuple(part.tolist())) for at, part in zip(knots, parts, strict=True)]
+    return [
+        Curve(tuple(at.tolist()), tuple(part.tolist()))
+        for at, part in zip(knots, parts, strict=True)
+    ]
 
 
 def _knots(x: Array) -> Array:

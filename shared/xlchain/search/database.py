@@ -1,6 +1,5 @@
 """The peptides in the form that the kernels search: flat, and in order of mass."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,12 +7,10 @@ import numpy as np
 from xlchain.chemistry.linkers import Linker
 from xlchain.formats.peptide_table import PeptideTable, RowText
 from xlchain.formats.table import DECOY_PREFIX
-from xlchain.kernels import inlined, inner_kernel, lean_kernel
+from xlchain.kernels import lean_kernel
 from xlchain.search.higher_orders import Extras, Forms
-from xlchain.search.records import MAX_PRECURSOR_MASS, NONE, PEPTIDE, Array, Peptides
-
-_STEPS_PER_DALTON = 64
-_LAST_STEP = (MAX_PRECURSOR_MASS + 1) * _STEPS_PER_DALTON
+from xlchain.search.lookup import LAST_STEP, STEPS_PER_DALTON
+from xlchain.search.records import PEPTIDE, Array, Peptides
 
 
 @dataclass(frozen=True)
@@ -39,12 +36,14 @@ def build_database(table: PeptideTable, forms: Forms) -> Database:
     entries["start"] = np.cumsum(entries["length"], dtype=np.int64) - entries["length"]
     old_start = (np.cumsum(lengths, dtype=np.int64) - lengths)[order]
     mass = forms.mass[order]
-    steps = np.minimum(mass * _STEPS_PER_DALTON, _LAST_STEP).astype(np.int64)
-    first_at = np.cumsum(np.bincount(steps + 1, minlength=_LAST_STEP + 2), dtype=np.int32)
+    steps = np.minimum(mass * STEPS_PER_DALTON, LAST_STEP).astype(np.int64)
+    first_at = np.cumsum(np.bincount(steps + 1, minlength=LAST_STEP + 2), dtype=np.int32)
 
     numbers: dict[str, int] = {}
     owned = [
-        sorted({numbers.setdefault(name.removeprefix(DECOY_PREFIX), len(numbers)) for name in names})
+        sorted(
+            {numbers.setdefault(name.removeprefix(DECOY_PREFIX), len(numbers)) for name in names}
+        )
         for names in table.owners
     ]
     sizes = np.array([len(each) for each in owned], np.int64)
@@ -74,37 +73,3 @@ def _gather(peptides: Peptides, residues: Array, sites: Array, old_start: Array)
                 entry.first_site = entry.first_site if entry.ends else i + 1
                 entry.last_site = i + 1
                 entry.ends |= here
-
-
-@inlined
-def first_from(peptides: Peptides, mass: float) -> int:
-    """The first peptide that weighs this much or more."""
-    step = min(max(math.floor(mass * _STEPS_PER_DALTON), 0), _LAST_STEP)
-    low, high = peptides.first_at[step], peptides.first_at[step + 1]
-    while low < high:
-        middle = (low + high) >> 1
-        if peptides.mass[middle] < mass:
-            low = middle + 1
-        else:
-            high = middle
-    return low
-
-
-@inlined
-def peptides_between(peptides: Peptides, mass: float, tolerance: float) -> tuple[int, int]:
-    return first_from(peptides, mass - tolerance), first_from(peptides, mass + tolerance)
-
-
-@inner_kernel
-def shared_protein(peptides: Peptides, one: int, other: int) -> int:
-    """A protein that holds both peptides, as target or decoy; else NONE."""
-    a, b = peptides.entries[one].owner, peptides.entries[other].owner
-    i, j = peptides.owner_start[a], peptides.owner_start[b]
-    while i < peptides.owner_start[a + 1] and j < peptides.owner_start[b + 1]:
-        if peptides.proteins[i] == peptides.proteins[j]:
-            return peptides.proteins[i]
-        if peptides.proteins[i] < peptides.proteins[j]:
-            i += 1
-        else:
-            j += 1
-    return NONE

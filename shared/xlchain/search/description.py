@@ -46,7 +46,9 @@ def describe(
         if count == 1 or placements[0].peptide == placements[1].peptide:
             desk.claim[1] += 1  # there is no other peptide to share peaks with
         job = (placements[row], 0 if placements[0].peptide == placements[1].peptide else row)
-        error, found = _describe_side(desk, peptides, rules, query, job, (match, side, fragment_error))
+        error, found = _describe_side(
+            desk, peptides, rules, query, job, (match, side, fragment_error)
+        )
         errors, matched = errors + error, matched + found
     match.andromeda = sides[0].partial
     if count == 2:
@@ -59,7 +61,9 @@ def describe(
         total += scan.total_intensity
         for peak in query.peaks[scan.first_peak : scan.end_peak]:
             is_first_reading = peak.has_isotopes or peak.charge == 1
-            if is_first_reading and (_claims(desk, query, s, peak, 0) or _claims(desk, query, s, peak, 1)):
+            if is_first_reading and (
+                _claims(desk, query, s, peak, 0) or _claims(desk, query, s, peak, 1)
+            ):
                 explained += peak.intensity
     match.explained_intensity = explained / total if total else 0.0
 
@@ -96,7 +100,7 @@ def _describe_side(
             peak, found = query.peaks[reading], found + 1
             side.unique_matches += not _claims(desk, query, s, peak, 1 - row)
             if carrier == SIGNATURE:
-                side.signatures |= 1 << desk.ion_bond[row, i]
+                side.signatures |= 1 << desk.ion_stub[row, i]
             else:
                 desk.bonds_seen[desk.ion_bond[row, i]] = True
             if not kind.is_ms3 and peak.rank <= MAX_RANK:
@@ -135,7 +139,11 @@ def poisson_tail(mean: float, count: int) -> float:
 
 @inner_kernel
 def match_odds(
-    desk: Record, peptides: Peptides, rules: Rules, query: Query, placements: tuple[Placement, Placement]
+    desk: Record,
+    peptides: Peptides,
+    rules: Rules,
+    query: Query,
+    placements: tuple[Placement, Placement],
 ) -> float:
     """The mean, over each peptide's link-free and linked ions, of -ln P(more matches by chance)."""
     total, parts = 0.0, 0

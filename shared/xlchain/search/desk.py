@@ -8,14 +8,16 @@ import numpy as np
 from xlchain.chemistry.linkers import MAX_STUBS
 from xlchain.formats.peptide_columns import MAX_PEPTIDE_LENGTH
 from xlchain.kernels import inlined, inner_kernel
-from xlchain.search.settings import MAX_CHARGE
-from xlchain.search.records import (
-    LISTS,
+from xlchain.search.limits import (
     MAX_CANDIDATES,
+    MAX_CHARGE,
     MAX_PEAKS,
     MAX_PRECURSOR_MASS,
-    MAX_RANK,
     MAX_SCANS,
+)
+from xlchain.search.records import (
+    LISTS,
+    MAX_RANK,
     MAX_SERIES,
     NO_PEAK,
     NONE,
@@ -44,7 +46,8 @@ DESK = np.dtype(
         # The ions of two peptides.
         ("ion_mass", "f8", (2, _MAX_IONS)),
         ("ion_rank", "i1", (2, _MAX_IONS)),
-        ("ion_bond", "i2", (2, _MAX_IONS)),  # a signature ion has its stub's number here
+        ("ion_bond", "i2", (2, _MAX_IONS)),
+        ("ion_stub", "i1", (2, _MAX_IONS)),
         ("ion_series", "i1", (2, _MAX_IONS)),
         ("ion_carrier", "i1", (2, _MAX_IONS)),
         ("ions_by_rank", "i8", (2, NO_PEAK + 1)),
@@ -57,6 +60,7 @@ DESK = np.dtype(
         ("claim", "i8", (2,)),  # the mark of each peptide's present claims
         ("odds", "f8", (LISTS, MAX_CANDIDATES)),  # of each candidate
         ("sites", "i8", (LISTS, MAX_CANDIDATES, 2)),
+        ("ladders", "i8", (MAX_SERIES * (2 + MAX_STUBS),)),  # the last bond with a matched ion
         ("bonds_seen", "u1", (MAX_PEPTIDE_LENGTH + 1,)),
         ("serial", "i8"),  # of the precursor
     ],

@@ -63,13 +63,17 @@ class Engine:
         found = np.zeros((len(batch.precursors), LISTS, self._candidates), CANDIDATE)
         found["andromeda"], found["first"] = -1, NONE
         if len(peptides.mass):
-            shortlist(local.desk, peptides, rules, (self._index, local.bounds), (batch, peaks), found)
+            shortlist(
+                local.desk, peptides, rules, (self._index, local.bounds), (batch, peaks), found
+            )
         return peaks, found
 
     def search(self, batch: Batch, rules: Rules) -> Results:
         peaks, found = self.candidates(batch, rules)
         results = Results(
-            np.zeros(len(found), MATCH), np.zeros((len(found), 2), SIDE), np.full(len(batch.mz), np.nan)
+            np.zeros(len(found), MATCH),
+            np.zeros((len(found), 2), SIDE),
+            np.full(len(batch.mz), np.nan),
         )
         rank(self._local.desk, self.database.peptides, rules, (batch, peaks), found, results)
         return results

@@ -11,15 +11,14 @@ A peak counts once. One that the partner peptide claims speaks neither for nor a
 import math
 from typing import NamedTuple
 
-import numpy as np
-
+from xlchain.chemistry.linkers import MAX_STUBS
 from xlchain.chemistry.masses import AMMONIA, CARBON_MONOXIDE, WATER
 from xlchain.kernels import inlined, inner_kernel
 from xlchain.search.desk import likeliest_peak
+from xlchain.search.fragmentation import Ion, chance_at_random, odds_of_seeing
 from xlchain.search.ions import list_places, placed, write_ions
 from xlchain.search.records import (
     FREE,
-    INTACT,
     NONE,
     SIGNATURE,
     STUB,
@@ -31,22 +30,14 @@ from xlchain.search.records import (
     Rules,
 )
 
-# The chance h of an ion by its length: 1, 2, 3, 4, more. Rows are b-like and y-like ions.
-_FREE_SEEN = np.array([[0.03, 0.6, 0.4, 0.3, 0.2], [0.7, 0.65, 0.65, 0.65, 0.55]])
-_INTACT_SEEN = np.array([0.2, 0.35])
-_STUB_SEEN = np.array([0.15, 0.2])
-_INTACT_THOUGH_CLEAVABLE = 0.2
-_ETD_SEEN = 0.35
-_SIGNATURE_SEEN = 0.6
-_USUAL_STUBS = 2
-_SAME_COMPOSITION = np.array([0.4, 0.05, 0.01, 0.003, 0.001])
-"""Short fragments have few compositions: this is the chance that another one in the spectrum fits."""
-_POOR, _FAIR, _GOOD = 0.3, 0.8, 1.3
-_T3_PEAK = 0.3676
-"""The density at 0 of Student's t with 3 degrees of freedom, whose tails suit fragment errors."""
-_LOSS_FACTOR = 1.5
+_POOR, _FAIR, _GOOD = 0.15, 0.6, 1.5
+_LOSS_FACTOR, _A_ION_FACTOR = 1.35, 1.75
 _SIDE_SITE_PRIOR = 0.1
-_LARGE = 1e200
+_LARGE = 1e280
+_LADDERS = 2 + MAX_STUBS
+"""Of each series: free, with the intact link, and with each stub."""
+_NOT_BEGUN = -2
+_PROLINE = ord("P")
 
 
 class Weighed(NamedTuple):
@@ -63,7 +54,12 @@ class Weighed(NamedTuple):
 
 @inner_kernel
 def weigh_sites(
-    desk: Record, peptides: Peptides, rules: Rules, query: Query, at: Placement, turn: tuple[int, bool]
+    desk: Record,
+    peptides: Peptides,
+    rules: Rules,
+    query: Query,
+    at: Placement,
+    turn: tuple[int, bool],
 ) -> Weighed:
     """`turn` is as in `weigh`; the desk is left with the claims of the best site."""
     link = rules.links[at.link]
@@ -105,7 +101,12 @@ def _site_prior(peptides: Peptides, rules: Rules, at: Placement) -> float:
 
 @inner_kernel
 def weigh(
-    desk: Record, peptides: Peptides, rules: Rules, query: Query, at: Placement, turn: tuple[int, bool]
+    desk: Record,
+    peptides: Peptides,
+    rules: Rules,
+    query: Query,
+    at: Placement,
+    turn: tuple[int, bool],
 ) -> tuple[float, float]:
     """The evidence of the fragments, and of the signature peaks.
 
@@ -113,54 +114,60 @@ def weigh(
     """
     row, yields = turn
     desk.claim[row] += 1
-    length, stubs = peptides.entries[at.peptide].length, rules.links[at.link].stub_count[at.end]
+    entry, cleavable = peptides.entries[at.peptide], rules.links[at.link].stub_count[at.end] > 0
+    letters, before = rules.limits.code_letter, entry.start - 1
     sequence = signature = 0.0
     for s, scan in enumerate(query.scans):
         kind = rules.kinds[scan.kind]
+        for ladder in range(kind.series * _LADDERS):
+            desk.ladders[ladder] = _NOT_BEGUN
         poor = fair = good = 1.0
         for i in range(write_ions(desk, peptides, rules, query, at, (s, row, kind.series))):
-            mass, carrier = desk.ion_mass[row, i], desk.ion_carrier[row, i]
+            mass, carrier, stub = (
+                desk.ion_mass[row, i],
+                desk.ion_carrier[row, i],
+                desk.ion_stub[row, i],
+            )
             series, bond = desk.ion_series[row, i], desk.ion_bond[row, i]
+            if mass < scan.lowest_mass:
+                continue
+            ladder = (
+                series * _LADDERS + (2 + stub if carrier == STUB else carrier - FREE) % _LADDERS
+            )
             is_prefix = kind.is_prefix[series] == 1
-            residues = bond if is_prefix != (carrier == INTACT) else length - bond
-            size = len(_SAME_COMPOSITION) - 1 if carrier == SIGNATURE else min(residues, 5) - 1
-            seen = _chance_seen(kind, carrier, is_prefix, size, stubs) * kind.share[series]
+            ion = Ion(
+                carrier,
+                stub,
+                is_prefix,
+                bond if is_prefix else entry.length - bond,
+                entry.length - bond if is_prefix else bond,
+                desk.ladders[ladder] == _NOT_BEGUN,
+                desk.ladders[ladder] == bond - 1,
+                letters[peptides.residues[before + max(bond, 1)]] == _PROLINE,
+                letters[peptides.residues[before + bond + 1]] == _PROLINE,
+            )
+            odds = odds_of_seeing(ion, kind, cleavable) * kind.share[series]
             found, ratio = likeliest_peak(desk, query, s, mass, carrier), 0.0
+            desk.ladders[ladder] = NONE if found == NONE else bond
             if found != NONE:
                 if not _claim(desk, query, s, found, row, yields):
                     continue
-                ratio = 1 / (_chance_at_random(query.peaks[found], mass) + _SAME_COMPOSITION[size])
-                if not kind.is_etd and kind.share[series] == 1:
+                ratio = 1 / chance_at_random(ion, query.peaks[found], mass)
+                if kind.resolves_isotopes and not kind.is_etd and kind.share[series] == 1:
                     ratio *= _losses(desk, query, (s, row, yields), mass, carrier, is_prefix)
             if carrier == SIGNATURE:
-                signature += math.log(1 + seen * (ratio - 1))
-            elif good < _LARGE:
-                poor *= 1 + _POOR * seen * (ratio - 1)
-                fair *= 1 + _FAIR * seen * (ratio - 1)
-                good *= 1 + _GOOD * seen * (ratio - 1)
+                signature += math.log(_factor(odds, ratio))
+            elif poor < _LARGE > good:
+                poor *= _factor(_POOR * odds, ratio)
+                fair *= _factor(_FAIR * odds, ratio)
+                good *= _factor(_GOOD * odds, ratio)
         sequence += math.log((poor + fair + good) / 3)
     return sequence, signature
 
 
 @inlined
-def _chance_seen(kind: Record, carrier: int, is_prefix: bool, size: int, stubs: int) -> float:
-    side = 0 if is_prefix else 1
-    if carrier == SIGNATURE:
-        return _SIGNATURE_SEEN * _USUAL_STUBS / max(stubs, _USUAL_STUBS)
-    if kind.is_etd and carrier != STUB:
-        return _ETD_SEEN
-    if carrier == FREE or kind.is_ms3:
-        return _FREE_SEEN[side, size]
-    if carrier == STUB:
-        return _STUB_SEEN[side] * _USUAL_STUBS / max(stubs, _USUAL_STUBS)
-    return _INTACT_SEEN[side] * (_INTACT_THOUGH_CLEAVABLE if kind.cleaves and stubs else 1.0)
-
-
-@inlined
-def _chance_at_random(peak: Record, mass: float) -> float:
-    error = (peak.mass - mass) / peak.spread
-    tail = 1 + error * error / 3
-    return peak.spread * tail * tail / (_T3_PEAK * peak.weight)
+def _factor(odds: float, ratio: float) -> float:
+    return (1 + odds * ratio) / (1 + odds)
 
 
 @inlined
@@ -175,7 +182,12 @@ def _claim(desk: Record, query: Query, s: int, found: int, row: int, yields: boo
 
 @inner_kernel
 def _losses(
-    desk: Record, query: Query, job: tuple[int, int, bool], mass: float, carrier: int, is_prefix: bool
+    desk: Record,
+    query: Query,
+    job: tuple[int, int, bool],
+    mass: float,
+    carrier: int,
+    is_prefix: bool,
 ) -> float:
     """Claims the peaks of a matched ion's neutral losses, and gives the factor that they add."""
     s, row, yields = job
@@ -184,5 +196,5 @@ def _losses(
         if is_prefix or loss != CARBON_MONOXIDE:
             found = likeliest_peak(desk, query, s, mass - loss, carrier)
             if found != NONE and _claim(desk, query, s, found, row, yields):
-                factor *= _LOSS_FACTOR
+                factor *= _A_ION_FACTOR if loss == CARBON_MONOXIDE else _LOSS_FACTOR
     return factor

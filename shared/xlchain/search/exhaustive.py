@@ -4,11 +4,21 @@ import math
 
 from xlchain.kernels import inlined, inner_kernel
 from xlchain.search.bounds import UNBOUNDED, as_score
-from xlchain.search.database import first_from
 from xlchain.search.desk import precursor_window
 from xlchain.search.index import GROUP, Bounds, Index, bound_all
-from xlchain.search.pairs import Pairing, entry_score, is_tried, pair_up
-from xlchain.search.records import BY_INDEX, CROSS, NONE, Array, Peptides, Query, Record, Rules
+from xlchain.search.lookup import first_from
+from xlchain.search.pairs import Pairing, entry_score, is_tried, offer, pair_up
+from xlchain.search.records import (
+    BY_INDEX,
+    CROSS,
+    NONE,
+    SEEDS,
+    Array,
+    Peptides,
+    Query,
+    Record,
+    Rules,
+)
 
 _BAND_STEP = 0.8
 """Anchors are taken in bands of falling bound, each this share of the one before."""
@@ -16,9 +26,14 @@ _BAND_STEP = 0.8
 
 @inner_kernel
 def search_all_pairs(
-    desk: Record, peptides: Peptides, rules: Rules, query: Query, tables: tuple[Index, Bounds], lists: Array
-) -> int:
-    """Fills the list of pairs. Returns the peptide with the highest bound, or NONE."""
+    desk: Record,
+    peptides: Peptides,
+    rules: Rules,
+    query: Query,
+    tables: tuple[Index, Bounds],
+    lists: Array,
+) -> None:
+    """Fills the list of pairs, and that of seeds with the peptides of highest bound."""
     bounds, limits = tables[1], rules.limits
     end = first_from(peptides, _heaviest_partner(peptides, rules, query))
     bound_all(desk, peptides, rules, query, tables, end)
@@ -26,11 +41,11 @@ def search_all_pairs(
     top = 0
     for bound in bounds.of_group[:groups]:
         top = max(top, bound)
-    best, above = NONE, top + 1
+    above, seeds = top + 1, lists[SEEDS]
     while True:
         least = min(math.ceil(max(limits.min_partial, entry_score(limits, lists) / 2)), UNBOUNDED)
         if least >= above:
-            return best
+            return
         cut = max(least, int(above * _BAND_STEP))
         for group in range(groups):
             if bounds.of_group[group] < cut:
@@ -38,7 +53,8 @@ def search_all_pairs(
             for peptide in range(group * GROUP, min((group + 1) * GROUP, end)):
                 bound = bounds.of_peptide[peptide]
                 if cut <= bound < above:
-                    best = peptide if best == NONE and bound == top else best
+                    if bound > seeds[-1].andromeda:
+                        offer(seeds, float(bound), peptide, NONE, Pairing(0, 0, BY_INDEX))
                     if peptides.entries[peptide].ends:
                         _anchor(desk, peptides, rules, query, peptide, bounds.of_peptide, lists)
         above = cut
@@ -46,7 +62,13 @@ def search_all_pairs(
 
 @inlined
 def _anchor(
-    desk: Record, peptides: Peptides, rules: Rules, query: Query, peptide: int, bounds: Array, lists: Array
+    desk: Record,
+    peptides: Peptides,
+    rules: Rules,
+    query: Query,
+    peptide: int,
+    bounds: Array,
+    lists: Array,
 ) -> None:
     ceiling = as_score(bounds[peptide])
     for link in range(len(rules.links)):

@@ -23,9 +23,9 @@ import numpy as np
 
 from xlchain.kernels import inlined, inner_kernel, lean_kernel
 from xlchain.search.bounds import ONE_MATCH, UNBOUNDED, add_match, bound_of
-from xlchain.search.database import peptides_between
 from xlchain.search.desk import BLOCK, precursor_window
 from xlchain.search.ions import MS3_ISOTOPES, ms3_charges, ms3_mass
+from xlchain.search.lookup import peptides_between
 from xlchain.search.records import MAX_RANK, Array, Peptides, Query, Record, Rules
 
 GROUP = 32
@@ -78,7 +78,10 @@ def build_index(peptides: Peptides, code_mass: Array, sections: int, pool: Execu
     heaviest = peptides.mass[np.minimum(firsts + BLOCK, len(peptides.mass)) - 1]
     blocks["bins"] = heaviest * _BINS_PER_DALTON + 2
     widths = blocks["bins"] * sections + 1
-    blocks["first_bin"], blocks["first_entry"] = np.cumsum(widths) - widths, np.cumsum(sizes) - sizes
+    blocks["first_bin"], blocks["first_entry"] = (
+        np.cumsum(widths) - widths,
+        np.cumsum(sizes) - sizes,
+    )
     bonds = entries["length"] - 1 - (entries["loop_last"] - entries["loop_first"])
     index = Index(blocks, np.zeros(widths.sum(), np.int32), np.empty(sizes.sum(), np.uint16), bonds)
     jobs = [pool.submit(_fill, index, peptides, code_mass, n, sections) for n in range(len(blocks))]
@@ -129,7 +132,12 @@ def _enter(starts: Array, entries: Array, b: int, peptide: int, filling: int) ->
 
 @inner_kernel
 def bound_all(
-    desk: Record, peptides: Peptides, rules: Rules, query: Query, tables: tuple[Index, Bounds], end: int
+    desk: Record,
+    peptides: Peptides,
+    rules: Rules,
+    query: Query,
+    tables: tuple[Index, Bounds],
+    end: int,
 ) -> None:
     """Sets the bounds of the peptides before `end`, for all guesses at the precursor together."""
     index, bounds = tables

@@ -91,7 +91,12 @@ def was_isolated(scan: Record, mass: float) -> bool:
 
 @inner_kernel
 def write_ions(
-    desk: Record, peptides: Peptides, rules: Rules, query: Query, at: Placement, job: tuple[int, int, int]
+    desk: Record,
+    peptides: Peptides,
+    rules: Rules,
+    query: Query,
+    at: Placement,
+    job: tuple[int, int, int],
 ) -> int:
     """Lists a placement's ions and returns their number.
 
@@ -101,12 +106,12 @@ def write_ions(
     s, row, series_count = job
     scan, entry, link = query.scans[s], peptides.entries[at.peptide], rules.links[at.link]
     kind, mass = rules.kinds[scan.kind], peptides.mass[at.peptide]
-    carried, whole = at.carried, INTACT
+    carried = at.carried
     if kind.is_ms3:
         stub = _isolated_stub(scan, link, at, mass)
         if stub == NONE:
             return 0
-        carried, whole = link.stubs[at.end, stub], STUB
+        carried = link.stubs[at.end, stub]
     count, prefix = 0, 0.0
     for bond in range(1, entry.length):
         prefix += rules.limits.code_mass[peptides.residues[entry.start + bond - 1]]
@@ -118,17 +123,19 @@ def write_ions(
             has_first = at.site > 0 and (bond >= at.site) == is_prefix
             has_last = at.site > 0 and (bond >= at.last_site) == is_prefix
             if has_first == has_last:
-                ion = (bare + carried, whole) if has_first else (bare, FREE)
-                count = _note_ion(desk, row, count, ion[0], (bond, series, ion[1]))
+                ion = (bare + carried, INTACT) if has_first else (bare, FREE)
+                count = _note_ion(desk, row, count, ion[0], (bond, series, ion[1], 0))
             # Within a loop a fragment comes free only when the linker breaks too.
             if kind.cleaves and (has_first != has_last or (has_first and link.kind != LOOP)):
                 end = at.end if has_first else 1 - at.end
                 for stub in range(link.stub_count[end]):
                     stubbed = bare + link.stubs[end, stub]
-                    count = _note_ion(desk, row, count, stubbed, (bond, series, STUB))
+                    count = _note_ion(desk, row, count, stubbed, (bond, series, STUB, stub))
     if kind.cleaves and link.kind != LOOP:
         for stub in range(link.stub_count[at.end]):
-            count = _note_ion(desk, row, count, mass + link.stubs[at.end, stub], (stub, 0, SIGNATURE))
+            count = _note_ion(
+                desk, row, count, mass + link.stubs[at.end, stub], (0, 0, SIGNATURE, stub)
+            )
     return count
 
 
@@ -141,7 +148,8 @@ def _isolated_stub(scan: Record, link: Record, at: Placement, mass: float) -> in
 
 
 @inlined
-def _note_ion(desk: Record, row: int, count: int, mass: float, label: tuple[int, int, int]) -> int:
+def _note_ion(desk: Record, row: int, count: int, mass: float, label: tuple[int, ...]) -> int:
     desk.ion_mass[row, count] = mass
-    desk.ion_bond[row, count], desk.ion_series[row, count], desk.ion_carrier[row, count] = label
+    desk.ion_bond[row, count], desk.ion_series[row, count] = label[0], label[1]
+    desk.ion_carrier[row, count], desk.ion_stub[row, count] = label[2], label[3]
     return count + 1

@@ -37,6 +37,8 @@ def label_hints(
     hints, window = np.zeros(len(mz), np.uint8), tolerance.at(mz)
     for z in range(min(charge, _MOST_SHIFTED_CHARGE) + 1):
         wanted = mz + (shift / z if z else 0.0)
-        found = np.searchsorted(heavy_mz, wanted - window) < np.searchsorted(heavy_mz, wanted + window)
+        found = np.searchsorted(heavy_mz, wanted - window) < np.searchsorted(
+            heavy_mz, wanted + window
+        )
         hints[found] |= 1 << z
     return hints, np.where(hints, intensity, intensity * _UNCONFIRMED_SHARE)

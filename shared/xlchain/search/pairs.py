@@ -11,9 +11,9 @@ from typing import NamedTuple
 from xlchain.kernels import inlined, inner_kernel
 from xlchain.search.andromeda import best_partial, joint_score
 from xlchain.search.bounds import UNBOUNDED, as_score, peptide_bound
-from xlchain.search.database import peptides_between, shared_protein
 from xlchain.search.desk import precursor_window
 from xlchain.search.ions import unplaced
+from xlchain.search.lookup import peptides_between, shared_protein
 from xlchain.search.records import (
     CROSS,
     NONE,
@@ -50,15 +50,17 @@ def entry_score(limits: Record, lists: Array) -> float:
 @inner_kernel
 def offer(listed: Array, score: float, first: int, second: int, how: Pairing) -> None:
     """Enters a candidate in a list, best first. Ties go by number, so no order of offers matters."""
-    key, place = (first, second, how.link, how.guess), len(listed)
+    key, place, last = (first, second, how.link, how.guess), len(listed), len(listed) - 1
     for i in range(len(listed) - 1, -1, -1):
         held = listed[i]
         held_key = (held.first, held.second, held.link, held.guess)
         if held_key == key:
-            return
+            if score <= held.andromeda:
+                return
+            last = i
         if score > held.andromeda or (score == held.andromeda and key < held_key):
             place = i
-    for i in range(len(listed) - 1, place, -1):
+    for i in range(last, place, -1):
         listed[i] = listed[i - 1]
     if place < len(listed):
         new = listed[place]
@@ -87,12 +89,20 @@ def sides_of(
 
 @inner_kernel
 def pair_score(
-    desk: Record, peptides: Peptides, rules: Rules, query: Query, pair: tuple[int, int, int], needed: float
+    desk: Record,
+    peptides: Peptides,
+    rules: Rules,
+    query: Query,
+    pair: tuple[int, int, int],
+    needed: float,
 ) -> float:
     """The Andromeda total of (first, second, link); below 0 if under a floor or under `needed`."""
     limits = rules.limits
     one, other = sides_of(peptides, rules, pair[0], pair[1], pair[2])
-    if min(peptides.entries[pair[0]].length, peptides.entries[pair[1]].length) < limits.min_pair_length:
+    if (
+        min(peptides.entries[pair[0]].length, peptides.entries[pair[1]].length)
+        < limits.min_pair_length
+    ):
         return -1.0
     score, matches, one = best_partial(desk, peptides, rules, query, one)
     if score < limits.min_partial or matches < limits.min_matches:
@@ -124,7 +134,10 @@ def offer_crosslink(
         return
     for turned in range(1 if link.symmetric or low == high else 2):
         first, second = (high, low) if turned else (low, high)
-        if peptides.entries[first].ends & link.bits[0] and peptides.entries[second].ends & link.bits[1]:
+        if (
+            peptides.entries[first].ends & link.bits[0]
+            and peptides.entries[second].ends & link.bits[1]
+        ):
             score = pair_score(desk, peptides, rules, query, (first, second, how.link), needed)
             if score >= 0:
                 offer(listed, score, first, second, how)

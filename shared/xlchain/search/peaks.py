@@ -29,11 +29,12 @@ WINDOW = 100.0
 """The Andromeda score ranks a peak among those in this many daltons around it."""
 MAX_READINGS = 4
 _DEEPEST_RANK = 30
-_RANK_SOFTENING = 2.0
-_RANK_TOTAL = sum(1 / (rank + _RANK_SOFTENING) for rank in range(1, _DEEPEST_RANK + 1))
-_CHARGE_SPREAD = 0.7
-_PATTERN_GAIN = 2.0
-"""About half of the peaks have a pattern, and theirs is the only reading."""
+_MIDDLE_RANK, _RANK_POWER = 4.0, -0.3
+_WITH_PATTERN, _CHARGED_WITHOUT_PATTERN = 2.2, 0.45
+_CHARGE_SHARE, _ETD_CHARGE_SHARE = 0.8, 0.5
+"""A fragment's usual charge, over its share by mass of the precursor's."""
+_TOO_HIGH_CHARGE, _TOO_LOW_CHARGE, _ANY_CHARGE = 0.6, 1.5, 0.03
+_RECORDING_MARGIN = 10.0
 _BAND_AT_ZERO, _BAND_PER_DALTON = 0.06, 0.00015
 """Peptide masses crowd into a band of this width in each dalton, where chance matches are likelier."""
 
@@ -47,7 +48,7 @@ def prepare(batch: Batch, kinds: Array) -> Array:
         readings = max(readings, kind.scored_charges)
     peaks = np.empty(size * readings + 1, PEAK)
     charge, intensity = np.zeros(size, np.int64), batch.intensity.copy()
-    numbers, ranks = np.empty((2, len(peaks))), np.empty((2, len(peaks)), np.int64)
+    numbers, ranks = np.empty((2, len(peaks))), np.empty((3, len(peaks)), np.int64)
     count = 0
     for precursor in batch.precursors:
         guesses = batch.guesses[precursor.first_guess : precursor.end_guess]
@@ -55,9 +56,13 @@ def prepare(batch: Batch, kinds: Array) -> Array:
             kind, raw = kinds[scan.kind], slice(scan.first_raw, scan.end_raw)
             if kind.resolves_isotopes:
                 tolerance = kind.ppm / 2 + kind.daltons / 2 / batch.mz[scan.end_raw - 1]
-                deisotope(batch.mz[raw], intensity[raw], tolerance, _top_charge(guesses), charge[raw])
+                deisotope(
+                    batch.mz[raw], intensity[raw], tolerance, _top_charge(guesses), charge[raw]
+                )
             scan.first_peak = count
-            count = _read(batch, scan, kind, guesses, (intensity, charge, numbers, ranks), peaks, count)
+            count = _read(
+                batch, scan, kind, guesses, (intensity, charge, numbers, ranks), peaks, count
+            )
             scan.end_peak = count
             _rank(peaks[scan.first_peak : count], kind, numbers, ranks)
     return peaks[:count]
@@ -88,7 +93,7 @@ def _read(
         if charge[i] != ISOTOPE:
             numbers[0, kept], numbers[1, kept], ranks[1, kept] = batch.mz[i], intensity[i], i
             kept += 1
-    rank_locally(numbers[0, :kept], numbers[1, :kept], WINDOW / 2, ranks[0])
+    rank_locally(numbers[0, :kept], numbers[1, :kept], WINDOW / 2, ranks[0], ranks[2])
     top, heaviest = _top_charge(guesses), 0.0
     for guess in guesses:
         heaviest = max(heaviest, guess.mass)
@@ -111,12 +116,14 @@ def _read(
             peak.has_isotopes = charge[i] == z
             peak.rank = 0 if charge[i] == z or z <= kind.scored_charges else UNSCORED
             peak.spread = z * math.hypot(kind.spread_daltons, kind.spread_ppm * mz)
-            peak.weight = _weight(peak, kind, ranks[0, j], top * mass / heaviest)
+            peak.local_rank = ranks[0, j]
+            peak.weight = _weight(peak, kind, ranks[2, j], top * mass / heaviest)
             count += 1
             if charge[i] == z or z == 1:
                 scan.total_intensity += intensity[i]
                 covered += 2 * tolerance / z
     scan.mz_range = max(WINDOW, batch.mz[scan.end_raw - 1] - batch.mz[scan.first_raw])
+    scan.lowest_mass = batch.mz[scan.first_raw] - _RECORDING_MARGIN
     scan.covered_share = min(1.0, covered / scan.mz_range)
     _sort_by_mass(peaks[first : count + 1])
     return count
@@ -141,13 +148,20 @@ def _is_precursor(mass: float, tolerance: float, guesses: Array) -> bool:
 
 
 @inlined
-def _weight(peak: Record, kind: Record, rank: int, even_charge: float) -> float:
-    """A true ion's chance to be this peak, over the density of such peaks near a random mass."""
-    of_rank = 1 / (rank + _RANK_SOFTENING) / _RANK_TOTAL
-    misfit = (peak.charge - max(1.0, even_charge)) / _CHARGE_SPREAD
-    of_charge = math.exp(-misfit * misfit / 2) * (_PATTERN_GAIN if peak.has_isotopes else 1.0)
-    band = _BAND_AT_ZERO + _BAND_PER_DALTON * peak.mass + 2 * peak.spread
-    return of_rank * of_charge * WINDOW * peak.charge * min(1.0, band)
+def _weight(peak: Record, kind: Record, crowd: int, even_charge: float) -> float:
+    """The mass between peaks as likely as this one, in the bands where peptide fragments lie."""
+    usual = even_charge * (_ETD_CHARGE_SHARE if kind.is_etd else _CHARGE_SHARE)
+    misfit = peak.charge - max(1.0, usual)
+    weight = _ANY_CHARGE + math.exp(
+        -misfit * misfit * (_TOO_HIGH_CHARGE if misfit > 0 else _TOO_LOW_CHARGE)
+    )
+    if peak.has_isotopes:
+        weight *= _WITH_PATTERN
+    elif peak.charge > 1 and kind.resolves_isotopes:
+        weight *= _CHARGED_WITHOUT_PATTERN
+    band = min(1.0, _BAND_AT_ZERO + _BAND_PER_DALTON * peak.mass + 2 * peak.spread)
+    spacing = WINDOW / (min(crowd, _DEEPEST_RANK) + 1)
+    return weight * (peak.local_rank / _MIDDLE_RANK) ** _RANK_POWER * spacing * band
 
 
 @inner_kernel
@@ -177,6 +191,6 @@ def _rank(peaks: Array, kind: Record, numbers: Array, ranks: Array) -> None:
             numbers[0, scored], numbers[1, scored] = peaks[i].mass, peaks[i].intensity
             ranks[1, scored] = i
             scored += 1
-    rank_locally(numbers[0, :scored], numbers[1, :scored], WINDOW / 2, ranks[0])
+    rank_locally(numbers[0, :scored], numbers[1, :scored], WINDOW / 2, ranks[0], ranks[2])
     for j in range(scored):
         peaks[ranks[1, j]].rank = ranks[0, j] if ranks[0, j] <= kind.max_rank else UNSCORED

@@ -14,7 +14,7 @@ from dataclasses import dataclass, field
 
 from xlchain.formats.features import Feature
 from xlchain.search.assignment import FeatureAssigner
-from xlchain.search.records import MAX_SCANS
+from xlchain.search.limits import MAX_SCANS
 from xlchain.spectra.spectrum import Spectrum
 
 _HOLD_SECONDS = 90.0

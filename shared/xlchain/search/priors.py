@@ -9,8 +9,9 @@ import math
 
 from xlchain.chemistry.masses import PPM
 from xlchain.kernels import inlined, inner_kernel
-from xlchain.search.database import shared_protein
 from xlchain.search.desk import precursor_window
+from xlchain.search.fragmentation import T3_PEAK
+from xlchain.search.lookup import shared_protein
 from xlchain.search.records import CROSS, NONE, Peptides, Query, Record, Rules
 
 _SINGLE_SHARES = (0.3, 0.05, 0.03)
@@ -23,7 +24,6 @@ _PER_MODIFICATION, _PER_MISSED_CLEAVAGE, _PER_EXTRA_LINK = -1.0, -0.7, -2.0
 _MASS_RANGE = 1200.0
 """An unexplained precursor could be anywhere in 3000 Da, of which peptides occupy two fifths."""
 _OUTLIER_SHARE = 0.1
-_T3_PEAK = 0.3676
 
 
 @inlined
@@ -77,6 +77,6 @@ def _form_prior(entry: Record) -> float:
 def _mass_odds(limits: Record, guess: Record, mass: float) -> float:
     spread = max(limits.precursor_spread, PPM / 10) * guess.mass
     error = (guess.mass - mass) / spread
-    usual = _T3_PEAK / spread / (1 + error * error / 3) ** 2
+    usual = T3_PEAK / spread / (1 + error * error / 3) ** 2
     outlier = 1 / (2 * precursor_window(limits, guess))
     return math.log(((1 - _OUTLIER_SHARE) * usual + _OUTLIER_SHARE * outlier) * _MASS_RANGE)

@@ -27,7 +27,6 @@ from xlchain.search.records import (
     BY_ANDROMEDA,
     BY_EVIDENCE,
     CROSS,
-    LISTS,
     NONCOVALENT,
     NONE,
     PAIRS,
@@ -41,6 +40,8 @@ from xlchain.search.records import (
     Rules,
 )
 
+_CONTESTANTS = (SINGLES, PAIRS, SELF_PAIRS, NONCOVALENT)
+"""On equal evidence the simpler product, which comes first, wins."""
 _MOST_DELTA = 100.0
 # OpenPepXL's score (Netz et al., Mol. Cell. Proteomics 2020).
 _ODDS_WEIGHT, _ODDS_FLOOR, _PPM_WEIGHT = 0.2, 1e-7, 0.03
@@ -84,7 +85,9 @@ def rank(
             match.link, match.guess, match.strategy = winner.link, winner.guess, winner.strategy
             match.mass = candidate_mass(peptides, rules, winner)
             placements = (strong.at, weak.at)
-            describe(desk, peptides, rules, query, placements, (match, sides, results.fragment_error))
+            describe(
+                desk, peptides, rules, query, placements, (match, sides, results.fragment_error)
+            )
         lay_out(desk, rules.limits, query, False)
 
 
@@ -94,22 +97,25 @@ def _weigh_all(
 ) -> tuple[tuple[int, int], float]:
     """Fills `desk.odds`. Returns the best place, and the odds of what is no candidate at all."""
     best, most, unknown = (NONE, NONE), -math.inf, -math.inf
-    # On equal evidence the simpler product, which comes first, wins.
-    for kind in (SINGLES, PAIRS, SELF_PAIRS, NONCOVALENT):
+    for kind in _CONTESTANTS:
         for place, candidate in enumerate(lists[kind]):
             desk.odds[kind, place] = -math.inf
-            if candidate.first == NONE or (kind == SELF_PAIRS and _is_listed(candidate, lists[PAIRS])):
+            if candidate.first == NONE or (
+                kind == SELF_PAIRS and _is_listed(candidate, lists[PAIRS])
+            ):
                 continue
             strong, weak = _weigh_candidate(desk, peptides, rules, query, candidate)
             known = strong.sequence + strong.signature + weak.signature
             odds = known + weak.sequence + candidate_prior(peptides, rules, query, candidate)
-            if candidate.second != NONE and rules.links[candidate.link].kind == CROSS:
+            if candidate.second != NONE:
                 prior = unknown_partner_prior(peptides, rules.limits, strong.at.peptide)
                 unknown = max(unknown, known + prior)
             if rules.limits.ranking == BY_ANDROMEDA:
                 odds = candidate.andromeda
             elif rules.limits.ranking != BY_EVIDENCE:
-                error = query.guesses[candidate.guess].mass / candidate_mass(peptides, rules, candidate)
+                error = query.guesses[candidate.guess].mass / candidate_mass(
+                    peptides, rules, candidate
+                )
                 m = match_odds(desk, peptides, rules, query, (strong.at, weak.at))
                 odds = _ODDS_WEIGHT * math.log(_ODDS_FLOOR + m) - _PPM_WEIGHT * abs(error - 1) / PPM
             desk.odds[kind, place] = odds
@@ -139,12 +145,20 @@ def _weigh_candidate(
         nothing = Weighed(unplaced(second, link, 0, 0.0), 0.0, 0.0, 1.0, math.inf)
         return weigh_sites(desk, peptides, rules, query, at, (0, False)), nothing
     one, other = sides_of(peptides, rules, first, second, link)
-    if best_partial(desk, peptides, rules, query, other)[0] > best_partial(desk, peptides, rules, query, one)[0]:
+    if (
+        best_partial(desk, peptides, rules, query, other)[0]
+        > best_partial(desk, peptides, rules, query, one)[0]
+    ):
         one, other = other, one
     strong = weigh_sites(desk, peptides, rules, query, one, (0, False))
     weak = weigh_sites(desk, peptides, rules, query, other, (1, True))
     is_same_site = weak.at.site == strong.at.site or weak.sequence < 0
-    if first == second and rules.links[link].symmetric and rules.links[link].kind == CROSS and is_same_site:
+    if (
+        first == second
+        and rules.links[link].symmetric
+        and rules.links[link].kind == CROSS
+        and is_same_site
+    ):
         # A peptide linked to itself at one site has no further ion, seen or missing.
         weak = Weighed(strong.at, 0.0, 0.0, strong.site_probability, strong.site_delta)
     return strong, weak
@@ -186,14 +200,19 @@ def _set_against_rivals(
     """Sets the score. Other forms and sites of the same sequences are no rivals to the match."""
     lists, best, alternatives = contest
     winner, odds, runner_up = lists[best], desk.odds[best], -math.inf
-    for kind in range(LISTS):
+    for kind in _CONTESTANTS:
         for place, other in enumerate(lists[kind]):
             other_odds = desk.odds[kind, place]
             if other_odds == -math.inf:
                 continue
             if not _same_product(peptides, rules, winner, other):
-                runner_up, alternatives = max(runner_up, other_odds), log_sum(alternatives, other_odds)
-            elif other.first == winner.second != other.second and rules.limits.ranking == BY_EVIDENCE:
+                runner_up, alternatives = (
+                    max(runner_up, other_odds),
+                    log_sum(alternatives, other_odds),
+                )
+            elif (
+                other.first == winner.second != other.second and rules.limits.ranking == BY_EVIDENCE
+            ):
                 # The same two peptides with the linker turned round.
                 for i in range(2):
                     if desk.sites[kind, place, i] != sides[i].site:
@@ -209,7 +228,9 @@ def _same_product(peptides: Peptides, rules: Rules, a: Record, b: Record) -> boo
         return False
     letters = rules.limits.code_letter
     for one, other in ((b.first, b.second), (b.second, b.first)):
-        if _same_sequence(peptides, letters, a.first, one) and _same_sequence(peptides, letters, a.second, other):
+        if _same_sequence(peptides, letters, a.first, one) and _same_sequence(
+            peptides, letters, a.second, other
+        ):
             return True
     return False
 

@@ -13,16 +13,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xlchain.chemistry.linkers import MAX_LINKERS, MAX_STUBS
-from xlchain.formats.peptide_table import CODES
+from xlchain.formats.peptide_columns import CODES
 
 Record = Any
 Array = NDArray[Any]
 
-MAX_PRECURSOR_MASS = 20_000
-MAX_SCANS = 8
-"""Of one precursor."""
-MAX_PEAKS = 4096
-"""Of one scan: the most intense are kept."""
 MAX_SERIES = 24
 MAX_RANK = 16
 """The most peaks in 100 Da that the Andromeda score ever keeps."""
@@ -39,9 +34,9 @@ UNLINKED, MONO, LOOP, CROSS = range(4)
 STRATEGY_NAMES = ("", "strict", "top-intensity", "relaxed", "ms3", "index")
 NO_STRATEGY, STRICT, TOP_INTENSITY, RELAXED, BY_MS3, BY_INDEX = range(len(STRATEGY_NAMES))
 # A precursor's lists of candidates.
-LISTS = 4
-MAX_CANDIDATES = 200
-PAIRS, SINGLES, SELF_PAIRS, NONCOVALENT = range(LISTS)
+LISTS = 5
+PAIRS, SINGLES, SELF_PAIRS, NONCOVALENT, SEEDS = range(LISTS)
+"""Seeds are no matches, but promising peptides from which the two lists before are grown."""
 BY_EVIDENCE, BY_ANDROMEDA, BY_MATCH_ODDS = range(3)
 
 
@@ -149,16 +144,18 @@ SCAN = _record(
     ("total_intensity", "f8"),
     ("covered_share", "f8"),  # of its m/z range, within tolerance of a peak
     ("mz_range", "f8"),
+    ("lowest_mass", "f8"),  # lighter ions cannot have been recorded
 )
 
 PEAK = _record(  # one reading of a measured peak, at one charge
     ("mass", "f8"),
     ("tolerance", "f8"),
     ("intensity", "f8"),
-    ("weight", "f8"),  # how much likelier a true ion is here than a random one, per 1/Da of error
+    ("weight", "f8"),  # in Da: the stretch of mass that a random ion would have to hit
     ("spread", "f8"),
     ("origin", "i4"),  # the measured peak, within the batch
-    ("rank", "i1"),
+    ("rank", "i1"),  # the Andromeda score's
+    ("local_rank", "i1"),  # among the measured peaks near it
     ("charge", "i1"),
     ("carriers", "i1"),
     ("has_isotopes", "?"),

@@ -51,13 +51,22 @@ class _Text(NamedTuple):
 
 
 class RowWriter:
-    def __init__(self, database: Database, links: Sequence[LinkOption], run: str, cleaves: bool) -> None:
-        self._database, self._links, self._run, self._cleaves = database, links, encode(run), cleaves
+    def __init__(
+        self, database: Database, links: Sequence[LinkOption], run: str, cleaves: bool
+    ) -> None:
+        self._database, self._links, self._run, self._cleaves = (
+            database,
+            links,
+            encode(run),
+            cleaves,
+        )
         self._text = functools.lru_cache(maxsize=1 << 12)(self._read_text)
         ends = [end for each in database.linkers for end in (each.sites_a, each.sites_b)]
         self._side_chains = {site for end in ends for site in end}
 
-    def rows(self, batch: Batch, origins: Sequence[Origin], results: Results) -> Iterator[dict[str, str]]:
+    def rows(
+        self, batch: Batch, origins: Sequence[Origin], results: Results
+    ) -> Iterator[dict[str, str]]:
         guesses = batch.guesses[batch.precursors["first_guess"] + results.matches["guess"]]
         columns = (results.matches.tolist(), results.sides.tolist(), guesses.tolist())
         for origin, values, side_values, guess in zip(origins, *columns, strict=True):
@@ -94,7 +103,11 @@ class RowWriter:
             "ms3_matches": str(match.ms3_matches),
         }
         feature, mobility = origin.feature, origin.mobility
-        if feature and feature.charge == charge and abs(feature.mass - raw_mass) < _SAME_FEATURE_DALTONS:
+        if (
+            feature
+            and feature.charge == charge
+            and abs(feature.mass - raw_mass) < _SAME_FEATURE_DALTONS
+        ):
             mobility = feature.mobility or mobility
             cells["feature_id"] = encode(str(feature.id))
             cells["intensity"] = f"{feature.intensity:.6g}"
@@ -107,7 +120,14 @@ class RowWriter:
     def _add_product(self, row: dict[str, str], match: Any, sides: list[Any]) -> None:
         link = self._links[match.link]
         pairs = [(side, self._text(side.peptide)) for side in sides]
-        pairs.sort(key=lambda pair: (-len(pair[1].peptide.sequence), -pair[1].mass, pair[1].proforma, pair[0].site))
+        pairs.sort(
+            key=lambda pair: (
+                -len(pair[1].peptide.sequence),
+                -pair[1].mass,
+                pair[1].proforma,
+                pair[0].site,
+            )
+        )
         is_pair = len(pairs) == 2
         paired = "crosslink" if link.kind == CROSS else "noncovalent"
         row["product"] = paired if is_pair else _SINGLE_PRODUCTS[link.kind]
@@ -127,7 +147,9 @@ class RowWriter:
             side = sides[0]
             shift = side.last_site - side.site
             row["site2"], row["proteins2"] = str(side.last_site), row["proteins1"]
-            row["positions2"] = ";".join(str(int(at) + shift) for at in row["positions1"].split(";"))
+            row["positions2"] = ";".join(
+                str(int(at) + shift) for at in row["positions1"].split(";")
+            )
         if is_pair:
             row["adjacent"] = "true" if _are_adjacent(pairs[0][1], pairs[1][1]) else "false"
         if self._cleaves and row["product"] in ("crosslink", "monolink"):
@@ -202,6 +224,7 @@ def _with_link(peptide: Peptide, link: LinkOption, side: Any) -> Peptide:
 
 def _are_adjacent(one: _Text, other: _Text) -> bool:
     """A decoy is adjacent where its target would be, so that filters on this treat both alike."""
+
     def edges(text: _Text, offset: int) -> set[tuple[str, int]]:
         names = (name.removeprefix(DECOY_PREFIX) for name in text.proteins)
         return {(name, start + offset) for name, start in zip(names, text.starts, strict=True)}

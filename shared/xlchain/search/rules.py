@@ -36,12 +36,18 @@ def make_rules(
     longest = int(database.peptides.entries["length"].max(initial=1))
     scores = score_table(2 * longest * int(per_bond))
     limits = _limits(database, links, settings)
-    return Rules(limits, link_records(links), kinds, scores, bound_table(scores), database.linkable_in)
+    return Rules(
+        limits, link_records(links), kinds, scores, bound_table(scores), database.linkable_in
+    )
 
 
 def _limits(database: Database, links: Sequence[LinkOption], settings: SearchSettings) -> Record:
     limits = np.zeros(1, LIMITS)[0]
-    tolerance, scores, cleavage = settings.spectra.precursor_tolerance, settings.scores, settings.cleavage
+    tolerance, scores, cleavage = (
+        settings.spectra.precursor_tolerance,
+        settings.scores,
+        settings.cleavage,
+    )
     stubs = sorted({stub.mass for link in links for end in link.stubs for stub in end})
     limits["stubs"][: len(stubs)] = stubs
     values = {
@@ -60,7 +66,9 @@ def _limits(database: Database, links: Sequence[LinkOption], settings: SearchSet
         "protein_count": len(database.linkable_in),
         "linkable_count": max(1, np.count_nonzero(database.peptides.entries["ends"])),
     }
-    values |= {name: value for name, value in vars(settings.products).items() if name in LIMITS.fields}
+    values |= {
+        name: value for name, value in vars(settings.products).items() if name in LIMITS.fields
+    }
     limits["strategies"][BY_INDEX] = uses_index(settings)
     if cleavage:
         limits["strategies"][[STRATEGY_NAMES.index(name) for name in cleavage.strategies]] = True

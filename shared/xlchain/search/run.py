@@ -92,7 +92,9 @@ def search_run(
 
         write_table(stream, KIND, metadata, COLUMNS, lines())
     found = ", ".join(f"{products[product]} {product}" for product in PRODUCTS)
-    _log.info("%s: %d precursors; best matches before any FDR: %s", run.name, spool.precursors, found)
+    _log.info(
+        "%s: %d precursors; best matches before any FDR: %s", run.name, spool.precursors, found
+    )
 
 
 def _search(

@@ -5,9 +5,9 @@ from typing import Any
 
 from xlchain.chemistry.tolerance import Tolerance
 from xlchain.options import Settings, option
+from xlchain.search.limits import MAX_CANDIDATES, MAX_CHARGE
 
 STRATEGIES = ("strict", "top-intensity", "relaxed")
-MAX_CHARGE = 12
 
 
 @dataclass(frozen=True)
@@ -47,11 +47,18 @@ class SpectrumSettings(Settings):
         metavar="TOLERANCE",
     )
     isotope_errors: tuple[int, ...] = option(
-        (0, 1, 2), "isotope peaks that may have been taken for the first", minimum=-2, maximum=6
+        (),
+        "isotope peaks that may have been taken for the first (default: 0,1,2; also 3 above "
+        "3.9 kDa and 4 above 5.2 kDa)",
+        minimum=-2,
+        maximum=6,
     )
     min_charge: int = option(2, "lowest precursor charge", minimum=1, maximum=MAX_CHARGE)
     max_charge: int = option(8, "highest precursor charge", minimum=1, maximum=MAX_CHARGE)
     override_charge: bool = option(False, "try every charge, whatever the file says")
+    check_charge: bool = option(
+        True, "also try higher charges where fragments outweigh the stated precursor"
+    )
     recalibrate: bool = option(True, "correct mass errors from a quick first search")
     etd: bool = option(True, "use ETD and EThcD spectra")
 
@@ -81,13 +88,16 @@ class ScoreSettings(Settings):
         choices=("evidence", "andromeda", "match-odds"),
     )
     candidates: int = option(
-        12, "best Andromeda pairs of a spectrum that are ranked", minimum=1, maximum=200
+        12, "best Andromeda pairs of a spectrum that are ranked", minimum=1, maximum=MAX_CANDIDATES
     )
     ions: tuple[str, ...] = option(
         ("b", "y"), "ion series of CID and HCD spectra", choices=tuple("abcxyz"), metavar="SERIES"
     )
     etd_ions: tuple[str, ...] = option(
-        ("c", "z"), "ion series of ETD spectra; EThcD has both sets", choices=tuple("abcxyz"), metavar="SERIES"
+        ("c", "z"),
+        "ion series of ETD spectra; EThcD has both sets",
+        choices=tuple("abcxyz"),
+        metavar="SERIES",
     )
     losses: tuple[str, ...] = option(
         (), "neutral losses in the Andromeda score", choices=("water", "ammonia"), metavar="LOSS"
@@ -120,7 +130,10 @@ class CleavageSettings(Settings):
     )
     top_peaks: int = option(3, "most intense peaks that top-intensity tries", minimum=1, maximum=50)
     min_signature_mass: float = option(
-        400.0, "lightest peptide that a signature peak may stand for, in Da", minimum=0, metavar="DA"
+        400.0,
+        "lightest peptide that a signature peak may stand for, in Da",
+        minimum=0,
+        metavar="DA",
     )
     fallback: bool = option(True, "search all pairs where no signature gives a convincing one")
     ms3: bool = option(True, "use MS3 spectra")

@@ -5,13 +5,16 @@ lists of their own: pairs within one protein, which are far fewer than all pairs
 only stick together.
 """
 
+import math
+
 from xlchain.kernels import inlined, inner_kernel, lean_kernel
 from xlchain.search.andromeda import SAME_MASS, best_partial
-from xlchain.search.database import peptides_between, shared_protein
+from xlchain.search.bounds import as_score, peptide_bound
 from xlchain.search.desk import lay_out, precursor_window, query_of
 from xlchain.search.exhaustive import search_all_pairs
 from xlchain.search.index import Bounds, Index
 from xlchain.search.ions import unplaced
+from xlchain.search.lookup import peptides_between, shared_protein
 from xlchain.search.pairs import (
     SHARE_OF_BEST,
     Pairing,
@@ -30,6 +33,7 @@ from xlchain.search.records import (
     NONCOVALENT,
     NONE,
     PAIRS,
+    SEEDS,
     SELF_PAIRS,
     SINGLES,
     STRICT,
@@ -44,6 +48,7 @@ from xlchain.search.records import (
 from xlchain.search.signatures import search_signatures
 
 _SINGLES_KEPT, _SELF_PAIRS_KEPT, _NONCOVALENT_KEPT = 5, 5, 2
+_NONCOVALENT_SEEDS = 3
 
 
 @lean_kernel
@@ -62,13 +67,14 @@ def shortlist(
         lay_out(desk, limits, query, True)
         _singles(desk, peptides, rules, query, lists[SINGLES, :_SINGLES_KEPT])
         search_signatures(desk, peptides, rules, query, tables[1].of_peptide, lists)
-        seed, best = NONE, lists[PAIRS, 0]
+        best = lists[PAIRS, 0]
         if limits.strategies[BY_INDEX] and (best.first == NONE or best.strategy != STRICT):
-            seed = search_all_pairs(desk, peptides, rules, query, tables, lists)
+            search_all_pairs(desk, peptides, rules, query, tables, lists)
         _drop_weak(lists)
+        _seed_from_best_pair(lists)
         _self_pairs(desk, peptides, rules, query, lists)
         if limits.noncovalent:
-            _noncovalent(desk, peptides, rules, query, seed, lists)
+            _noncovalent(desk, peptides, rules, query, lists)
         lay_out(desk, limits, query, False)
 
 
@@ -115,51 +121,84 @@ def _may_stand_alone(limits: Record, entry: Record, link: Record) -> bool:
     return entry.monolinks == 0
 
 
+@inlined
+def _seed_from_best_pair(lists: Array) -> None:
+    best, seeds = lists[PAIRS, 0], lists[SEEDS]
+    if best.first != NONE:
+        for peptide in (best.first, best.second):
+            offer(seeds, math.inf, peptide, NONE, Pairing(0, 0, BY_INDEX))
+
+
 @inner_kernel
 def _self_pairs(desk: Record, peptides: Peptides, rules: Rules, query: Query, lists: Array) -> None:
-    """Peptides linked to themselves, and the best pair's peptides with others of their protein."""
-    best, listed = lists[PAIRS, 0], lists[SELF_PAIRS, :_SELF_PAIRS_KEPT]
-    if best.first == NONE:
-        return
-    needed = _lowest_of_interest(rules.limits, lists)
+    """Peptides linked to themselves, and the seeds with other peptides of their proteins."""
+    listed, needed = lists[SELF_PAIRS, :_SELF_PAIRS_KEPT], _lowest_of_interest(rules.limits, lists)
+    if lists[PAIRS, -1].first == NONE:
+        return  # the list of pairs had room for all
     for number, link in enumerate(rules.links):
         for guess in range(len(query.guesses) if is_tried(link, query, CROSS) else 0):
             how = Pairing(number, guess, BY_INDEX)
             half = (query.guesses[guess].mass - link.mass) / 2
             window = precursor_window(rules.limits, query.guesses[guess]) / 2
-            first, end = peptides_between(peptides, half, window)
-            for peptide in range(first, end):
-                offer_crosslink(desk, peptides, rules, query, (peptide, peptide, how), listed, needed)
-            for anchor in (best.first, best.second):
-                first, end = partners_of(peptides, rules, query, peptides.mass[anchor], how)
+            for place in range(-1, len(lists[SEEDS])):
+                seed = lists[SEEDS, place].first
+                if place < 0:
+                    first, end = peptides_between(peptides, half, window)
+                elif seed != NONE and peptides.entries[seed].ends:
+                    first, end = partners_of(peptides, rules, query, peptides.mass[seed], how)
+                else:
+                    continue
                 for partner in range(first, end):
-                    if shared_protein(peptides, anchor, partner) != NONE:
-                        pair = (anchor, partner, how)
-                        offer_crosslink(desk, peptides, rules, query, pair, listed, needed)
+                    anchor = partner if place < 0 else seed
+                    if (
+                        peptides.entries[partner].ends
+                        and shared_protein(peptides, anchor, partner) != NONE
+                    ):
+                        least = max(needed, listed[-1].andromeda)
+                        if _could_reach(
+                            desk, peptides, rules, query, (anchor, partner, guess), least
+                        ):
+                            pair = (anchor, partner, how)
+                            offer_crosslink(desk, peptides, rules, query, pair, listed, least)
+
+
+@inlined
+def _could_reach(
+    desk: Record,
+    peptides: Peptides,
+    rules: Rules,
+    query: Query,
+    pair: tuple[int, int, int],
+    score: float,
+) -> bool:
+    one = as_score(peptide_bound(desk, peptides, rules, query, pair[0], pair[2]))
+    return one + as_score(peptide_bound(desk, peptides, rules, query, pair[1], pair[2])) >= score
 
 
 @inner_kernel
 def _noncovalent(
-    desk: Record, peptides: Peptides, rules: Rules, query: Query, seed: int, lists: Array
+    desk: Record, peptides: Peptides, rules: Rules, query: Query, lists: Array
 ) -> None:
-    """The most promising peptides with any plain partner; the best pair with its link on one side."""
+    """The first seeds with any plain partner, and the best pair with its link on one side only."""
     best, listed = lists[PAIRS, 0], lists[NONCOVALENT, :_NONCOVALENT_KEPT]
     needed = _lowest_of_interest(rules.limits, lists)
-    anchors = (NONE, NONE) if best.first == NONE else (best.first, best.second)
-    for anchor in (anchors[0], anchors[1], NONE if seed in anchors else seed):
+    for seed in lists[SEEDS, :_NONCOVALENT_SEEDS]:
+        anchor = seed.first
         if anchor == NONE:
             continue
+        mate = best.first + best.second - anchor if anchor in (best.first, best.second) else NONE
         for number, link in enumerate(rules.links):
-            is_like_best = anchor in anchors and abs(link.mass - rules.links[best.link].mass) < SAME_MASS
+            is_like_best = mate != NONE and abs(link.mass - rules.links[best.link].mass) < SAME_MASS
             if link.kind == CROSS or not (link.kind == UNLINKED or is_like_best):
                 continue
             for guess in range(len(query.guesses)):
                 how = Pairing(number, guess, NO_STRATEGY)
                 first, end = partners_of(peptides, rules, query, peptides.mass[anchor], how)
                 for partner in range(first, end):
-                    if (number and partner not in anchors) or _has_extras(peptides, anchor, partner):
+                    if (number and partner != mate) or _has_extras(peptides, anchor, partner):
                         continue
-                    one, other = (partner, anchor) if partner < anchor and not number else (anchor, partner)
+                    is_turned = partner < anchor and not number
+                    one, other = (partner, anchor) if is_turned else (anchor, partner)
                     least = max(needed, listed[-1].andromeda)
                     score = pair_score(desk, peptides, rules, query, (one, other, number), least)
                     if score >= 0:

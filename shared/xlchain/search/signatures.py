@@ -14,9 +14,9 @@ The first three are MaxLynx's (Yılmaz et al., Anal. Chem. 2022).
 from xlchain.chemistry.masses import AMMONIA
 from xlchain.kernels import inlined, inner_kernel
 from xlchain.search.bounds import as_score, peptide_bound
-from xlchain.search.database import peptides_between
 from xlchain.search.desk import fits, peaks_near, precursor_window
 from xlchain.search.ions import MS3_ISOTOPES, ms3_charges, ms3_mass
+from xlchain.search.lookup import peptides_between
 from xlchain.search.pairs import Pairing, entry_score, is_tried, pair_up
 from xlchain.search.records import (
     BY_MS3,
@@ -85,14 +85,18 @@ def _note(desk: Record, mass: float, tolerance: float, count: int) -> int:
 
 
 @inlined
-def _note_as_any_stub(desk: Record, link: Record, end: int, window: tuple[float, float], count: int) -> int:
+def _note_as_any_stub(
+    desk: Record, link: Record, end: int, window: tuple[float, float], count: int
+) -> int:
     for stub in range(link.stub_count[end]):
         count = _note(desk, window[0] - link.stubs[end, stub], window[1], count)
     return count
 
 
 @inner_kernel
-def _top_intensity(desk: Record, rules: Rules, query: Query, job: tuple[int, int, int], count: int) -> int:
+def _top_intensity(
+    desk: Record, rules: Rules, query: Query, job: tuple[int, int, int], count: int
+) -> int:
     scan, link, end = query.scans[job[0]], rules.links[job[1]], job[2]
     lightest = rules.limits.min_signature_mass + link.stubs[end, 0]
     peaks, below = query.peaks[scan.first_peak : scan.end_peak], scan.total_intensity + 1
@@ -111,7 +115,9 @@ def _top_intensity(desk: Record, rules: Rules, query: Query, job: tuple[int, int
 
 
 @inner_kernel
-def _doublets(desk: Record, rules: Rules, query: Query, job: tuple[int, Pairing, int], count: int) -> int:
+def _doublets(
+    desk: Record, rules: Rules, query: Query, job: tuple[int, Pairing, int], count: int
+) -> int:
     s, how, end = job
     scan, link, guess = query.scans[s], rules.links[how.link], query.guesses[how.guess]
     extra = precursor_window(rules.limits, guess)
@@ -119,7 +125,9 @@ def _doublets(desk: Record, rules: Rules, query: Query, job: tuple[int, Pairing,
         return count
     for peak in query.peaks[scan.first_peak : scan.end_peak]:
         mass = peak.mass - link.stubs[end, 0]
-        if mass < rules.limits.min_signature_mass or not _opens_doublet(desk, query, s, peak, link, end):
+        if mass < rules.limits.min_signature_mass or not _opens_doublet(
+            desk, query, s, peak, link, end
+        ):
             continue
         rest, is_strict = guess.mass - link.mass - mass, False
         wanted = rest + link.stubs[1 - end, 0]
@@ -133,7 +141,9 @@ def _doublets(desk: Record, rules: Rules, query: Query, job: tuple[int, Pairing,
 
 
 @inner_kernel
-def _opens_doublet(desk: Record, query: Query, s: int, peak: Record, link: Record, end: int) -> bool:
+def _opens_doublet(
+    desk: Record, query: Query, s: int, peak: Record, link: Record, end: int
+) -> bool:
     """Whether a heavier stub's peak follows this one, at its charge. A lone stub needs none."""
     for stub in range(1, link.stub_count[end]):
         mass = peak.mass - link.stubs[end, 0] + link.stubs[end, stub]
@@ -173,5 +183,7 @@ def _try_mass(
     for peptide in range(first, end):
         if peptides.entries[peptide].ends:
             ceiling = as_score(peptide_bound(desk, peptides, rules, query, peptide, how.guess))
-            if ceiling >= max(limits.min_partial, entry_score(limits, lists) - as_score(best_partner)):
+            if ceiling >= max(
+                limits.min_partial, entry_score(limits, lists) - as_score(best_partner)
+            ):
                 pair_up(desk, peptides, rules, query, (peptide, ceiling, how), bounds, lists)

@@ -20,7 +20,9 @@ Array = NDArray[Any]
 
 
 @inner_kernel
-def deisotope(mz: Array, intensity: Array, tolerance: float, max_charge: int, charge: Array) -> None:
+def deisotope(
+    mz: Array, intensity: Array, tolerance: float, max_charge: int, charge: Array
+) -> None:
     """Sets `charge` at each pattern's first peak and adds the pattern's intensity to that peak.
 
     A peak without a pattern keeps the charge 0. `tolerance` is a fraction of the m/z.
@@ -67,8 +69,10 @@ def _follow(
 
 
 @inner_kernel
-def rank_locally(place: Array, intensity: Array, half_width: float, rank: Array) -> None:
-    """Each peak's rank, from 1, among the peaks within `half_width` of it. `place` is sorted."""
+def rank_locally(
+    place: Array, intensity: Array, half_width: float, rank: Array, crowd: Array
+) -> None:
+    """Each peak's rank, from 1, among the peaks within `half_width`, and their number."""
     low = high = 0
     for i in range(len(place)):
         while place[low] < place[i] - half_width:
@@ -80,4 +84,4 @@ def rank_locally(place: Array, intensity: Array, half_width: float, rank: Array)
             above += intensity[j] >= intensity[i]
         for j in range(i + 1, high):
             above += intensity[j] > intensity[i]
-        rank[i] = above + 1
+        rank[i], crowd[i] = above + 1, high - low

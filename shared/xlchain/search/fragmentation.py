@@ -1,0 +1,86 @@
+"""How often a true peptide shows an ion, and how often a random peptide matches a peak.
+
+The factors are rounded from regressions on the ions of about 1,400 sure matches in six public sets
+of HCD spectra, against random peptides of the same mass on the same spectra. There were no real
+spectra to fit those for ETD and ion traps, which are plain guesses.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from xlchain.formats.peptide_columns import MAX_PEPTIDE_LENGTH
+from xlchain.kernels import inlined
+from xlchain.search.records import FREE, INTACT, SIGNATURE, STUB, Record
+
+# Odds that an ion is seen, as (y-like, b-like), and the factors that change them.
+_FREE_ODDS, _INTACT_ODDS, _STUB_ODDS = (1.5, 0.45), (0.2, 0.08), (0.65, 0.22)
+_ETD_ODDS, _ION_TRAP_ODDS, _SIGNATURE_ODDS = 0.35, 0.35, 2.3
+_INTACT_THOUGH_CLEAVABLE = 0.07
+_FURTHER_STUB = 0.2
+"""Beyond the lightest two: DSSO's sulfenic acid mostly loses water and is seen as the thiol."""
+_AFTER_A_MATCH, _FIRST_OF_LADDER = 10.0, 3.0
+_AFTER_PROLINE, _BEFORE_PROLINE, _ETD_BEFORE_PROLINE = 0.16, 2.7, 0.01
+_B1, _B2, _Y1, _LESS_ONE_RESIDUE = 0.03, 5.5, 1.8, 0.15
+_BY_LENGTH = (np.maximum(np.arange(MAX_PEPTIDE_LENGTH + 1), 1) / 4) ** -0.87
+
+# A random ion mostly matches because another ion in the spectrum has its composition. That is
+# likelier for a short fragment, a weak peak, and a ladder whose last rung matched.
+_LONG_FRAGMENT = 8
+_SAME_COMPOSITION = 0.045 * np.maximum(np.arange(_LONG_FRAGMENT + 1), 1) ** -1.7
+_SHARED_Y1, _SHARED_LADDER, _SHARED_INTACT, _SHARED_STUB = 3.7, 2.8, 0.05, 0.4
+T3_PEAK = 0.3676
+"""The density at 0 of Student's t with 3 degrees of freedom, whose tails suit mass errors."""
+
+
+class Ion(NamedTuple):
+    carrier: int
+    stub: int
+    is_prefix: bool
+    length: int
+    other_length: int
+    """That of the fragment on the bond's other side."""
+    is_first: bool
+    follows_match: bool
+    """Whether the same kind of ion matched at the bond before."""
+    after_proline: bool
+    before_proline: bool
+
+
+@inlined
+def odds_of_seeing(ion: Ion, kind: Record, cleavable: bool) -> float:
+    side, odds = int(ion.is_prefix), _FURTHER_STUB if ion.stub > 1 else 1.0
+    if ion.carrier == SIGNATURE:
+        return odds * _SIGNATURE_ODDS
+    if ion.follows_match:
+        odds *= _AFTER_A_MATCH
+    if kind.is_etd and ion.carrier != STUB:
+        return odds * _ETD_ODDS * (_ETD_BEFORE_PROLINE if ion.before_proline else 1.0)
+    odds *= _FIRST_OF_LADDER if ion.is_first else 1.0
+    odds *= _AFTER_PROLINE if ion.after_proline else 1.0
+    odds *= _BEFORE_PROLINE if ion.before_proline else 1.0
+    odds *= _B1 if ion.is_prefix and ion.length == 1 else 1.0
+    if ion.carrier == INTACT and kind.cleaves and cleavable:
+        odds *= _INTACT_THOUGH_CLEAVABLE
+    if not kind.resolves_isotopes:
+        return odds * _ION_TRAP_ODDS
+    if ion.carrier == INTACT:
+        return odds * _INTACT_ODDS[side] * (_LESS_ONE_RESIDUE if ion.other_length == 1 else 1.0)
+    if ion.carrier == FREE and ion.length == 1 + side:
+        odds *= _B2 if ion.is_prefix else _Y1
+    return odds * _BY_LENGTH[ion.length] * (_FREE_ODDS if ion.carrier == FREE else _STUB_ODDS)[side]
+
+
+@inlined
+def chance_at_random(ion: Ion, peak: Record, mass: float) -> float:
+    """A random ion's chance of such a match, over that of a true ion that is seen."""
+    error = (peak.mass - mass) / peak.spread
+    tail = 1 + error * error / 3
+    by_accident = peak.spread * tail * np.sqrt(tail) / (T3_PEAK * peak.weight)
+    length = ion.other_length if ion.carrier == INTACT else ion.length
+    shared = _SAME_COMPOSITION[min(length, _LONG_FRAGMENT)] * peak.local_rank
+    if ion.carrier == FREE and length == 1 and not ion.is_prefix:
+        shared *= _SHARED_Y1
+    elif ion.carrier != FREE:
+        shared *= _SHARED_INTACT if ion.carrier == INTACT else _SHARED_STUB
+    return min(by_accident + shared * (_SHARED_LADDER if ion.follows_match else 1.0), 2.0)
