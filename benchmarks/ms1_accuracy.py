@@ -55,19 +55,21 @@ class Spikes:
     floor: float = 800
     gap_scans: tuple[int, int] = (2, 4)
     gaps: int = 1
-    broken: str = "lightest"
-    """Which traces have gaps: the two `lightest`, or all that are `weak`."""
+    broken: int = 2
+    """So many of the lightest traces have gaps."""
     dropout: float = 0.0
 
 
 KINDS = {
     "one gap in the two lightest traces": Spikes(),
-    "one gap in each trace under 70%": Spikes(broken="weak"),
+    "one gap in every trace": Spikes(broken=20),
     "two gaps in the two lightest traces": Spikes(gaps=2),
     "narrow peaks (σ 3-5 s)": Spikes(sigma_seconds=(3, 5)),
     "wide peaks (σ 10-15 s), three gaps": Spikes(sigma_seconds=(10, 15), gaps=3),
     "faint (3-8 times the floor)": Spikes(heights=(2400, 6400)),
     "35% noise, 3 ppm, 10% lost peaks": Spikes(noise=0.35, noise_ppm=3, dropout=0.1),
+    "two gaps in the three lightest traces": Spikes(gaps=2, broken=3),
+    "narrow, one gap in the four lightest traces": Spikes(sigma_seconds=(3, 5), broken=4),
     "6.5-12 kDa": Spikes(masses=(6500, 12000)),
 }
 
@@ -106,7 +108,7 @@ def add_patterns(spectra, spikes, seed):
             profile = top * height * np.exp(-0.5 * ((times - rt) / sigma) ** 2)
             profile *= random.lognormal(0, spikes.noise, len(times))
             profile[random.random(len(times)) < spikes.dropout] = 0
-            if isotope < 2 if spikes.broken == "lightest" else height < 0.7:
+            if isotope < spikes.broken:
                 for _ in range(spikes.gaps):
                     length = random.integers(spikes.gap_scans[0], spikes.gap_scans[1] + 1)
                     middle = np.searchsorted(

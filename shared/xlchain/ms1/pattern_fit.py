@@ -38,14 +38,14 @@ _LEAST_SEED = 0.25
 _RELATIVE_ERROR = 0.12
 _ERROR_OF_TALLEST = 0.035
 """A real composition differs from averagine by about this much of the tallest peak."""
-_TAIL_FREEDOM = 4.0
+_TAIL_FREEDOM = 2.5
 """Misfit follows Student's t, since interference and lost scans make large errors common."""
 _HIDDEN_COST = 1.0
 """For a peak that is supposed to lie under another ion's stronger trace."""
 _UNSEEN_MONO_COST = 0.5
 _MISFIT_AGAINST_SUPPORT = 0.3
-_VISIBLE_OVER_FLOOR = 1.8
-"""A trace needs more than its very apex above the detection limit."""
+_VISIBLE_OVER_FLOOR = 2.2
+"""A trace needs more than its very apex above the detection limit, and weak peaks read low."""
 _HEAVY_TO_LIGHT = (0.0, 0.25, 0.35, 0.5, 0.7, 1.0, 1.4, 2.0, 2.8, 4.0)
 _OVERLAP_COST = 2.0
 
@@ -106,7 +106,7 @@ def _row(shapes: Shapes, mass: float) -> int:
 
 
 @inner_kernel
-def best_fit(ladder: np.recarray, shapes: Shapes, seed_mass: float, floor: float) -> Fit:
+def best_fit(ladder: np.ndarray, shapes: Shapes, seed_mass: float, floor: float) -> Fit:
     """`floor` is the detection limit, relative to the seed's apex."""
     row = _row(shapes, seed_mass)
     best = Fit(-math.inf, -math.inf, SEED_RUNG, row, 0.0, 1.0)
@@ -125,7 +125,7 @@ def best_fit(ladder: np.recarray, shapes: Shapes, seed_mass: float, floor: float
 
 
 @inner_kernel
-def _scored(ladder: np.recarray, shapes: Shapes, unit: Fit, amplitude: float, floor: float) -> Fit:
+def _scored(ladder: np.ndarray, shapes: Shapes, unit: Fit, amplitude: float, floor: float) -> Fit:
     """`amplitude` is a first guess, which least squares improves, giving outliers little weight."""
     cross = square = 0.0
     for isotope in range(pattern_length(shapes, unit)):

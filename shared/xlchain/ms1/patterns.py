@@ -7,7 +7,7 @@ second feature an isotope off.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -114,19 +114,19 @@ def _assemble(context: _Context, order: np.ndarray, ladders: np.ndarray, found: 
         if pool.first[trace] >= pool.end[trace]:
             continue
         seed = _seed(pool, trace)
-        best, best_score, best_charge = Fit(0.0, 0.0, 0, 0, 0.0, 0.0), -math.inf, 0
+        best, best_charge = Fit(-math.inf, -math.inf, 0, 0, 0.0, 0.0), 0
         for charge in range(limits.min_charge, limits.max_charge + 1):
             if not seed.height or not _has_neighbour(context, seed, charge):
                 continue
-            floor, prior = _climb(context, seed, charge, ladder), -_CHARGE_COST * charge**2
+            floor = _climb(context, seed, charge, ladder)
             if floor:
-                fit = best_fit(ladder, shapes, (pool.mz[trace] - PROTON) * charge, floor)
-                if fit.support + prior >= limits.min_score and fit.score + prior > best_score:
-                    best, best_score, best_charge = fit, fit.score + prior, charge
-                    ladder, best_ladder = best_ladder, ladder
-        if best_charge:
-            found[count].charge = best_charge
-            found[count].score = best.support - _CHARGE_COST * best_charge**2
+                fit = best_fit(ladder, shapes, (pool.mz[seed.trace] - PROTON) * charge, floor)
+                # Half of a pattern fits half its charge all too well, so support counts too.
+                if fit.score + fit.support > best.score + best.support:
+                    best, best_charge, ladder, best_ladder = fit, charge, best_ladder, ladder
+        support = best.support - _CHARGE_COST * best_charge**2
+        if support >= limits.min_score:
+            found[count].charge, found[count].score = best_charge, support
             _take(context, seed, best_ladder, best, found[count])
             count += 1
     return count
@@ -183,7 +183,7 @@ def _has_neighbour(context: _Context, seed: _Seed, charge: int) -> bool:
 
 
 @inner_kernel
-def _climb(context: _Context, seed: _Seed, charge: int, ladder: np.recarray) -> float:
+def _climb(context: _Context, seed: _Seed, charge: int, ladder: np.ndarray) -> float:
     """Fill the ladder. Gives the lowest point on it over the seed's apex; 0 for a lone seed."""
     pool, index, limits, _ = context
     for place in range(RUNGS):
@@ -220,7 +220,7 @@ def _lowest(pool: _Pool, trace: int) -> float:
 
 @inner_kernel
 def _try_rung(
-    pool: _Pool, seed: _Seed, trace: int, off_mz: float, min_cosine: float, rung: np.record
+    pool: _Pool, seed: _Seed, trace: int, off_mz: float, min_cosine: float, rung: Any
 ) -> None:
     """Put the trace on the rung if it elutes with the seed, and better than the one there."""
     shared, own_sum, seed_sum, cross, own_square, seed_square = 0, 0.0, 0.0, 0.0, 0.0, 0.0
@@ -252,7 +252,7 @@ def _try_rung(
 
 
 @inner_kernel
-def _take(context: _Context, seed: _Seed, ladder: np.recarray, fit: Fit, found: np.record) -> None:
+def _take(context: _Context, seed: _Seed, ladder: np.ndarray, fit: Fit, found: np.record) -> None:
     """Describe the pattern, and take its traces out of the pool."""
     pool, index, limits, shapes = context
     found.first_scan, found.apex_scan, found.last_scan = seed.first, seed.apex, seed.end - 1

@@ -5,6 +5,7 @@ import logging
 from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Sequence
+from typing import Any
 
 from xlchain.chemistry.linkers import make_linker
 from xlchain.errors import UsageError, XlchainError
@@ -56,7 +57,9 @@ def refine_features(found: FeatureMap, settings: RefineSettings | None = None) -
 
 def _recipe(found: FeatureMap) -> Recipe:
     """The finder's settings as the file records them; the defaults for any that it does not."""
-    recorded = next((step["settings"] for step in found.steps if step["tool"] == FINDER), {})
+    recorded: dict[str, Any] = next(
+        (step["settings"] for step in found.steps if step["tool"] == FINDER), {}
+    )
     finder, labels = (
         {each.name: recorded[each.key] for each in options_of(kind) if each.key in recorded}
         for kind in (FinderSettings, LabelSettings)

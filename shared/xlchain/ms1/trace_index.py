@@ -54,7 +54,7 @@ class TraceIndex(NamedTuple):
 
 def end_scans(traces: Traces) -> NDArray[np.int64]:
     """For each trace, the scan after its last."""
-    return traces.first_scan + np.diff(traces.offset)
+    return np.add(traces.first_scan, np.diff(traces.offset), dtype=np.int64)
 
 
 def areas(traces: Traces) -> NDArray[np.float64]:

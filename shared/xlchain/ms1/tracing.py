@@ -116,7 +116,7 @@ def _link(
 
 
 @inner_kernel
-def _offer_peaks(peaks: Peaks, first: int, end: int, chains: np.recarray, limits: Limits) -> None:
+def _offer_peaks(peaks: Peaks, first: int, end: int, chains: np.ndarray, limits: Limits) -> None:
     """Each peak asks for its best chain, and each chain notes the best peak that asked."""
     lowest = 0
     for peak in range(first, end):
