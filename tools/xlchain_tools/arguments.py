@@ -1,15 +1,16 @@
 """From a tool's options to its command line and its table in `--config`."""
 
 import argparse
+import importlib
 import sys
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NoReturn
 
 from xlchain import __version__
 from xlchain.errors import UsageError, XlchainError
-from xlchain.options import Option
-from xlchain_tools.tool import Call, Tool
+from xlchain.options import NOTHING, Option
+from xlchain_tools.tool import WRITE_CTD, Call, Tool
 
 TOOL_MODULES = {
     "FeatureFinderXL": "feature_finder_xl",
@@ -22,6 +23,10 @@ TOOL_MODULES = {
     "XLExport": "xl_export",
     "XLPipeline": "xl_pipeline",
 }
+
+
+def all_tools() -> list[Tool]:
+    return [importlib.import_module(f"xlchain_tools.{each}").TOOL for each in TOOL_MODULES.values()]
 
 
 class _Parser(argparse.ArgumentParser):
@@ -46,6 +51,14 @@ def build_parser(tool: Tool) -> argparse.ArgumentParser:
         group = parser.add_argument_group(title)
         for each in options:
             _add(group, each)
+    group.add_argument(
+        "--write-ctd",
+        dest=WRITE_CTD,
+        nargs="?",
+        const="",
+        metavar="FILE",
+        help="describe this tool for KNIME, in a file, a folder or standard output, and exit",
+    )
     group.add_argument("--version", action="version", version=f"{tool.name} {__version__}")
     group.add_argument("-h", "--help", action="help", help="show this help and exit")
     return parser
@@ -64,15 +77,26 @@ def default_text(each: Option) -> str:
     return ", ".join(map(str, each.default)) if each.repeated else str(each.default)
 
 
-def _add(group: Any, each: Option) -> None:
+def help_text(each: Option) -> str:
     text = each.help
     if each.choices:
         text += f"; {'any' if each.repeated else 'one'} of {', '.join(each.choices)}"
     if default := default_text(each):
         text += f" (default: {default})"
-    text = text.replace("%", "%%")
+    return text
+
+
+def value_name(each: Option) -> str:
+    return each.metavar or {int: "N", float: "X"}.get(each.kind, "NAME")
+
+
+def negated(each: Option) -> str:
+    return f"--no-{each.key}"
+
+
+def _add(group: Any, each: Option) -> None:
+    text, metavar = help_text(each).replace("%", "%%"), value_name(each)
     flags = [each.short, each.flag] if each.short else [each.flag]
-    metavar = each.metavar or {int: "N", float: "X"}.get(each.kind, "NAME")
     if each.positional:
         group.add_argument(each.name, nargs="*", default=[], metavar=metavar, help=text)
     elif each.kind is bool:
@@ -85,18 +109,45 @@ def _add(group: Any, each: Option) -> None:
 def parse_call(tool: Tool, argv: Sequence[str] | None) -> Call:
     """The command line over the configuration over the defaults."""
     given = vars(build_parser(tool).parse_intermixed_args(argv))
+    if WRITE_CTD in given:
+        return Call({WRITE_CTD: given[WRITE_CTD] or given.get("output")})
     for each in tool.options():
         if each.positional and (words := given.pop(each.name)):
             if len(words) > 1 and not each.repeated:
                 raise UsageError(f"takes one {each.metavar}, but got {len(words)}")
             given[each.name] = words if each.repeated else words[0]
-    values = (configured(tool, given["config"]) if "config" in given else {}) | given
+    tables = _read_tables(tool, given["config"]) if "config" in given else {}
+    values = configured(tool, tables, given.get("config")) | given
     for each in tool.options():
         if each.required and each.name not in values:
             raise UsageError(f"{each.flag} is needed; see {tool.name} --help")
         if each.name in values:
             values[each.name] = each.convert(values[each.name])
-    return Call(values)
+    return Call(values, tables)
+
+
+def command_words(tool: Tool, values: Mapping[str, Any]) -> list[str]:
+    """The reverse of `parse_call`: the arguments that give these values. Defaults are left out."""
+    options = {each.name: each for each in tool.options()}
+    return [
+        word
+        for name, value in values.items()
+        if value != options[name].default
+        for word in _words(options[name], value)
+    ]
+
+
+def _words(each: Option, value: Any) -> list[str]:
+    if each.kind is bool:
+        return [each.flag if value else negated(each)]
+    texts = [str(item) for item in (value or [NOTHING] if each.repeated else [value])]
+    if each.file:
+        texts = [f"./{text}" if text.startswith("-") else text for text in texts]
+    if each.positional:
+        return texts
+    flag = each.short or each.flag
+    pairs = ([f"{each.flag}={text}"] if text.startswith("-") else [flag, text] for text in texts)
+    return [word for pair in pairs for word in pair]
 
 
 def refuse_terminal_input(*paths: str | None) -> None:
@@ -105,17 +156,21 @@ def refuse_terminal_input(*paths: str | None) -> None:
         raise UsageError("no input was named or piped in; see --help")
 
 
-def configured(tool: Tool, path: str) -> dict[str, Any]:
-    """The tool's own table of a configuration file, checked, by option name."""
+def _read_tables(tool: Tool, path: str) -> dict[str, dict[str, Any]]:
     from xlchain.formats.toml import read_toml
 
-    document = read_toml(path)
-    for name, table in document.items():
+    tables = read_toml(path)
+    for name, table in tables.items():
         if name not in TOOL_MODULES or not isinstance(table, dict):
             raise XlchainError(f"{path}: {name!r} is not a tool's table, such as [{tool.name}]")
+    return tables
+
+
+def configured(tool: Tool, tables: dict[str, dict[str, Any]], path: str | None) -> dict[str, Any]:
+    """The tool's own table of the configuration file at `path`, checked, by option name."""
     known = {each.name: each for each in tool.options()}
     values = {}
-    for key, value in document.get(tool.name, {}).items():
+    for key, value in tables.get(tool.name, {}).items():
         each = known.get(key.replace("-", "_"))
         if each is None:
             raise XlchainError(f"{path}: [{tool.name}] has no option {key!r}; see --help")

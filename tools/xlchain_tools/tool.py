@@ -5,13 +5,17 @@ import os
 import signal
 import sys
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from xlchain.errors import UsageError, XlchainError
 from xlchain.options import Option, Settings, option, options_of
 
 SettingsType = TypeVar("SettingsType", bound=Settings)
+FOLDER = "FOLDER"
+"""The metavar of an option that names a folder."""
+WRITE_CTD = "write_ctd"
+"""Like `--help`, this flag replaces a tool's work, so it is none of its options."""
 _KILLED_BY = 128
 """A shell's exit status for a process that a signal ended is this plus the signal's number."""
 
@@ -36,6 +40,8 @@ class Call:
     """The values that one call of a tool gave, by option name."""
 
     values: dict[str, Any]
+    tables: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """All that `--config` holds, by tool. It may be a pipe, which can be read only once."""
 
     def get(self, settings: type[SettingsType]) -> SettingsType:
         names = (each.name for each in options_of(settings))
@@ -76,7 +82,12 @@ class Tool:
         try:
             call = parse_call(self, argv)
             log.setLevel(logging.WARNING if call.get(General).quiet else logging.INFO)
-            self.run(call)
+            if WRITE_CTD in call.values:
+                from xlchain_tools.ctd import write_ctd
+
+                write_ctd(self, call.values[WRITE_CTD])
+            else:
+                self.run(call)
         except XlchainError as error:
             log.error("%s", error)
             return 2 if isinstance(error, UsageError) else 1

@@ -1,0 +1,104 @@
+"""Prints docs/tools.md from the tools' definitions. `make docs` puts it in place."""
+
+import sys
+from collections.abc import Iterable, Iterator
+
+from xlchain.options import Option, options_of
+from xlchain_tools.arguments import all_tools, help_text, negated, value_name
+from xlchain_tools.pipeline.options import LOANS, lent_by
+from xlchain_tools.tool import General, Tool
+
+INTRODUCTION = """\
+# The tools
+
+<!-- Written by `make docs` from the option definitions. Edit those, or tools/reference.py. -->
+
+{overview}
+
+## What all tools share
+
+- The main input is positional; `-` or none means standard input. Formats and gzip are recognised by
+  content, so any input may be a pipe.
+- A file named by `-o` appears whole or not at all. Only data goes to standard output.
+- The exit status is 0 on success, an empty result included, 1 for bad input and 2 for a wrong call.
+- Equal input gives equal bytes, whatever the threads and the locale.
+- A list takes its flag once for each item. Items replace the default; `none` empties the list.
+
+{general}
+| `--write-ctd [FILE]` | describe the tool [for KNIME](installation.md#knime) and exit |
+| `--version`, `--help` | answer and exit |
+
+A configuration has a table for each tool, keyed by the flags' names. The command line overrides it.
+
+```toml
+[DigestXL]
+linker = "DSS"
+variable-mod = ["Oxidation (M)", "Acetyl (Protein N-term)"]
+
+[XLSearchNC]
+precursor-tolerance = "5ppm"
+recalibrate = false
+```
+"""
+BORROWED = """\
+### Options of the other tools
+
+XLPipeline hands these on to the step that they belong to. It also reads those tools' tables in
+`--config`; its own table and the command line override them.
+[The tutorial](tutorial.md#the-results-folder) describes the folder.
+
+| Step | Options | Described under |
+|---|---|---|"""
+
+
+def table(options: Iterable[Option]) -> str:
+    rows = (f"| {spelling(each)} | {meaning(each)} |" for each in options)
+    return "\n".join(["| Option | Meaning |", "|---|---|", *rows])
+
+
+def spelling(each: Option) -> str:
+    if each.positional:
+        return f"`{each.metavar}{' ...' * each.repeated}`"
+    if each.kind is bool:
+        return f"`{each.flag}`, `{negated(each)}`" if each.default else f"`{each.flag}`"
+    return f"`{each.short}`, " * bool(each.short) + f"`{each.flag} {value_name(each)}`"
+
+
+def meaning(each: Option) -> str:
+    return "**Needed:** " * each.required + help_text(each).replace("|", r"\|")
+
+
+def link(tool: Tool) -> str:
+    return f"[{tool.name}](#{tool.name.lower()})"
+
+
+def blocks(tool: Tool) -> Iterator[str]:
+    yield f"## {tool.name}"
+    yield f"{tool.summary}. {tool.description}"
+    yield f"```text\n{tool.example}\n```"
+    borrowed = {loan.heading for loan in LOANS} if tool.name == "XLPipeline" else set()
+    for title, options in tool.sections().items():
+        if title in tool.groups and title not in borrowed:
+            yield f"### {title[0].upper()}{title[1:]}\n\n{table(options)}"
+    if borrowed:
+        yield "\n".join([BORROWED, *loan_rows()])
+
+
+def loan_rows() -> Iterator[str]:
+    for heading in dict.fromkeys(loan.heading for loan in LOANS):
+        loans = [loan for loan in LOANS if loan.heading == heading]
+        flags = (f"`{each.flag}`" for loan in loans for each in options_of(loan.offered()))
+        lenders = (link(tool) for tool in all_tools() if set(loans) & set(lent_by(tool)))
+        yield f"| {heading} | {', '.join(flags)} | {', '.join(lenders)} |"
+
+
+def page() -> str:
+    tools = all_tools()
+    rows = (f"| {link(tool)} | {tool.summary} |" for tool in tools)
+    overview = "\n".join(["| Tool | What it does |", "|---|---|", *rows])
+    introduction = INTRODUCTION.format(overview=overview, general=table(options_of(General)))
+    return introduction + "".join(f"\n{block}\n" for tool in tools for block in blocks(tool))
+
+
+if __name__ == "__main__":
+    sys.stdout.buffer.write(page().encode())

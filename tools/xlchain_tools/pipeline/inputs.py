@@ -1,0 +1,87 @@
+"""A first look at the inputs: can they be read twice, what are the runs called, have they MS1?"""
+
+import dataclasses
+import filecmp
+import hashlib
+import itertools
+import logging
+import re
+import shutil
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from xlchain.errors import UsageError
+from xlchain.formats.spectra import Run, open_run
+from xlchain.formats.streams import STANDARD_STREAM, is_descriptor, open_input, open_output
+
+_COPIES = "inputs"
+_DIGEST_CHARACTERS = 16
+_MAX_STEM_BYTES = 200
+"""Leaves room for our endings within the 255 bytes of a file's name."""
+_log = logging.getLogger("xlchain.pipeline")
+
+
+class RunFile(NamedTuple):
+    path: str
+    name: str
+    stem: str
+    """The name, as far as it is safe in a file's name."""
+    has_ms1: bool
+
+
+def rereadable(path: str, folder: Path) -> str:
+    """The path itself, or for a pipe that of a copy in the folder, named after its content."""
+    if path != STANDARD_STREAM and Path(path).is_file() and not is_descriptor(Path(path)):
+        return path
+    with open_input(path) as source, tempfile.TemporaryFile() as spool:
+        shutil.copyfileobj(source.stream, spool)
+        spool.seek(0)
+        digest = hashlib.file_digest(spool, "sha256").hexdigest()
+        copy = folder / _COPIES / digest[:_DIGEST_CHARACTERS]
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        spool.seek(0)
+        with open_output(copy) as stream:
+            shutil.copyfileobj(spool, stream)
+    return str(copy)
+
+
+def look_at_runs(paths: Sequence[str], folder: Path, wants_ms1: bool) -> list[RunFile]:
+    runs = [_look_at(path, folder, wants_ms1) for path in paths]
+    for first, second in itertools.combinations(runs, 2):
+        if Path(first.path).samefile(second.path):
+            raise UsageError(f"{second.path}: is given twice; name each run once")
+        if filecmp.cmp(first.path, second.path, shallow=False):
+            _log.warning("%s is a copy of %s, so its spectra count twice", second.path, first.path)
+    return _told_apart(runs)
+
+
+def _look_at(given: str, folder: Path, wants_ms1: bool) -> RunFile:
+    path = rereadable(given, folder)
+    with open_input(path) as source:
+        named_by = None if given == STANDARD_STREAM else Path(given)
+        name = Run(dataclasses.replace(source, path=named_by), (), None).name
+    stem = re.sub(r"[^\w.+-]", "_", name).encode()[:_MAX_STEM_BYTES].decode(errors="ignore")
+    return RunFile(path, name, stem, wants_ms1 and _has_ms1(path))
+
+
+def _has_ms1(path: str) -> bool:
+    with open_run(path, levels={1}) as run:
+        first = None if run.format == "MGF" else next(run.spectra, None)
+    return first is not None and first.rt_seconds is not None
+
+
+def _told_apart(runs: Sequence[RunFile]) -> list[RunFile]:
+    """Later runs of one name get _2, _3 and so on. Some disks take `A` and `a` for one name."""
+    taken = {run.stem.casefold() for run in runs}
+    distinct: dict[str, RunFile] = {}
+    for run in runs:
+        if run.stem.casefold() in distinct:
+            endings = (f"_{number}" for number in itertools.count(2))
+            ending = next(each for each in endings if run.stem.casefold() + each not in taken)
+            run = run._replace(name=run.name + ending, stem=run.stem + ending)
+            taken.add(run.stem.casefold())
+            _log.info("%s: is called %s, because an earlier run has its name", run.path, run.name)
+        distinct[run.stem.casefold()] = run
+    return list(distinct.values())

@@ -1,0 +1,145 @@
+"""XLPipeline's options: a few of its own, and the other tools', borrowed from their definitions."""
+
+import dataclasses
+import logging
+import typing
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Any
+
+from xlchain.confidence.settings import FdrSettings
+from xlchain.digest.settings import DigestSettings, LinkerSettings
+from xlchain.ms1.settings import FinderSettings, LabelSettings, RefineSettings
+from xlchain.options import Settings, option, options_of
+from xlchain.report.settings import ReportSettings
+from xlchain.search.settings import (
+    CleavageSettings,
+    ProductSettings,
+    RunSettings,
+    ScoreSettings,
+    SpectrumSettings,
+)
+from xlchain.structure.settings import DistanceSettings
+from xlchain_tools import xl_distance
+from xlchain_tools.arguments import configured
+from xlchain_tools.tool import FOLDER, Call, General, Tool
+
+_log = logging.getLogger("xlchain.pipeline")
+
+
+@dataclass(frozen=True)
+class Files(Settings):
+    spectra: tuple[str, ...] = option(
+        (),
+        "an mzML, mzXML or MGF file for each run (default: standard input)",
+        positional=True,
+        metavar="SPECTRA",
+        file="input",
+    )
+    fasta: tuple[str, ...] = option(
+        (), "protein sequences; repeat for several", required=True, metavar="FILE", file="input"
+    )
+    output: str = option(
+        "xlchain-results", "where to write", short="-o", metavar=FOLDER, file="output"
+    )
+
+
+@dataclass(frozen=True)
+class Course(Settings):
+    features: bool = option(True, "find and refine features in the runs that have MS1 scans")
+    shards: int = option(1, "search each run in so many parts", minimum=1, maximum=10_000)
+    dry_run: bool = option(False, "write the shell commands to standard output, and run nothing")
+    write_plan: str | None = option(
+        None,
+        "write the steps as JSON for workflow/Snakefile, and run nothing",
+        metavar="FILE",
+        file="output",
+    )
+
+
+@dataclass(frozen=True)
+class Loan:
+    """Options of other tools that XLPipeline offers under a heading, and hands on."""
+
+    heading: str
+    settings: type[Settings]
+    only: tuple[str, ...] = ()
+    prefix: str = ""
+    prefixed: tuple[str, ...] = ()
+    """The options that get the prefix, where not all do. Two tools may use one name."""
+
+    def names(self) -> dict[str, str]:
+        """XLPipeline's name for each of the lender's."""
+        lent = self.only or [each.name for each in options_of(self.settings)]
+        return {
+            name: (self.prefix if name in (self.prefixed or lent) else "") + name for name in lent
+        }
+
+    def offered(self) -> type[Settings]:
+        hints, names = typing.get_type_hints(self.settings), self.names()
+        fields = []
+        for each in options_of(self.settings):
+            if each.name in names:
+                optional = {"option": dataclasses.replace(each, required=False)}
+                field = dataclasses.field(default=each.default, metadata=optional)
+                fields.append((names[each.name], hints[each.name], field))
+        name = self.settings.__name__
+        return dataclasses.make_dataclass(name, fields, bases=(Settings,), frozen=True)
+
+
+LOANS = (
+    Loan("linker", LinkerSettings),
+    Loan("digest", DigestSettings),
+    Loan("MS1 features", FinderSettings, prefix="ms1_"),
+    Loan("MS1 features", LabelSettings, only=("pair_rt_tolerance",), prefix="ms1_"),
+    Loan("MS1 features", RefineSettings, prefix="ms1_"),
+    Loan("search", RunSettings, only=("threads",)),
+    Loan("search", SpectrumSettings),
+    Loan("search", ProductSettings),
+    Loan("search", ScoreSettings),
+    Loan("search with a cleavable linker", CleavageSettings),
+    Loan("error rate", FdrSettings, prefix="fdr_", prefixed=("ranking", "features")),
+    Loan("distances", xl_distance.Input, only=("structure",)),
+    Loan("distances", DistanceSettings),
+    Loan("report", ReportSettings),
+)
+
+
+def groups() -> dict[str, tuple[type[Settings], ...]]:
+    found: dict[str, tuple[type[Settings], ...]] = {
+        "input and output": (Files,),
+        "steps": (Course,),
+    }
+    for loan in LOANS:
+        found[loan.heading] = (*found.get(loan.heading, ()), loan.offered())
+    return found
+
+
+def lent_by(tool: Tool) -> list[Loan]:
+    own = {settings for classes in tool.groups.values() for settings in classes}
+    return [loan for loan in LOANS if loan.settings in own]
+
+
+def values_for(tool: Tool, call: Call) -> dict[str, Any]:
+    """What the tool is told: XLPipeline's flags and table, over the tool's own table."""
+    path = call.get(General).config
+    table, values = configured(tool, call.tables, path), {}
+    for loan in lent_by(tool):
+        for name, offered in loan.names().items():
+            if name in table:
+                values[name] = table.pop(name)
+            if offered in call.values:
+                values[name] = call.values[offered]
+        Call(values).get(loan.settings)  # settings that disagree are refused before any work
+    for name in table:
+        key = name.replace("_", "-")
+        _log.warning("%s: [%s] %s is not used; XLPipeline sets it itself", path, tool.name, key)
+    return values
+
+
+def warn_of_unused(call: Call, tools: Collection[Tool]) -> None:
+    used = [loan for tool in tools for loan in lent_by(tool)]
+    for loan in LOANS:
+        for each in () if loan in used else options_of(loan.offered()):
+            if call.values.get(each.name, each.default) != each.default:
+                _log.warning("%s has no effect: its step (%s) is not run", each.flag, loan.heading)

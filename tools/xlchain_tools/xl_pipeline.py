@@ -1,0 +1,61 @@
+"""XLPipeline: every step, from spectra and proteins to a folder of results."""
+
+import logging
+import os
+import sys
+from pathlib import Path
+
+from xlchain_tools.arguments import refuse_terminal_input
+from xlchain_tools.pipeline.options import Course, Files, groups
+from xlchain_tools.tool import Call, General, Tool
+
+_log = logging.getLogger("xlchain.pipeline")
+
+
+def run(call: Call) -> None:
+    files, course, quiet = call.get(Files), call.get(Course), call.get(General).quiet
+    refuse_terminal_input(*files.spectra)
+    from xlchain_tools.pipeline.folder import open_folder
+    from xlchain_tools.pipeline.plan import LINKS, REPORT, as_json, as_script, folders_command, plan
+
+    def show(command: str) -> None:
+        if not quiet:
+            print(command, file=sys.stderr, flush=True)
+
+    steps, path = plan(call), Path(files.output)
+    if course.write_plan:
+        _write(course.write_plan, as_json(steps, path))
+    if course.dry_run:
+        _write(None, as_script(steps))
+    if course.write_plan or course.dry_run:
+        return
+    with open_folder(path) as folder:
+        show(folders_command(steps))
+        for step in steps:
+            if folder.take_up(step):
+                show(f"{step.command()}  # up to date")
+            else:
+                show(step.command())
+                folder.make(step, quiet)
+        folder.finish(steps)
+    _log.info("done; open %s in a browser, or %s in a spreadsheet", path / REPORT, path / LINKS)
+
+
+def _write(path: str | None, text: str) -> None:
+    from xlchain.formats.streams import open_output
+
+    with open_output(path) as stream:
+        stream.write(os.fsencode(text))
+
+
+TOOL = Tool(
+    name="XLPipeline",
+    summary="Run every step, from spectra and proteins to tables and a report",
+    description="It digests, finds features where a run has MS1 scans, searches as the linker "
+    "needs, estimates one FDR for all runs and exports. It prints each step as a shell command and "
+    "keeps its file. Called again, it redoes only the steps whose inputs or settings changed.",
+    example="XLPipeline run1.mzML run2.mzML --fasta proteins.fasta --linker DSSO -o results",
+    groups=groups(),
+    run=run,
+)
+main = TOOL.main
