@@ -40,8 +40,8 @@ def test_timstof_precursors_have_features_at_their_mobility(reference):
     assigner = FeatureAssigner(find_features(path))
     with open_run(path, levels={2}) as run:
         pairs = [(spectrum, assigner.assign(spectrum)) for spectrum in run.spectra]
-    assigned = [(spectrum, feature) for spectrum, feature in pairs if feature]
-    assert len(assigned) > 0.75 * len(pairs)
-    assert np.mean([f.charge in s.precursor.charges for s, f in assigned]) > 0.8
+    # With only two frames, a weak precursor loses isotope traces and gets no or a lower charge.
+    assigned = [(s, f) for s, f in pairs if f and f.charge in s.precursor.charges]
+    assert len(assigned) > 0.7 * len(pairs)
     assert np.median([abs(f.mobility - s.mobility) for s, f in assigned]) < 0.01
-    assert all(300 < feature.ccs < 1500 for _, feature in assigned if 2 <= feature.charge <= 5)
+    assert all(300 < feature.ccs < 1500 for _, feature in assigned)
