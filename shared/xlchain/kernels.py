@@ -129,3 +129,9 @@ class _CompileNotice(event.Listener):
 
 
 event.register("numba:compile", _CompileNotice())
+
+
+@inlined
+def unsigned(index: int) -> int:
+    """For a subscript in a hot loop, which then needs no test for counting from the end."""
+    return numba.uint64(index)

@@ -25,7 +25,7 @@ from xlchain.search.records import (
 )
 
 MAX_MATCHES = 127
-"""More count as this many: the index counts in seven bits, and 0.01 ** 127 still fits a float."""
+"""More count as this many, so that the smallest chance still fits a float."""
 SAME_MASS = 1e-4
 _PERCENT = 100
 
@@ -93,7 +93,8 @@ def best_partial(
 ) -> tuple[float, int, Placement]:
     """The score, matches and place of a peptide's best site; a score below 0 if it has none."""
     best = (-1.0, 0, at)
-    for number in range(list_places(desk, peptides, at.peptide, rules.links[at.link], at.end)):
+    entry, link = peptides.entries[at.peptide], rules.links[at.link]
+    for number in range(list_places(desk, entry, peptides.sites, link, at.end)):
         place = placed(desk, number, at)
         score, matches = partial_score(desk, peptides, rules, query, place)
         if score > best[0]:

@@ -1,13 +1,12 @@
 """Upper bounds on a peptide's partial score that hold for every site and every partner.
 
-A tally is one 64-bit word with a byte for each band of ranks, which counts the matches of that band
-or better. One addition records a match, and eight look-ups turn a tally into a bound.
+A tally is one 32-bit word with five bits for each band of ranks, which count the matches of that
+band or better. One addition records a match, and three look-ups turn a tally into a bound.
 """
 
 import numpy as np
 
-from xlchain.kernels import inlined, inner_kernel
-from xlchain.search.andromeda import MAX_MATCHES
+from xlchain.kernels import inlined, inner_kernel, unsigned
 from xlchain.search.desk import MEMO_SIZE, bin_of
 from xlchain.search.ions import was_isolated
 from xlchain.search.records import (
@@ -22,17 +21,20 @@ from xlchain.search.records import (
 
 UNBOUNDED = 255
 """Bounds are bytes; this one stands for any score."""
-_BAND_STARTS = (1, 2, 3, 4, 5, 7, 9, 12)
+_BAND_STARTS = (1, 2, 3, 5, 7, 10)
 _BAND_ENDS = (*_BAND_STARTS[1:], MAX_RANK + 1)
-_BANDS = len(_BAND_STARTS)
-_BYTE = 8
-_FULL = MAX_MATCHES << _BYTE * (_BANDS - 1)
+_BAND_BITS = 5
+_MOST_COUNTED = (1 << _BAND_BITS) - 1
+_FULL = _MOST_COUNTED << _BAND_BITS * (len(_BAND_STARTS) - 1)
+_PART_BITS = 2 * _BAND_BITS
+_PART_SIZE = 1 << _PART_BITS
+_PARTS = len(_BAND_STARTS) // 2
 _GUESS_BITS, _PEPTIDE_BITS = 7, 28
 _GUESS_STRIDE = 4099
 
 ONE_MATCH = np.array(
     [
-        sum(1 << _BYTE * band for band, end in enumerate(_BAND_ENDS) if rank < end)
+        sum(1 << _BAND_BITS * band for band, end in enumerate(_BAND_ENDS) if rank < end)
         for rank in range(NO_PEAK + 1)
     ]
 )
@@ -40,10 +42,11 @@ ONE_MATCH = np.array(
 
 
 def bound_table(scores: Array) -> Array:
-    """The bound by number of ions, band and matches: the score at the band's best rank."""
-    table = np.minimum(np.ceil(scores[:, :, _BAND_STARTS]), UNBOUNDED).astype(np.uint8)
-    table[:, MAX_MATCHES] = UNBOUNDED
-    return np.ascontiguousarray(table.transpose(0, 2, 1))
+    """Flat, by number of ions, pair of bands and their counts: the score at a band's best rank."""
+    by_band = np.minimum(np.ceil(scores[:, : _MOST_COUNTED + 1, _BAND_STARTS]), UNBOUNDED)
+    by_band[:, _MOST_COUNTED] = UNBOUNDED
+    bands = by_band.astype(np.uint8).transpose(0, 2, 1)
+    return np.maximum(bands[:, 1::2, :, None], bands[:, 0::2, None, :]).ravel()
 
 
 @inlined
@@ -54,8 +57,9 @@ def add_match(tally: int, match: int) -> int:
 @inlined
 def bound_of(table: Array, ions: int, tally: int) -> int:
     bound = 0
-    for band in range(_BANDS):
-        bound = max(bound, table[ions, band, tally >> _BYTE * band & MAX_MATCHES])
+    for part in range(_PARTS):
+        counts = tally >> _PART_BITS * part & _PART_SIZE - 1
+        bound = max(bound, table[unsigned((ions * _PARTS + part) * _PART_SIZE + counts)])
     return bound
 
 
@@ -111,21 +115,22 @@ def _tally(
 ) -> int:
     """Counts each fragment both as free and as linked wherever some site would make it so."""
     s, peptide = job
+    narrow, wide = desk.narrow[s], desk.wide[s]
     entry, mass, tally = peptides.entries[peptide], peptides.mass[peptide], 0
     stubs = limits.stub_count if kind.cleaves else 0
     for series in range(kind.scored_series):
         is_prefix, prefix = kind.is_prefix[series], 0.0
         for bond in range(1, entry.length):
-            prefix += limits.code_mass[peptides.residues[entry.start + bond - 1]]
+            prefix += limits.code_mass[peptides.residues[unsigned(entry.start + bond - 1)]]
             bare = (prefix if is_prefix else mass - prefix) + kind.shift[series]
             site_before, site_after = bond >= entry.first_site, bond < entry.last_site
             if site_after if is_prefix else site_before:
-                tally = add_match(tally, ONE_MATCH[desk.narrow[s, bin_of(bare)]])
+                tally = add_match(tally, ONE_MATCH[narrow[unsigned(bin_of(bare))]])
             if site_before if is_prefix else site_after:
-                tally = add_match(tally, ONE_MATCH[desk.wide[s, bin_of(bare + carried)]])
+                tally = add_match(tally, ONE_MATCH[wide[unsigned(bin_of(bare + carried))]])
                 for stub in range(stubs):
-                    rank = desk.narrow[s, bin_of(bare + limits.stubs[stub])]
+                    rank = narrow[unsigned(bin_of(bare + limits.stubs[stub]))]
                     tally = add_match(tally, ONE_MATCH[rank])
     for stub in range(stubs):
-        tally = add_match(tally, ONE_MATCH[desk.narrow[s, bin_of(mass + limits.stubs[stub])]])
+        tally = add_match(tally, ONE_MATCH[narrow[unsigned(bin_of(mass + limits.stubs[stub]))]])
     return tally

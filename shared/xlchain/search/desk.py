@@ -7,7 +7,7 @@ import numpy as np
 
 from xlchain.chemistry.linkers import MAX_STUBS
 from xlchain.formats.peptide_columns import MAX_PEPTIDE_LENGTH
-from xlchain.kernels import inlined, inner_kernel
+from xlchain.kernels import inlined, inner_kernel, unsigned
 from xlchain.search.limits import (
     MAX_CANDIDATES,
     MAX_CHARGE,
@@ -36,6 +36,7 @@ _BINS = _DALTONS * BINS_PER_DALTON
 _MAX_IONS = MAX_PEPTIDE_LENGTH * MAX_SERIES * (1 + MAX_STUBS)
 _MAX_PLACES = MAX_PEPTIDE_LENGTH**2
 _MAX_SIGNATURES = 4096
+_LOOK_UPS_AHEAD = 256
 
 DESK = np.dtype(
     [
@@ -52,8 +53,11 @@ DESK = np.dtype(
         ("ion_carrier", "i1", (2, _MAX_IONS)),
         ("ions_by_rank", "i8", (2, NO_PEAK + 1)),
         ("places", "i8", (_MAX_PLACES, 3)),  # end, site, last site
-        ("masses", "f8", (_MAX_SIGNATURES, 2)),  # with their tolerances
-        ("counters", "i8", (BLOCK,)),
+        ("masses", "f8", (2, _MAX_SIGNATURES, 2)),  # for each end of a link, with tolerances
+        ("mass_count", "i8", (2,)),
+        ("counters", "i4", (BLOCK,)),
+        ("look_ups", "i8", (_LOOK_UPS_AHEAD, 4)),  # first entry, end, match, first peptide
+        ("look_up_count", "i8"),
         ("memo_key", "i8", (MEMO_SIZE,)),
         ("memo_bound", "i8", (MEMO_SIZE,)),
         ("claims", "i8", (2, MAX_SCANS, MAX_PEAKS)),  # by measured peak
@@ -121,7 +125,7 @@ def lay_out(desk: Record, limits: Record, query: Query, present: bool) -> None:
 def peaks_near(desk: Record, query: Query, s: int, mass: float, worst_rank: int) -> tuple[int, int]:
     """A range of readings that holds all those of scan `s` within tolerance of the mass."""
     b = bin_of(mass)
-    if desk.narrow[s, b] > worst_rank:
+    if desk.narrow[unsigned(s), unsigned(b)] > worst_rank:
         return 0, 0
     first = desk.first_peak[s, b // BINS_PER_DALTON]
     end, last = first, query.scans[s].end_peak

@@ -32,6 +32,9 @@ from xlchain.search.records import (
 
 _POOR, _FAIR, _GOOD = 0.15, 0.6, 1.5
 _LOSS_FACTOR, _A_ION_FACTOR = 1.35, 1.75
+_SHARED_RUNG = -0.5
+"""A peptide that overlaps its partner has whole ladders in common with it. It would otherwise escape
+what missing ions cost any other wrong partner, and no decoy would show that."""
 _SIDE_SITE_PRIOR = 0.1
 _LARGE = 1e280
 _LADDERS = 2 + MAX_STUBS
@@ -63,7 +66,7 @@ def weigh_sites(
 ) -> Weighed:
     """`turn` is as in `weigh`; the desk is left with the claims of the best site."""
     link = rules.links[at.link]
-    places = list_places(desk, peptides, at.peptide, link, at.end)
+    places = list_places(desk, peptides.entries[at.peptide], peptides.sites, link, at.end)
     best, best_at, runner_up, signature = -math.inf, at, -math.inf, 0.0
     total, all_priors = -math.inf, 0.0
     for number in range(places):
@@ -151,6 +154,7 @@ def weigh(
             desk.ladders[ladder] = NONE if found == NONE else bond
             if found != NONE:
                 if not _claim(desk, query, s, found, row, yields):
+                    sequence += _SHARED_RUNG if yields and ion.follows_match else 0.0
                     continue
                 ratio = 1 / chance_at_random(ion, query.peaks[found], mass)
                 if kind.resolves_isotopes and not kind.is_etd and kind.share[series] == 1:

@@ -2,11 +2,13 @@
 
 import math
 
-from xlchain.kernels import inlined, inner_kernel
+import numpy as np
+
+from xlchain.kernels import inlined, inner_kernel, unsigned
 from xlchain.search.bounds import UNBOUNDED, as_score
 from xlchain.search.desk import precursor_window
 from xlchain.search.index import GROUP, Bounds, Index, bound_all
-from xlchain.search.lookup import first_from
+from xlchain.search.lookup import first_from, peptides_about
 from xlchain.search.pairs import Pairing, entry_score, is_tried, offer, pair_up
 from xlchain.search.records import (
     BY_INDEX,
@@ -56,7 +58,7 @@ def search_all_pairs(
                     if bound > seeds[-1].andromeda:
                         offer(seeds, float(bound), peptide, NONE, Pairing(0, 0, BY_INDEX))
                     if peptides.entries[peptide].ends:
-                        _anchor(desk, peptides, rules, query, peptide, bounds.of_peptide, lists)
+                        _anchor(desk, peptides, rules, query, peptide, bounds, lists)
         above = cut
 
 
@@ -67,17 +69,33 @@ def _anchor(
     rules: Rules,
     query: Query,
     peptide: int,
-    bounds: Array,
+    bounds: Bounds,
     lists: Array,
 ) -> None:
-    ceiling = as_score(bounds[peptide])
-    for link in range(len(rules.links)):
-        if is_tried(rules.links[link], query, CROSS):
-            for guess in range(len(query.guesses)):
-                anchor = (peptide, ceiling, Pairing(link, guess, BY_INDEX))
-                pair_up(desk, peptides, rules, query, anchor, bounds, lists)
+    limits, ceiling = rules.limits, as_score(bounds.of_peptide[peptide])
+    least = int(min(max(limits.min_partial, entry_score(limits, lists) - ceiling), UNBOUNDED))
+    for number, link in enumerate(rules.links):
+        if not is_tried(link, query, CROSS):
+            continue
+        for guessed, guess in enumerate(query.guesses):
+            rest = guess.mass - link.mass - peptides.mass[peptide]
+            first, end = peptides_about(peptides, rest, precursor_window(limits, guess))
+            if _any_reaches(bounds, first, end, least):
+                anchor = (peptide, ceiling, Pairing(number, guessed, BY_INDEX))
+                pair_up(desk, peptides, rules, query, anchor, bounds.of_peptide, lists)
     # All its pairs have been seen, so later anchors need not try it as their partner.
-    bounds[peptide] = 0
+    bounds.of_peptide[peptide] = 0
+
+
+@inlined
+def _any_reaches(bounds: Bounds, first: int, end: int, least: int) -> bool:
+    """Most anchors have no partner worth a look, and this is the quickest way to see it."""
+    most = np.uint8(0)
+    for group in range(first // GROUP, (end + GROUP - 1) // GROUP if first < end else 0):
+        if bounds.of_group[unsigned(group)] >= least:
+            for peptide in range(max(first, group * GROUP), min(end, (group + 1) * GROUP)):
+                most = max(most, bounds.of_peptide[unsigned(peptide)])
+    return first < end and most >= least
 
 
 @inlined

@@ -19,9 +19,9 @@ _ETD_ODDS, _ION_TRAP_ODDS, _SIGNATURE_ODDS = 0.35, 0.35, 2.3
 _INTACT_THOUGH_CLEAVABLE = 0.07
 _FURTHER_STUB = 0.2
 """Beyond the lightest two: DSSO's sulfenic acid mostly loses water and is seen as the thiol."""
-_AFTER_A_MATCH, _FIRST_OF_LADDER = 10.0, 3.0
+_AFTER_A_MATCH, _FIRST_OF_LADDER, _LESS_FIRST_RESIDUE = 10.0, 3.0, 0.8
 _AFTER_PROLINE, _BEFORE_PROLINE, _ETD_BEFORE_PROLINE = 0.16, 2.7, 0.01
-_B1, _B2, _Y1, _LESS_ONE_RESIDUE = 0.03, 5.5, 1.8, 0.15
+_B1, _B2, _Y1, _LESS_ONE_RESIDUE = 0.03, 2.5, 1.8, 0.15
 _BY_LENGTH = (np.maximum(np.arange(MAX_PEPTIDE_LENGTH + 1), 1) / 4) ** -0.87
 
 # A random ion mostly matches because another ion in the spectrum has its composition. That is
@@ -56,7 +56,11 @@ def odds_of_seeing(ion: Ion, kind: Record, cleavable: bool) -> float:
         odds *= _AFTER_A_MATCH
     if kind.is_etd and ion.carrier != STUB:
         return odds * _ETD_ODDS * (_ETD_BEFORE_PROLINE if ion.before_proline else 1.0)
-    odds *= _FIRST_OF_LADDER if ion.is_first else 1.0
+    bond = ion.length if ion.is_prefix else ion.other_length
+    if bond == 1 and not ion.is_prefix:
+        odds *= _LESS_FIRST_RESIDUE
+    elif ion.is_first or (bond == 2 and not ion.follows_match):
+        odds *= _FIRST_OF_LADDER
     odds *= _AFTER_PROLINE if ion.after_proline else 1.0
     odds *= _BEFORE_PROLINE if ion.before_proline else 1.0
     odds *= _B1 if ion.is_prefix and ion.length == 1 else 1.0

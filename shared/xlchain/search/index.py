@@ -21,7 +21,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlchain.kernels import inlined, inner_kernel, lean_kernel
+from xlchain.kernels import inlined, inner_kernel, lean_kernel, unsigned
 from xlchain.search.bounds import ONE_MATCH, UNBOUNDED, add_match, bound_of
 from xlchain.search.desk import BLOCK, precursor_window
 from xlchain.search.ions import MS3_ISOTOPES, ms3_charges, ms3_mass
@@ -83,7 +83,9 @@ def build_index(peptides: Peptides, code_mass: Array, sections: int, pool: Execu
         np.cumsum(sizes) - sizes,
     )
     bonds = entries["length"] - 1 - (entries["loop_last"] - entries["loop_first"])
-    index = Index(blocks, np.zeros(widths.sum(), np.int32), np.empty(sizes.sum(), np.uint16), bonds)
+    index = Index(
+        blocks, np.zeros(widths.sum(), np.int32), np.zeros(sizes.sum() + 1, np.uint16), bonds
+    )
     jobs = [pool.submit(_fill, index, peptides, code_mass, n, sections) for n in range(len(blocks))]
     for job in jobs:
         job.result()
@@ -142,8 +144,8 @@ def bound_all(
     """Sets the bounds of the peptides before `end`, for all guesses at the precursor together."""
     index, bounds = tables
     of_peptide = bounds.of_peptide
-    padded = (end + GROUP - 1) // GROUP * GROUP
-    for peptide in range(padded):
+    groups = (end + GROUP - 1) // GROUP
+    for peptide in range(groups * GROUP):
         of_peptide[peptide] = 0
     for scan in query.scans:
         kind = rules.kinds[scan.kind]
@@ -151,19 +153,28 @@ def bound_all(
             _open_up_isolated(peptides, rules.limits, scan, of_peptide[:end])
             continue
         for first in range(0, end, BLOCK):
-            size = min(BLOCK, end - first)
-            for i in range(size):
+            for i in range(BLOCK):
                 desk.counters[i] = 0
             _count(desk, index, rules, query, (first // BLOCK, scan))
-            bonds, block_bounds = index.bonds[first:], of_peptide[first:]
-            for i in range(size):
-                bound = bound_of(rules.bounds, bonds[i] * kind.ions_per_bond, desk.counters[i])
-                block_bounds[i] = min(bound + block_bounds[i], UNBOUNDED)
-    for group in range(padded // GROUP):
+            block = slice(first, min(first + BLOCK, end))
+            _add_bounds(
+                desk, rules.bounds, kind.ions_per_bond, index.bonds[block], of_peptide[block]
+            )
+    for group in range(groups):
         most = np.uint8(0)
-        for bound in of_peptide[group * GROUP : (group + 1) * GROUP]:
-            most = max(most, bound)
+        for i in range(GROUP):
+            most = max(most, of_peptide[unsigned(group * GROUP + i)])
         bounds.of_group[group] = most
+
+
+@inner_kernel
+def _add_bounds(
+    desk: Record, table: Array, ions_per_bond: int, bonds: Array, bounds: Array
+) -> None:
+    counters = desk.counters
+    for i in range(len(bounds)):
+        bound = bound_of(table, bonds[i] * ions_per_bond, counters[i])
+        bounds[i] = min(bound + bounds[i], UNBOUNDED)
 
 
 @inner_kernel
@@ -190,19 +201,39 @@ def _count(desk: Record, index: Index, rules: Rules, query: Query, job: tuple[in
         for stub in range(limits.stub_count if kind.cleaves and kind.shift[0] else 0):
             whole = peak.mass - limits.stubs[stub]
             _look_up(desk, index, block, _SITE_SECTION, (whole, tolerance), match)
+    _count_noted(desk, index.entries)
 
 
 @inlined
 def _look_up(
     desk: Record, index: Index, block: Record, section: int, window: tuple[float, float], match: int
 ) -> None:
+    """Only notes the entries and touches the first: many waits for memory then overlap."""
     mass, tolerance = window
     low, high = _bin(mass - tolerance), min(_bin(mass + tolerance) + 1, block.bins)
-    if low < high:
-        offset = block.first_bin + section * block.bins
-        first = block.first_entry + index.bin_start[offset + low]
-        for peptide in index.entries[first : block.first_entry + index.bin_start[offset + high]]:
-            desk.counters[peptide] = add_match(desk.counters[peptide], match)
+    if low >= high:
+        return
+    offset, noted = (
+        block.first_bin + section * block.bins,
+        desk.look_ups[unsigned(desk.look_up_count)],
+    )
+    first = block.first_entry + index.bin_start[unsigned(offset + low)]
+    noted[0], noted[1] = first, block.first_entry + index.bin_start[unsigned(offset + high)]
+    noted[2], noted[3] = match, index.entries[unsigned(first)]
+    desk.look_up_count += 1
+    if desk.look_up_count == len(desk.look_ups):
+        _count_noted(desk, index.entries)
+
+
+@inner_kernel
+def _count_noted(desk: Record, entries: Array) -> None:
+    counters = desk.counters
+    for noted in desk.look_ups[: desk.look_up_count]:
+        match = noted[2]
+        for i in range(noted[0], noted[1]):
+            peptide = entries[unsigned(i)]
+            counters[peptide] = add_match(counters[peptide], match)
+    desk.look_up_count = 0
 
 
 @inner_kernel

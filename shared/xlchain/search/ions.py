@@ -1,7 +1,7 @@
 """The places that a link can take on a peptide, and the fragment ions that follow from each."""
 
 from xlchain.chemistry.masses import ISOTOPE_STEP, PROTON
-from xlchain.kernels import inlined, inner_kernel
+from xlchain.kernels import inlined, inner_kernel, unsigned
 from xlchain.search.records import (
     FREE,
     INTACT,
@@ -10,6 +10,7 @@ from xlchain.search.records import (
     SIGNATURE,
     STUB,
     UNLINKED,
+    Array,
     Peptides,
     Placement,
     Query,
@@ -25,15 +26,14 @@ _MS3_WINDOW = 0.03
 
 
 @inner_kernel
-def list_places(desk: Record, peptides: Peptides, peptide: int, link: Record, end: int) -> int:
+def list_places(desk: Record, entry: Record, sites: Array, link: Record, end: int) -> int:
     """Fills `desk.places` and returns their number. A loop may have either end first."""
     if link.kind == UNLINKED:
         _note_place(desk, 0, 0, 0, 0)
         return 1
-    entry, count = peptides.entries[peptide], 0
-    before = entry.start - 1
+    before, count = entry.start - 1, 0
     for site in range(entry.first_site, entry.last_site + 1):
-        here = peptides.sites[before + site]
+        here = sites[before + site]
         if link.kind != LOOP:
             if here & link.bits[end]:
                 _note_place(desk, count, end, site, site)
@@ -41,7 +41,7 @@ def list_places(desk: Record, peptides: Peptides, peptide: int, link: Record, en
             continue
         for last in range(site + 1, entry.last_site + 1 if here else 0):
             for first_end in range(1 if link.symmetric else 2):
-                there = peptides.sites[before + last]
+                there = sites[before + last]
                 if here & link.bits[first_end] and there & link.bits[1 - first_end]:
                     _note_place(desk, count, first_end, site, last)
                     count += 1
@@ -114,7 +114,7 @@ def write_ions(
         carried = link.stubs[at.end, stub]
     count, prefix = 0, 0.0
     for bond in range(1, entry.length):
-        prefix += rules.limits.code_mass[peptides.residues[entry.start + bond - 1]]
+        prefix += rules.limits.code_mass[peptides.residues[unsigned(entry.start + bond - 1)]]
         if entry.loop_first <= bond < entry.loop_last:
             continue
         for series in range(series_count):
@@ -149,7 +149,7 @@ def _isolated_stub(scan: Record, link: Record, at: Placement, mass: float) -> in
 
 @inlined
 def _note_ion(desk: Record, row: int, count: int, mass: float, label: tuple[int, ...]) -> int:
-    desk.ion_mass[row, count] = mass
-    desk.ion_bond[row, count], desk.ion_series[row, count] = label[0], label[1]
-    desk.ion_carrier[row, count], desk.ion_stub[row, count] = label[2], label[3]
+    place = unsigned(row), unsigned(count)
+    desk.ion_mass[place], desk.ion_bond[place], desk.ion_series[place] = mass, label[0], label[1]
+    desk.ion_carrier[place], desk.ion_stub[place] = label[2], label[3]
     return count + 1

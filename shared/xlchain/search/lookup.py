@@ -1,8 +1,6 @@
 """Finding peptides by mass and by protein."""
 
-import math
-
-from xlchain.kernels import inlined, inner_kernel
+from xlchain.kernels import inlined, inner_kernel, unsigned
 from xlchain.search.limits import MAX_PRECURSOR_MASS
 from xlchain.search.records import NONE, Peptides
 
@@ -11,9 +9,23 @@ LAST_STEP = (MAX_PRECURSOR_MASS + 1) * STEPS_PER_DALTON
 
 
 @inlined
+def _step(mass: float) -> int:
+    return min(max(int(mass * STEPS_PER_DALTON), 0), LAST_STEP)
+
+
+@inlined
+def peptides_about(peptides: Peptides, mass: float, tolerance: float) -> tuple[int, int]:
+    """Quicker than `peptides_between`, and with a few more peptides on either side."""
+    first_at = peptides.first_at
+    return first_at[unsigned(_step(mass - tolerance))], first_at[
+        unsigned(_step(mass + tolerance) + 1)
+    ]
+
+
+@inlined
 def first_from(peptides: Peptides, mass: float) -> int:
     """The first peptide that weighs this much or more."""
-    step = min(max(math.floor(mass * STEPS_PER_DALTON), 0), LAST_STEP)
+    step = _step(mass)
     low, high = peptides.first_at[step], peptides.first_at[step + 1]
     while low < high:
         middle = (low + high) >> 1

@@ -28,7 +28,7 @@ from xlchain.search.records import (
     Rules,
 )
 
-SHARE_OF_BEST = 0.5
+SHARE_OF_BEST = 0.7
 """A pair below this share of the best score, of a pair or a single peptide, is no candidate."""
 
 

@@ -6,11 +6,13 @@ evidence weighs each by how well its charge suits its mass.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from xlchain.chemistry.masses import AMMONIA, PROTON, WATER
-from xlchain.kernels import inlined, inner_kernel, kernel
+from xlchain.kernels import inlined, inner_kernel, lean_kernel
+from xlchain.search.limits import MAX_PEAKS
 from xlchain.search.records import (
     ANY_CARRIER,
     FREE,
@@ -29,7 +31,7 @@ WINDOW = 100.0
 """The Andromeda score ranks a peak among those in this many daltons around it."""
 MAX_READINGS = 4
 _DEEPEST_RANK = 30
-_MIDDLE_RANK, _RANK_POWER = 4.0, -0.3
+_BY_RANK = (np.maximum(np.arange(_DEEPEST_RANK + 1), 1) / 4) ** -0.3
 _WITH_PATTERN, _CHARGED_WITHOUT_PATTERN = 2.2, 0.45
 _CHARGE_SHARE, _ETD_CHARGE_SHARE = 0.8, 0.5
 """A fragment's usual charge, over its share by mass of the precursor's."""
@@ -39,94 +41,112 @@ _BAND_AT_ZERO, _BAND_PER_DALTON = 0.06, 0.00015
 """Peptide masses crowd into a band of this width in each dalton, where chance matches are likelier."""
 
 
-@kernel
+class _Work(NamedTuple):
+    """Scratch arrays. The first two are by measured peak, and the others by peak that is kept."""
+
+    summed: Array
+    charge: Array
+    place: Array
+    height: Array
+    source: Array
+    rank: Array
+    crowd: Array
+    cursor: Array
+    """By charge: the next kept peak to be read at it."""
+
+
 def prepare(batch: Batch, kinds: Array) -> Array:
     """The readings of all scans; each scan's record is given its range of them."""
-    size = len(batch.mz)
-    readings = MAX_READINGS
-    for kind in kinds:
-        readings = max(readings, kind.scored_charges)
-    peaks = np.empty(size * readings + 1, PEAK)
-    charge, intensity = np.zeros(size, np.int64), batch.intensity.copy()
-    numbers, ranks = np.empty((2, len(peaks))), np.empty((3, len(peaks)), np.int64)
+    readings = max(MAX_READINGS, kinds["scored_charges"].max())
+    peaks, most = np.empty(len(batch.mz) * readings, PEAK), MAX_PEAKS * readings
+    work = _Work(
+        *(batch.intensity.copy(), np.zeros(len(batch.mz), np.int64)),
+        *np.empty((2, most)),
+        *np.empty((4, most), np.int64),
+    )
+    return peaks[: _prepare(batch, kinds, work, peaks)]
+
+
+@lean_kernel
+def _prepare(batch: Batch, kinds: Array, work: _Work, peaks: Array) -> int:
     count = 0
     for precursor in batch.precursors:
-        guesses = batch.guesses[precursor.first_guess : precursor.end_guess]
+        guesses, top = batch.guesses[precursor.first_guess : precursor.end_guess], 1
+        for guess in guesses:
+            top = max(top, guess.charge)
         for scan in batch.scans[precursor.first_scan : precursor.end_scan]:
             kind, raw = kinds[scan.kind], slice(scan.first_raw, scan.end_raw)
-            if kind.resolves_isotopes:
-                tolerance = kind.ppm / 2 + kind.daltons / 2 / batch.mz[scan.end_raw - 1]
-                deisotope(
-                    batch.mz[raw], intensity[raw], tolerance, _top_charge(guesses), charge[raw]
-                )
-            scan.first_peak = count
-            count = _read(
-                batch, scan, kind, guesses, (intensity, charge, numbers, ranks), peaks, count
+            lowest, highest = batch.mz[scan.first_raw], batch.mz[scan.end_raw - 1]
+            scan.lowest_mass, scan.mz_range = (
+                lowest - _RECORDING_MARGIN,
+                max(WINDOW, highest - lowest),
             )
-            scan.end_peak = count
-            _rank(peaks[scan.first_peak : count], kind, numbers, ranks)
-    return peaks[:count]
-
-
-@inlined
-def _top_charge(guesses: Array) -> int:
-    top = 1
-    for guess in guesses:
-        top = max(top, guess.charge)
-    return top
+            if kind.resolves_isotopes:
+                tolerance = (kind.ppm + kind.daltons / highest) / 2
+                deisotope(batch.mz[raw], work.summed[raw], tolerance, top, work.charge[raw])
+            scan.first_peak = count
+            scan.end_peak = count = count + _read(
+                batch, (scan, kind, top), guesses, work, peaks[count:]
+            )
+            _rank(peaks[scan.first_peak : count], kind, work)
+    return count
 
 
 @inner_kernel
 def _read(
-    batch: Batch,
-    scan: Record,
-    kind: Record,
-    guesses: Array,
-    work: tuple[Array, Array, Array, Array],
-    peaks: Array,
-    count: int,
+    batch: Batch, job: tuple[Record, Record, int], guesses: Array, work: _Work, peaks: Array
 ) -> int:
-    """Appends a scan's readings in order of mass, merging those of each charge."""
-    intensity, charge, numbers, ranks = work
-    kept = 0
+    """Writes a scan's readings in order of mass, by merging those at each charge."""
+    scan, kind, top = job
+    kept = count = 0
     for i in range(scan.first_raw, scan.end_raw):
-        if charge[i] != ISOTOPE:
-            numbers[0, kept], numbers[1, kept], ranks[1, kept] = batch.mz[i], intensity[i], i
+        if work.charge[i] != ISOTOPE:
+            work.place[kept], work.height[kept], work.source[kept] = batch.mz[i], work.summed[i], i
             kept += 1
-    rank_locally(numbers[0, :kept], numbers[1, :kept], WINDOW / 2, ranks[0], ranks[2])
-    top, heaviest = _top_charge(guesses), 0.0
+    rank_locally(work.place[:kept], work.height, WINDOW / 2, work.rank, work.crowd)
+    heaviest, most_tried = 0.0, max(1, min(top - 1, max(MAX_READINGS, kind.scored_charges)))
     for guess in guesses:
         heaviest = max(heaviest, guess.mass)
-    first, covered = count, 0.0
     for z in range(1, top + 1):
-        is_tried = z == 1 or z <= min(top - 1, max(MAX_READINGS, kind.scored_charges))
-        for j in range(kept):
-            i, mz = ranks[1, j], numbers[0, j]
-            mass = (mz - PROTON) * z
-            tolerance = z * (kind.daltons + kind.ppm * mz)
-            is_read = charge[i] == z or (charge[i] == 0 and is_tried)
-            if not is_read or ranks[0, j] > _DEEPEST_RANK or not 0 < mass < heaviest + WATER:
-                continue
-            carriers = _carriers(batch.label_hint[i], z)
-            if not carriers or (not kind.is_ms3 and _is_precursor(mass, tolerance, guesses)):
-                continue
-            peak = peaks[count]
-            peak.mass, peak.tolerance, peak.intensity = mass, tolerance, intensity[i]
-            peak.origin, peak.charge, peak.carriers = i, z, carriers
-            peak.has_isotopes = charge[i] == z
-            peak.rank = 0 if charge[i] == z or z <= kind.scored_charges else UNSCORED
-            peak.spread = z * math.hypot(kind.spread_daltons, kind.spread_ppm * mz)
-            peak.local_rank = ranks[0, j]
-            peak.weight = _weight(peak, kind, ranks[2, j], top * mass / heaviest)
-            count += 1
-            if charge[i] == z or z == 1:
-                scan.total_intensity += intensity[i]
-                covered += 2 * tolerance / z
-    scan.mz_range = max(WINDOW, batch.mz[scan.end_raw - 1] - batch.mz[scan.first_raw])
-    scan.lowest_mass = batch.mz[scan.first_raw] - _RECORDING_MARGIN
-    scan.covered_share = min(1.0, covered / scan.mz_range)
-    _sort_by_mass(peaks[first : count + 1])
-    return count
+        work.cursor[z] = _next_reading(work, 0, kept, z, most_tried)
+    scan.total_intensity = covered = 0.0
+    while True:
+        z, mass = 0, heaviest + WATER
+        for tried in range(1, top + 1):
+            if (
+                work.cursor[tried] < kept
+                and (work.place[work.cursor[tried]] - PROTON) * tried < mass
+            ):
+                z, mass = tried, (work.place[work.cursor[tried]] - PROTON) * tried
+        if not z:
+            scan.covered_share = min(1.0, covered / scan.mz_range)
+            return count
+        j, peak = work.cursor[z], peaks[count]
+        work.cursor[z] = _next_reading(work, j + 1, kept, z, most_tried)
+        peak.mass, peak.charge, peak.origin = mass, z, work.source[j]
+        peak.tolerance = z * (kind.daltons + kind.ppm * work.place[j])
+        peak.carriers = _carriers(batch.label_hint[peak.origin], z)
+        if mass <= 0 or not peak.carriers or (not kind.is_ms3 and _is_precursor(peak, guesses)):
+            continue
+        peak.intensity, peak.local_rank = work.height[j], work.rank[j]
+        peak.has_isotopes = work.charge[peak.origin] == z
+        peak.rank = 0 if peak.has_isotopes or z <= kind.scored_charges else UNSCORED
+        peak.spread = z * (kind.spread_daltons + kind.spread_ppm * work.place[j])
+        peak.weight = _weight(peak, kind, work.crowd[j], top * mass / heaviest)
+        count += 1
+        if peak.has_isotopes or z == 1:
+            scan.total_intensity += peak.intensity
+            covered += 2 * peak.tolerance / z
+
+
+@inlined
+def _next_reading(work: _Work, j: int, kept: int, z: int, most_tried: int) -> int:
+    while j < kept:
+        charge = work.charge[work.source[j]]
+        if (charge == z or (charge == 0 and z <= most_tried)) and work.rank[j] <= _DEEPEST_RANK:
+            break
+        j += 1
+    return j
 
 
 @inlined
@@ -138,12 +158,12 @@ def _carriers(hint: int, z: int) -> int:
 
 
 @inlined
-def _is_precursor(mass: float, tolerance: float, guesses: Array) -> bool:
+def _is_precursor(peak: Record, guesses: Array) -> bool:
     """What is left of the precursor says nothing about its sequence."""
     found = False
     for guess in guesses:
         for loss in (0.0, WATER, AMMONIA):
-            found |= abs(guess.mass - loss - mass) <= tolerance
+            found |= abs(guess.mass - loss - peak.mass) <= peak.tolerance
     return found
 
 
@@ -161,36 +181,21 @@ def _weight(peak: Record, kind: Record, crowd: int, even_charge: float) -> float
         weight *= _CHARGED_WITHOUT_PATTERN
     band = min(1.0, _BAND_AT_ZERO + _BAND_PER_DALTON * peak.mass + 2 * peak.spread)
     spacing = WINDOW / (min(crowd, _DEEPEST_RANK) + 1)
-    return weight * (peak.local_rank / _MIDDLE_RANK) ** _RANK_POWER * spacing * band
+    return weight * _BY_RANK[peak.local_rank] * spacing * band
 
 
 @inner_kernel
-def _sort_by_mass(peaks: Array) -> None:
-    """Shell sort, which needs no memory but the array's last item, a spare."""
-    count, gap = len(peaks) - 1, 1
-    while gap < count // 3:
-        gap = 3 * gap + 1
-    while gap:
-        for i in range(gap, count):
-            if peaks[i - gap].mass > peaks[i].mass:
-                peaks[count] = peaks[i]
-                j = i
-                while j >= gap and peaks[j - gap].mass > peaks[count].mass:
-                    peaks[j] = peaks[j - gap]
-                    j -= gap
-                peaks[j] = peaks[count]
-        gap //= 3
-
-
-@inner_kernel
-def _rank(peaks: Array, kind: Record, numbers: Array, ranks: Array) -> None:
+def _rank(peaks: Array, kind: Record, work: _Work) -> None:
     """Gives the readings that the Andromeda score uses their rank among each other."""
     scored = 0
-    for i in range(len(peaks)):
-        if peaks[i].rank != UNSCORED:
-            numbers[0, scored], numbers[1, scored] = peaks[i].mass, peaks[i].intensity
-            ranks[1, scored] = i
+    for i, peak in enumerate(peaks):
+        if peak.rank != UNSCORED:
+            work.place[scored], work.height[scored], work.source[scored] = (
+                peak.mass,
+                peak.intensity,
+                i,
+            )
             scored += 1
-    rank_locally(numbers[0, :scored], numbers[1, :scored], WINDOW / 2, ranks[0], ranks[2])
+    rank_locally(work.place[:scored], work.height, WINDOW / 2, work.rank, work.crowd)
     for j in range(scored):
-        peaks[ranks[1, j]].rank = ranks[0, j] if ranks[0, j] <= kind.max_rank else UNSCORED
+        peaks[work.source[j]].rank = work.rank[j] if work.rank[j] <= kind.max_rank else UNSCORED

@@ -28,11 +28,14 @@ from xlchain.search.records import (
     UNLINKED,
     Batch,
 )
+from xlchain.search.settings import SearchSettings
 
 COLUMNS = tuple(SEARCH_COLUMNS)
 _EMPTY_ROW = dict.fromkeys(COLUMNS, "")
 _SINGLE_PRODUCTS = {UNLINKED: "linear", MONO: "monolink", LOOP: "looplink"}
 _LAST_MATURE_START = 2
+_SAME_FEATURE_DALTONS = 3.5
+"""A match an isotope or three from its feature still has that feature's intensity."""
 _Match: Any = NamedTuple("_Match", [(name, Any) for name in MATCH.names or ()])  # type: ignore[misc]
 _Side: Any = NamedTuple("_Side", [(name, Any) for name in SIDE.names or ()])  # type: ignore[misc]
 
@@ -52,14 +55,11 @@ class _Text(NamedTuple):
 
 class RowWriter:
     def __init__(
-        self, database: Database, links: Sequence[LinkOption], run: str, cleaves: bool
+        self, database: Database, links: Sequence[LinkOption], run: str, settings: SearchSettings
     ) -> None:
-        self._database, self._links, self._run, self._cleaves = (
-            database,
-            links,
-            encode(run),
-            cleaves,
-        )
+        self._database, self._links, self._run = database, links, encode(run)
+        self._cleaves = settings.cleavage is not None
+        self._scores_are_odds = settings.scores.ranking == "evidence"
         self._text = functools.lru_cache(maxsize=1 << 12)(self._read_text)
         ends = [end for each in database.linkers for end in (each.sites_a, each.sites_b)]
         self._side_chains = {site for end in ends for site in end}
@@ -102,6 +102,8 @@ class RowWriter:
             "etd_matches": str(match.etd_matches),
             "ms3_matches": str(match.ms3_matches),
         }
+        if self._scores_are_odds:
+            cells["log_odds"] = cells["score"]
         feature, mobility = origin.feature, origin.mobility
         if (
             feature
@@ -197,10 +199,6 @@ class RowWriter:
             "true" if truth(cells["decoy"].encode()) else "false",
             *(int(entry["missed_cleavages"]), int(entry["modifications"])),
         )
-
-
-_SAME_FEATURE_DALTONS = 3.5
-"""A match an isotope or three from its feature still has that feature's intensity."""
 
 
 def _number(value: float | None, form: str) -> str:

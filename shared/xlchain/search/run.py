@@ -80,7 +80,7 @@ def search_run(
         metadata = metadata.plus("run", _run_record(run, spool, settings, calibration))
         if how.shard:
             metadata = metadata.plus("shard", {"run": run.name} | vars(how.shard))
-        writer = RowWriter(engine.database, engine.links, run.name, bool(settings.cleavage))
+        writer = RowWriter(engine.database, engine.links, run.name, settings)
         products: Counter[str] = Counter()
 
         def lines() -> Iterator[str]:

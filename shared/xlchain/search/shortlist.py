@@ -49,6 +49,8 @@ from xlchain.search.signatures import search_signatures
 
 _SINGLES_KEPT, _SELF_PAIRS_KEPT, _NONCOVALENT_KEPT = 5, 5, 2
 _NONCOVALENT_SEEDS = 3
+_SHARE_FOR_LOOK_ALIKES = 0.4
+"""Of the best score."""
 
 
 @lean_kernel
@@ -81,7 +83,7 @@ def shortlist(
 @inlined
 def _lowest_of_interest(limits: Record, lists: Array) -> float:
     best = max(lists[PAIRS, 0].andromeda, lists[SINGLES, 0].andromeda)
-    return max(SHARE_OF_BEST * best, limits.min_pair_score)
+    return max(_SHARE_FOR_LOOK_ALIKES * best, limits.min_pair_score)
 
 
 @inlined
@@ -133,8 +135,6 @@ def _seed_from_best_pair(lists: Array) -> None:
 def _self_pairs(desk: Record, peptides: Peptides, rules: Rules, query: Query, lists: Array) -> None:
     """Peptides linked to themselves, and the seeds with other peptides of their proteins."""
     listed, needed = lists[SELF_PAIRS, :_SELF_PAIRS_KEPT], _lowest_of_interest(rules.limits, lists)
-    if lists[PAIRS, -1].first == NONE:
-        return  # the list of pairs had room for all
     for number, link in enumerate(rules.links):
         for guess in range(len(query.guesses) if is_tried(link, query, CROSS) else 0):
             how = Pairing(number, guess, BY_INDEX)

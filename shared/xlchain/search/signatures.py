@@ -11,6 +11,8 @@ a doublet, give a peptide's mass, and the precursor then gives its partner's:
 The first three are MaxLynx's (Yılmaz et al., Anal. Chem. 2022).
 """
 
+import math
+
 from xlchain.chemistry.masses import AMMONIA
 from xlchain.kernels import inlined, inner_kernel
 from xlchain.search.bounds import as_score, peptide_bound
@@ -24,6 +26,7 @@ from xlchain.search.records import (
     MAX_RANK,
     NONE,
     PAIRS,
+    RELAXED,
     SIGNATURE,
     STRICT,
     TOP_INTENSITY,
@@ -47,100 +50,95 @@ def search_signatures(
         if limits.ordered and strategy != BY_MS3 and lists[PAIRS, 0].first != NONE:
             continue
         for number, link in enumerate(rules.links):
-            for end in range(1 if link.symmetric else 2):
-                if not (is_tried(link, query, CROSS) and link.stub_count[end]):
-                    continue
-                for guess in range(len(query.guesses)):
-                    how = Pairing(number, guess, strategy)
-                    for i in range(_list_masses(desk, rules, query, how, end)):
-                        window = (desk.masses[i, 0], desk.masses[i, 1])
-                        _try_mass(desk, peptides, rules, query, (window, how), bounds, lists)
+            if not (is_tried(link, query, CROSS) and link.stub_count[0]):
+                continue
+            ends = 1 if link.symmetric else 2
+            for end in range(ends):
+                _list_masses(desk, rules, query, (strategy, number, end))
+            for end in range(ends):
+                for i in range(desk.mass_count[end]):
+                    window = desk.masses[end, i, 0], desk.masses[end, i, 1]
+                    for guess in range(len(query.guesses)):
+                        how = Pairing(number, guess, strategy)
+                        if _suits(desk, rules, query, (window, how), ends - 1 - end):
+                            _try_mass(desk, peptides, rules, query, (window, how), bounds, lists)
+
+
+@inlined
+def _suits(
+    desk: Record,
+    rules: Rules,
+    query: Query,
+    job: tuple[tuple[float, float], Pairing],
+    other_end: int,
+) -> bool:
+    """Whether both peptides are heavy enough, and the partner's doublet is as the strategy needs."""
+    (mass, tolerance), how = job
+    guess = query.guesses[how.guess]
+    rest = guess.mass - rules.links[how.link].mass - mass
+    if min(mass, rest) < rules.limits.min_signature_mass:
+        return False
+    if how.strategy not in (STRICT, RELAXED):
+        return True
+    has_doublet, window = False, tolerance + precursor_window(rules.limits, guess)
+    for i in range(desk.mass_count[other_end] if abs(rest - mass) > 2 * window else 0):
+        has_doublet |= (
+            abs(desk.masses[other_end, i, 0] - rest) <= window + desk.masses[other_end, i, 1]
+        )
+    return has_doublet == (how.strategy == STRICT)
 
 
 @inner_kernel
-def _list_masses(desk: Record, rules: Rules, query: Query, how: Pairing, end: int) -> int:
-    """Fills `desk.masses` with the peptide masses and tolerances that one strategy finds."""
-    link, count = rules.links[how.link], 0
+def _list_masses(desk: Record, rules: Rules, query: Query, job: tuple[int, int, int]) -> None:
+    """Fills `desk.masses` with the peptide masses that a strategy finds for one end of a link."""
+    strategy, link, end = job[0], rules.links[job[1]], job[2]
+    desk.mass_count[end] = 0
     for s, scan in enumerate(query.scans):
-        kind = rules.kinds[scan.kind]
-        if how.strategy == BY_MS3:
+        kind, peaks = rules.kinds[scan.kind], query.peaks[scan.first_peak : scan.end_peak]
+        if strategy == BY_MS3:
             low, high = ms3_charges(scan)
             for charge in range(low, high if kind.is_ms3 else low):
                 for isotope in range(MS3_ISOTOPES):
                     mass, tolerance = ms3_mass(scan, charge, isotope)
-                    count = _note_as_any_stub(desk, link, end, (mass, tolerance), count)
-        elif kind.cleaves and how.strategy == TOP_INTENSITY:
-            count = _top_intensity(desk, rules, query, (s, how.link, end), count)
-        elif kind.cleaves:
-            count = _doublets(desk, rules, query, (s, how, end), count)
-    return count
-
-
-@inlined
-def _note(desk: Record, mass: float, tolerance: float, count: int) -> int:
-    if count == len(desk.masses):
-        return count
-    desk.masses[count, 0], desk.masses[count, 1] = mass, tolerance
-    return count + 1
-
-
-@inlined
-def _note_as_any_stub(
-    desk: Record, link: Record, end: int, window: tuple[float, float], count: int
-) -> int:
-    for stub in range(link.stub_count[end]):
-        count = _note(desk, window[0] - link.stubs[end, stub], window[1], count)
-    return count
+                    _note_as_any_stub(desk, link, end, mass, tolerance)
+        elif kind.cleaves and strategy == TOP_INTENSITY:
+            _top_intensity(desk, rules.limits, peaks, link, end)
+        elif kind.cleaves and (strategy == STRICT or link.stub_count[end] > 1):
+            for peak in peaks:
+                if _opens_doublet(desk, query, s, peak, link, end):
+                    _note(desk, end, peak.mass - link.stubs[end, 0], peak.tolerance)
 
 
 @inner_kernel
-def _top_intensity(
-    desk: Record, rules: Rules, query: Query, job: tuple[int, int, int], count: int
-) -> int:
-    scan, link, end = query.scans[job[0]], rules.links[job[1]], job[2]
-    lightest = rules.limits.min_signature_mass + link.stubs[end, 0]
-    peaks, below = query.peaks[scan.first_peak : scan.end_peak], scan.total_intensity + 1
-    for _ in range(rules.limits.top_peaks):
+def _note(desk: Record, end: int, mass: float, tolerance: float) -> None:
+    count = desk.mass_count[end]
+    if count < desk.masses.shape[1]:
+        desk.masses[end, count, 0], desk.masses[end, count, 1] = mass, tolerance
+        desk.mass_count[end] += 1
+
+
+@inner_kernel
+def _note_as_any_stub(desk: Record, link: Record, end: int, mass: float, tolerance: float) -> None:
+    for stub in range(link.stub_count[end]):
+        _note(desk, end, mass - link.stubs[end, stub], tolerance)
+
+
+@inner_kernel
+def _top_intensity(desk: Record, limits: Record, peaks: Array, link: Record, end: int) -> None:
+    lightest, below = limits.min_signature_mass + link.stubs[end, 0], math.inf
+    for _ in range(limits.top_peaks):
         most = 0.0
         for peak in peaks:
             if most < peak.intensity < below and peak.mass >= lightest and peak.rank <= MAX_RANK:
                 most = peak.intensity
-        for peak in peaks:  # all readings of that peak
-            if peak.intensity == most and peak.mass >= lightest:
-                for loss in (0.0, AMMONIA):
-                    window = (peak.mass + loss, peak.tolerance)
-                    count = _note_as_any_stub(desk, link, end, window, count)
+        for peak in peaks:
+            if peak.intensity == most and peak.mass >= lightest and peak.rank <= MAX_RANK:
+                _note_as_any_stub(desk, link, end, peak.mass, peak.tolerance)
+                _note_as_any_stub(desk, link, end, peak.mass + AMMONIA, peak.tolerance)
         below = most
-    return count
 
 
-@inner_kernel
-def _doublets(
-    desk: Record, rules: Rules, query: Query, job: tuple[int, Pairing, int], count: int
-) -> int:
-    s, how, end = job
-    scan, link, guess = query.scans[s], rules.links[how.link], query.guesses[how.guess]
-    extra = precursor_window(rules.limits, guess)
-    if how.strategy != STRICT and link.stub_count[end] == 1:
-        return count
-    for peak in query.peaks[scan.first_peak : scan.end_peak]:
-        mass = peak.mass - link.stubs[end, 0]
-        if mass < rules.limits.min_signature_mass or not _opens_doublet(
-            desk, query, s, peak, link, end
-        ):
-            continue
-        rest, is_strict = guess.mass - link.mass - mass, False
-        wanted = rest + link.stubs[1 - end, 0]
-        for other in query.peaks[scan.first_peak : scan.end_peak]:
-            if abs(other.mass - wanted) <= other.tolerance + peak.tolerance + extra:
-                is_other = other.origin != peak.origin and abs(rest - mass) > 2 * peak.tolerance
-                is_strict |= is_other and _opens_doublet(desk, query, s, other, link, 1 - end)
-        if is_strict == (how.strategy == STRICT):
-            count = _note(desk, mass, peak.tolerance, count)
-    return count
-
-
-@inner_kernel
+@inlined
 def _opens_doublet(
     desk: Record, query: Query, s: int, peak: Record, link: Record, end: int
 ) -> bool:
@@ -168,8 +166,6 @@ def _try_mass(
     (mass, tolerance), how = job
     limits, guess = rules.limits, query.guesses[how.guess]
     rest = guess.mass - rules.links[how.link].mass - mass
-    if min(mass, rest) < limits.min_signature_mass:
-        return
     first, end = peptides_between(peptides, mass, tolerance)
     low, high = peptides_between(peptides, rest, tolerance + precursor_window(limits, guess))
     best_partner = 0

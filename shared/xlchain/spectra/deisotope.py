@@ -5,7 +5,7 @@ from typing import Any
 from numpy.typing import NDArray
 
 from xlchain.chemistry.masses import ISOTOPE_STEP
-from xlchain.kernels import inlined, inner_kernel
+from xlchain.kernels import inlined, inner_kernel, unsigned
 
 ISOTOPE = -1
 """In place of a charge: the peak is a later isotope of another."""
@@ -81,7 +81,7 @@ def rank_locally(
             high += 1
         above = 0
         for j in range(low, i):
-            above += intensity[j] >= intensity[i]
+            above += intensity[unsigned(j)] >= intensity[i]
         for j in range(i + 1, high):
-            above += intensity[j] > intensity[i]
+            above += intensity[unsigned(j)] > intensity[i]
         rank[i], crowd[i] = above + 1, high - low
