@@ -1,0 +1,81 @@
+"""The last commit, installed outside the checkout, does its main job."""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import pytest
+
+from tests.conftest import ROOT
+from tests.tools.results import rows_of
+from xlchain_tools.arguments import TOOL_MODULES
+
+pytestmark = pytest.mark.install
+NOBODY = 65534
+JOB = ["dss_1.mzML", "--fasta", "proteins.fasta", "--linker", "DSS", "--structure", "structure.pdb"]
+
+
+def call(*command, **details):
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    details = {"env": environment} | details
+    done = subprocess.run(command, capture_output=True, text=True, check=False, **details)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done
+
+
+@pytest.fixture
+def place(test_data):
+    """Unlike pytest's own folders, one that another user can enter."""
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        folder.chmod(0o755)
+        shutil.copytree(test_data, folder / "job")
+        (folder / "job").chmod(0o777)
+        call("git", "clone", ROOT, folder / "source")
+        yield folder
+
+
+def install(place, requirement):
+    """Also checks what was installed, and removes the source."""
+    prefix = place / "venv"
+    call(sys.executable, "-m", "venv", prefix)
+    call(prefix / "bin/python", "-m", "pip", "install", requirement)
+    (record,) = prefix.glob("lib/*/site-packages/xlchain-*.dist-info/RECORD")
+    installed = {line.partition(",")[0] for line in record.read_text().splitlines()}
+    tops = {name.partition("/")[0] for name in installed}
+    assert tops == {"..", record.parent.name, "xlchain", "xlchain_tools"}
+    tracked = call("git", "ls-files", "shared", "tools/xlchain_tools", cwd=place / "source")
+    assert {name.partition("/")[2] for name in tracked.stdout.splitlines()} <= installed
+    for tool in TOOL_MODULES:
+        assert (prefix / "bin" / tool).is_file()
+        assert "write\\-ctd" in (prefix / f"share/man/man1/{tool}.1").read_text("utf-8")
+    shutil.rmtree(place / "source")
+    return prefix
+
+
+def run_job(place, output, **details):
+    done = call(place / "venv/bin/XLPipeline", *JOB, "-o", output, cwd=place / "job", **details)
+    assert len(rows_of(place / "job" / output / "residue-pairs.tsv")) >= 20
+    assert (place / "job" / output / "report.html").stat().st_size
+    return done.stderr
+
+
+def test_wheel_runs_read_only_and_without_a_home(place):
+    call(sys.executable, "-m", "build", "--outdir", place, place / "source")  # by way of an sdist
+    prefix = install(place, next(place.glob("*.whl")))
+    call("chmod", "-R", "a+rX,a-w", prefix)
+    node = {"env": {"HOME": "/nonexistent", "TMPDIR": str(place / "job")}}
+    if os.geteuid() == 0:  # root may write anywhere
+        node |= {"user": NOBODY, "group": NOBODY, "extra_groups": []}
+    assert "compiling" in run_job(place, "first", **node)
+    assert list((place / "job").glob("xlchain-cache-*/**/*.nbc"))
+    assert "compiling" not in run_job(place, "second", **node)
+
+
+def test_git_url_runs_with_a_cache_of_ones_choice(place):
+    install(place, f"git+{(place / 'source').as_uri()}")
+    run_job(place, "results", env={"XLCHAIN_CACHE": str(place / "cache")})
+    assert list((place / "cache").glob("xlchain/**/*.nbc"))
