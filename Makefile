@@ -40,5 +40,34 @@ lint: $(VENV)/.has-lint
 	"$(BIN)/ruff" format --check .
 	"$(BIN)/mypy"
 
+# Galaxy and planemo each need their own environment, and uv to resolve it in good time.
+GALAXY_ENVS ?= $(VENV)-galaxy
+GALAXY_PACKAGE_galaxy := galaxy==26.1.1
+GALAXY_PACKAGE_planemo := planemo==0.75.47
+PLANEMO := "$(GALAXY_ENVS)/planemo/bin/planemo" --directory "$(GALAXY_ENVS)/planemo/workspace"
+
+.PHONY: galaxy-options galaxy-lint galaxy-test
+
+$(GALAXY_ENVS)/uv/bin/uv:
+	$(PYTHON) -m venv "$(GALAXY_ENVS)/uv"
+	"$(GALAXY_ENVS)/uv/bin/python" -m pip install --quiet uv
+
+$(GALAXY_ENVS)/%/.installed: | $(GALAXY_ENVS)/uv/bin/uv
+	$(PYTHON) -m venv --without-pip "$(@D)"
+	"$(GALAXY_ENVS)/uv/bin/uv" pip install --quiet --python "$(@D)/bin/python" $(GALAXY_PACKAGE_$*)
+	touch $@
+
+galaxy-options: $(VENV)/.has-tools
+	"$(BIN)/python" galaxy/dev/write_options.py
+
+galaxy-lint: $(GALAXY_ENVS)/planemo/.installed
+	$(PLANEMO) lint --report_level warn --fail_level warn galaxy
+	$(PLANEMO) workflow_lint --report_level warn --fail_level warn galaxy/workflows
+
+galaxy-test: export XLCHAIN_CACHE ?= $(abspath $(GALAXY_ENVS))/kernels
+galaxy-test: $(VENV)/.has-tools $(GALAXY_ENVS)/galaxy/.installed $(GALAXY_ENVS)/planemo/.installed
+	galaxy/dev/make_test_data
+	"$(GALAXY_ENVS)/galaxy/bin/python" galaxy/dev/run_tests.py "$(GALAXY_ENVS)" "$(BIN)"
+
 clean:
-	rm -rf "$(VENV)" build dist man demo-results *.egg-info
+	rm -rf "$(VENV)" "$(GALAXY_ENVS)" build dist man demo-results *.egg-info

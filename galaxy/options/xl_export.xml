@@ -1,0 +1,53 @@
+<macros>
+    <!-- Written by `make galaxy-options`; edit dev/forms.toml. -->
+    <token name="@OPTIONS@"><![CDATA[
+        --format='$format'
+        $all
+        #if $product
+            #for $choice in $product
+                --product='$choice'
+            #end for
+        #end if
+        --max-spectra='$report.max_spectra'
+        --max-peaks='$report.max_peaks'
+        #if str($report.annotation_tolerance) not in ('', 'None')
+            --annotation-tolerance='$report.annotation_tolerance'
+        #end if
+    ]]></token>
+    <xml name="common_options">
+        <param argument="--format" type="select" label="What to write">
+            <option value="csms" selected="true">Table of spectrum matches (CSMs)</option>
+            <option value="peptide-pairs">Table of peptide pairs</option>
+            <option value="residue-pairs">Table of residue pairs</option>
+            <option value="protein-pairs">Table of protein pairs</option>
+            <option value="monolinks">Table of mono-links</option>
+            <option value="mzid">mzIdentML 1.3, for PRIDE</option>
+            <option value="mzid-1.2">mzIdentML 1.2</option>
+            <option value="pepxml">pepXML</option>
+            <option value="xiview">CSV for xiVIEW</option>
+            <option value="xifdr">CSV for xiFDR</option>
+            <option value="maxlynx">MaxLynx table</option>
+            <option value="xquest">xQuest XML</option>
+            <option value="pymol">PyMOL script</option>
+            <option value="chimerax">ChimeraX script</option>
+            <option value="html">HTML report</option>
+        </param>
+        <param argument="--all" type="boolean" truevalue="--all" falsevalue="--no-all" checked="false" label="Include decoys and rejected matches" help="mzIdentML and xiFDR files always hold them."/>
+        <param argument="--product" type="select" multiple="true" optional="true" label="Write only these products" help="If left empty: cross-links for pairs, xiview and scripts, else all that the format holds.">
+            <option value="crosslink">Cross-links</option>
+            <option value="noncovalent">Non-covalent pairs</option>
+            <option value="looplink">Loop links</option>
+            <option value="monolink">Mono-links</option>
+            <option value="linear">Linear peptides</option>
+        </param>
+    </xml>
+    <xml name="option_sections">
+        <section name="report" title="Spectra in the HTML report">
+            <param argument="--max-spectra" type="integer" min="0" value="2000" label="Most matches whose spectra are shown" help="Each link's best match comes first."/>
+            <param argument="--max-peaks" type="integer" min="0" value="300" label="Most unmatched peaks in a spectrum"/>
+            <param argument="--annotation-tolerance" type="text" optional="true" label="Fragment tolerance for labelling peaks" help="With its unit. If left empty: the search's; else 0.5Da for an ion trap and 20ppm for the rest.">
+                <expand macro="tolerance_validator"/>
+            </param>
+        </section>
+    </xml>
+</macros>

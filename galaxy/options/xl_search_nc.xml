@@ -1,0 +1,132 @@
+<macros>
+    <!-- Written by `make galaxy-options`; edit dev/forms.toml. -->
+    <token name="@OPTIONS@"><![CDATA[
+        --precursor-tolerance='$precursor_tolerance'
+        #if str($fragment_tolerance) not in ('', 'None')
+            --fragment-tolerance='$fragment_tolerance'
+        #end if
+        --min-charge='$precursors.min_charge'
+        --max-charge='$precursors.max_charge'
+        #if $precursors.isotope_errors
+            #for $choice in $precursors.isotope_errors
+                --isotope-errors='$choice'
+            #end for
+        #end if
+        $precursors.override_charge
+        $precursors.check_charge
+        $precursors.recalibrate
+        $precursors.etd
+        #if str($precursors.shard) not in ('', 'None')
+            --shard='$precursors.shard'
+        #end if
+        $products.within_proteins
+        $products.noncovalent
+        $products.looplinks
+        --max-monolinks='$products.max_monolinks'
+        --max-loop-monolinks='$products.max_loop_monolinks'
+        --max-pair-monolinks='$products.max_pair_monolinks'
+        --max-pair-looplinks='$products.max_pair_looplinks'
+        --ranking='$scoring.ranking'
+        --candidates='$scoring.candidates'
+        --ions=none
+        #if $scoring.ions
+            #for $choice in $scoring.ions
+                --ions='$choice'
+            #end for
+        #end if
+        --etd-ions=none
+        #if $scoring.etd_ions
+            #for $choice in $scoring.etd_ions
+                --etd-ions='$choice'
+            #end for
+        #end if
+        #if $scoring.losses
+            #for $choice in $scoring.losses
+                --losses='$choice'
+            #end for
+        #end if
+        #if str($scoring.fragment_charges) not in ('', 'None')
+            --fragment-charges='$scoring.fragment_charges'
+        #end if
+        --min-matches='$scoring.min_matches'
+        --min-partial-score='$scoring.min_partial_score'
+        --min-pair-length='$scoring.min_pair_length'
+        --min-crosslink-score='$scoring.min_crosslink_score'
+        --min-single-score='$scoring.min_single_score'
+    ]]></token>
+    <xml name="common_options">
+        <param argument="--precursor-tolerance" type="text" value="10ppm" label="Precursor tolerance" help="With its unit. It applies after recalibration.">
+            <expand macro="tolerance_validator"/>
+        </param>
+        <param argument="--fragment-tolerance" type="text" optional="true" label="Fragment tolerance" help="With its unit. If left empty: 20ppm; 30ppm where the file names a TOF, and 0.5Da where it names an ion trap.">
+            <expand macro="tolerance_validator"/>
+        </param>
+    </xml>
+    <xml name="option_sections">
+        <section name="precursors" title="Precursors and spectra">
+            <param argument="--min-charge" type="integer" min="1" max="12" value="2" label="Lowest precursor charge"/>
+            <param argument="--max-charge" type="integer" min="1" max="12" value="8" label="Highest precursor charge"/>
+            <param argument="--isotope-errors" type="select" multiple="true" optional="true" label="Isotope errors" help="The instrument often takes a later isotope peak of a heavy ion for the first. If left empty: 0,1,2; also 3 above 3.9 kDa and 4 above 5.2 kDa.">
+                <option value="-2">-2</option>
+                <option value="-1">-1</option>
+                <option value="0">0</option>
+                <option value="1">1</option>
+                <option value="2">2</option>
+                <option value="3">3</option>
+                <option value="4">4</option>
+                <option value="5">5</option>
+                <option value="6">6</option>
+            </param>
+            <param argument="--override-charge" type="boolean" truevalue="--override-charge" falsevalue="--no-override-charge" checked="false" label="Try every charge, whatever the file says"/>
+            <param argument="--check-charge" type="boolean" truevalue="--check-charge" falsevalue="--no-check-charge" checked="true" label="Try higher charges where fragments outweigh the stated precursor"/>
+            <param argument="--recalibrate" type="boolean" truevalue="--recalibrate" falsevalue="--no-recalibrate" checked="true" label="Recalibrate masses" help="A quick first search measures the instrument's error."/>
+            <param argument="--etd" type="boolean" truevalue="--etd" falsevalue="--no-etd" checked="true" label="Use ETD and EThcD spectra"/>
+            <param argument="--shard" type="text" optional="true" label="Search only a part of the run" help="2/5 is the second of five parts. XLFDR then needs all five tables.">
+                <expand macro="shard_validator"/>
+            </param>
+        </section>
+        <section name="products" title="Reaction products">
+            <param argument="--within-proteins" type="boolean" truevalue="--within-proteins" falsevalue="--no-within-proteins" checked="false" label="Pair only peptides of the same protein"/>
+            <param argument="--noncovalent" type="boolean" truevalue="--noncovalent" falsevalue="--no-noncovalent" checked="true" label="Consider peptides that only stick together" help="Such pairs can otherwise pass for cross-links."/>
+            <param argument="--looplinks" type="boolean" truevalue="--looplinks" falsevalue="--no-looplinks" checked="true" label="Search loop links" help="Both ends of the linker sit on one peptide."/>
+            <param argument="--max-monolinks" type="integer" min="0" max="4" value="1" label="Most mono-links on a single peptide" help="A mono-link, or dead end, is a linker with only one end on a protein."/>
+            <param argument="--max-loop-monolinks" type="integer" min="0" max="3" value="0" label="Most mono-links on a loop-linked peptide"/>
+            <param argument="--max-pair-monolinks" type="integer" min="0" max="3" value="0" label="Most mono-links on a cross-linked pair"/>
+            <param argument="--max-pair-looplinks" type="integer" min="0" max="2" value="0" label="Most loop links on a cross-linked pair"/>
+        </section>
+        <section name="scoring" title="Scores and filters">
+            <param argument="--ranking" type="select" label="Score that picks the best match">
+                <option value="evidence" selected="true">Evidence (log odds)</option>
+                <option value="andromeda">Andromeda, as in MaxLynx</option>
+                <option value="match-odds">Match-odds, as in OpenPepXL</option>
+            </param>
+            <param argument="--candidates" type="integer" min="1" max="200" value="12" label="Pairs to rank for each spectrum"/>
+            <param argument="--ions" type="select" multiple="true" optional="true" label="Ion series of CID and HCD spectra">
+                <option value="a">a</option>
+                <option value="b" selected="true">b</option>
+                <option value="c">c</option>
+                <option value="x">x</option>
+                <option value="y" selected="true">y</option>
+                <option value="z">z</option>
+            </param>
+            <param argument="--etd-ions" type="select" multiple="true" optional="true" label="Ion series of ETD spectra" help="EThcD spectra get both sets.">
+                <option value="a">a</option>
+                <option value="b">b</option>
+                <option value="c" selected="true">c</option>
+                <option value="x">x</option>
+                <option value="y">y</option>
+                <option value="z" selected="true">z</option>
+            </param>
+            <param argument="--losses" type="select" multiple="true" optional="true" label="Neutral losses in the Andromeda score">
+                <option value="water">water</option>
+                <option value="ammonia">ammonia</option>
+            </param>
+            <param argument="--fragment-charges" type="integer" min="1" max="12" optional="true" label="Highest charge tried for a fragment whose charge is unknown" help="For the Andromeda score. If left empty: 1; 3 for an ion trap."/>
+            <param argument="--min-matches" type="integer" min="0" value="2" label="Fewest matched ions for each peptide of a pair"/>
+            <param argument="--min-partial-score" type="float" min="0" value="5.0" label="Lowest Andromeda score for each peptide of a pair"/>
+            <param argument="--min-pair-length" type="integer" min="0" value="0" label="Fewest residues in each peptide of a pair"/>
+            <param argument="--min-crosslink-score" type="float" min="0" value="0.0" label="Lowest Andromeda score of a pair"/>
+            <param argument="--min-single-score" type="float" min="0" value="0.0" label="Lowest Andromeda score of a single peptide"/>
+        </section>
+    </xml>
+</macros>

@@ -1,0 +1,34 @@
+- doc: Two simulated DSSO runs, named after their collection elements
+  job:
+    Runs:
+      class: Collection
+      collection_type: list
+      elements:
+        - {class: File, identifier: first.mzML, path: ../test-data/dsso_1.mzML, filetype: mzml}
+        - {class: File, identifier: "day 2 (5' cap)", path: ../test-data/dsso_2.mzML, filetype: mzml}
+    Proteins: {class: File, path: ../test-data/proteins.fasta, filetype: fasta}
+    Linker: DSSO
+    FDR: 0.02
+  outputs:
+    Scored CSMs:
+      asserts:
+        - {that: has_text, text: '"tool":"XLSearchCleavable"'}
+        - {that: has_text, text: '"fdr":0.02'}
+    Accepted CSMs:
+      asserts:
+        - {that: has_text_matching, expression: '\nfirst\t.*\tcrosslink\tDSSO\t', min: 40}
+        - {that: has_text_matching, expression: '\nday 2 _5_ cap_\t.*\tcrosslink\tDSSO\t', min: 40}
+    Residue pairs:
+      asserts:
+        # A true link, with matches and MS1 intensities in both runs
+        - that: has_line_matching
+          expression: 'SIM5\t174\tSIM5\t375\tself\t.*(\t[1-9][0-9.e+]*){4}'
+    mzIdentML:
+      asserts:
+        - {that: is_valid_xml}
+        - {that: has_text, text: 'location="first.mzML"'}
+        - {that: has_text, text: 'location="proteins.fasta"'}
+        - {that: not_has_text, text: dataset_}
+    Report:
+      asserts:
+        - {that: has_text, text: KIGMFVR}
