@@ -71,6 +71,14 @@ def test_many_decoys_overrule_the_log_odds():
     assert q_of_the_last_target(100) < 0.01
 
 
+def test_with_log_odds_a_decoy_close_behind_the_threshold_counts_too():
+    score = [*[30.0] * 100, *np.linspace(9, 5, 100), 8.5]
+    decoys = [TT] * 100 + [TD] * 100 + [TT]
+    with_odds, without = (guarded_q(score, decoys, each) for each in (True, False))
+    assert with_odds[-1] - without[-1] == pytest.approx(1 / 101)
+    assert with_odds[0] < 1e-6
+
+
 def test_pure_noise_seldom_passes_the_guard():
     random = np.random.default_rng(1)
     samples = [(random.gumbel(size=200), random.binomial(2, 0.5, 200)) for _ in range(300)]

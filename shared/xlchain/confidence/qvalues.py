@@ -70,7 +70,10 @@ class Counts:
         if expected is None:
             size = max(size, _FEWEST_TAIL_DECOYS)
         if _FEWEST_TAIL_DECOYS <= size < len(decoys) and decoys[0] > decoys[size]:
-            false = np.maximum(false, self._tail(false, decoys[:size], decoys[size]))
+            tail = self._tail(false, decoys[:size], decoys[size])
+            # The usual + 1 for the decoy just below the threshold, fading where none is near.
+            next_decoy = 0 if expected is None else np.minimum(tail, 1)
+            false = np.maximum(false + next_decoy, tail)
         elif expected is None:
             return np.maximum(false, blind_floor)
         return false if expected is None or size == _TAIL_DECOYS else np.maximum(false, expected)

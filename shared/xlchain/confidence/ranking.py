@@ -88,10 +88,9 @@ def _because(ranking: Ranking, reason: str) -> Ranking:
 def _fixed_rankings(matches: Matches, rows: np.ndarray, wanted: str) -> Iterator[Ranking]:
     numbers = matches.numbers
     # Told by a column, since the ## lines may be gone and someone may have replaced the score.
-    if "log_odds" in numbers:
-        is_log_odds = np.array_equal(numbers["log_odds"][rows], numbers["score"][rows])
-    else:
-        is_log_odds = matches.has(rows, "evidence1")
+    is_log_odds = "log_odds" in numbers and np.array_equal(
+        numbers["log_odds"][rows], numbers["score"][rows]
+    )
     yield Ranking(rows, numbers["score"][rows], "the search's score", is_log_odds)
     if not matches.is_pair[rows].all():
         return
