@@ -70,6 +70,11 @@ def make_linker(table: Mapping[str, Any]) -> Linker:
     name = table.get("name")
     if not isinstance(name, str) or not name.strip():
         raise ValueError("the linker has no name")
+    aliases = table.get("aliases", [])
+    if not (isinstance(aliases, list) and all(isinstance(each, str) for each in aliases)):
+        raise ValueError('aliases must be a list of names, as in aliases = ["BuUrBu"]')
+    if not isinstance(table.get("accession", ""), str):
+        raise ValueError('accession must be in quotes, as in accession = "XLMOD:02001"')
     mass = _stated_mass(table, "formula", "mass")
     if mass is None:
         raise ValueError('give its formula, as in formula = "C8H10O2", or its mass')
@@ -102,7 +107,7 @@ def make_linker(table: Mapping[str, Any]) -> Linker:
         stubs_b=stubs[1],
         label_shift=0.0 if heavy is None else heavy - mass,
         reach=reach,
-        accession=str(table["accession"]) if "accession" in table else None,
+        accession=table.get("accession"),
         definition=dict(table),
     )
 
@@ -120,7 +125,7 @@ def builtin_linkers() -> tuple[Linker, ...]:
 def find_linker(name: str, own: tuple[Linker, ...] = ()) -> Linker:
     """By name or alias in any letter case, among `own` first. Raises ValueError."""
     known = {
-        str(spelling).lower(): linker
+        spelling.lower(): linker
         for linker in (*builtin_linkers(), *own)
         for spelling in (linker.name, *linker.definition.get("aliases", ()))
     }

@@ -72,9 +72,15 @@ def parse_rules(text: str) -> list[ModificationRule]:
     rules = []
     for place in map(str.strip, parts[2].split(",")):
         terminal = _PLACE.fullmatch(place)
-        residues = (terminal[3] if terminal else place).replace(" ", "").upper()
-        if set(residues) - set(RESIDUES) or not (residues or terminal):
-            raise ValueError(f"{place!r} in {text!r} is neither residues nor a terminus")
+        letters = (terminal[3] if terminal else place).replace(" ", "")
+        residues = letters.upper()
+        # Read letter by letter, Met would silently mean M, E and T.
+        is_word = len(letters) > 1 and not letters.isupper()
+        if is_word or set(residues) - set(RESIDUES) or not (residues or terminal):
+            raise ValueError(
+                f"{place!r} in {text!r} is neither residues nor a terminus; "
+                "write capital one-letter codes, N-term or Protein N-term"
+            )
         terminus = terminal[2].upper() if terminal else ""
         of_protein = bool(terminal and (terminal[1] or "").lower() == "protein")
         rules.append(ModificationRule(modification, residues, terminus, of_protein))

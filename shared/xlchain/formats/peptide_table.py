@@ -25,9 +25,14 @@ from xlchain.formats.table import Metadata, TableReader, decode_list
 REQUIRED = ("peptide", "proteins", "starts", "decoy", "sites_a", "sites_b")
 _FIRST_FREE_CODE = 128
 _MASS_AGREEMENT = 0.01
-_TAG = rb"\[((?:[^\[\]\n]|\[[^\[\]\n]*\])*)\]"
-_N_TERMINAL = re.compile(_TAG + rb"-?([A-Z\x80-\xff])")
-_AFTER_RESIDUE = re.compile(rb"([A-Z\x80-\xff])-?" + _TAG)
+_TAG = rb"\[(?:[^\[\]\n]|\[[^\[\]\n]*\])*\]"
+_PARTS = (rb"(?P<residue>[A-Z\x80-\xff])", rb"(?P<tags>(?:%s)+)" % _TAG)
+# A terminal tag's spelling includes the line end, so that it is never replaced within a peptide.
+_TAGGED = (
+    re.compile(rb"\n%s-?%s" % _PARTS[::-1]),
+    re.compile(rb"%s%s" % _PARTS),
+    re.compile(rb"%s-%s\n" % _PARTS),
+)
 _TRUTH = {b"true": True, b"1": True, b"false": False, b"0": False, b"": False}
 
 
@@ -160,7 +165,7 @@ class _Parser:
         return np.fromiter(map(values.__getitem__, self._column(name)), np.uint8)
 
     def _residues(self) -> tuple[NDArray[np.uint8], NDArray[np.int64]]:
-        text = b"\n".join([*self._column("peptide"), b""]).replace(b" ", b"")
+        text = b"\n".join([b"", *self._column("peptide"), b""]).replace(b" ", b"")
         if not text.isascii():
             row = next(i for i, cell in enumerate(self._column("peptide")) if not cell.isascii())
             raise self._refuse(row, "peptide", "is not ProForma")
@@ -168,7 +173,7 @@ class _Parser:
             text = text.replace(spelling, code)
         while (bracket := text.find(b"[")) >= 0:
             text = self._replace_new_tag(text, bracket)
-        codes = np.frombuffer(text, np.uint8)
+        codes = np.frombuffer(text, np.uint8)[1:]
         is_end = codes == ord("\n")
         ends = np.flatnonzero(is_end)
         for place in np.flatnonzero((self.code_mass[codes] <= 0) & ~is_end)[:1]:
@@ -180,13 +185,10 @@ class _Parser:
 
     def _replace_new_tag(self, text: bytes, bracket: int) -> bytes:
         """Gives the residue that carries this tag a code of its own, wherever it stands."""
-        row, line_start = text.count(b"\n", 0, bracket), text.rfind(b"\n", 0, bracket) + 1
-        line = text[line_start : text.index(b"\n", bracket)]
-        if found := _AFTER_RESIDUE.search(line):
-            residue, tag = found.groups()
-        elif found := _N_TERMINAL.search(line):
-            tag, residue = found.groups()
-        else:
+        row = text.count(b"\n", 0, bracket) - 1
+        line = text[text.rfind(b"\n", 0, bracket) : text.index(b"\n", bracket) + 1]
+        found = next(filter(None, (pattern.search(line) for pattern in _TAGGED)), None)
+        if not found:
             raise self._refuse(row, "peptide", "is not ProForma, such as PEM[Oxidation]K")
         code = _FIRST_FREE_CODE + len(self._spellings)
         if code == CODES:
@@ -194,13 +196,15 @@ class _Parser:
                 row, "peptide", f"is past {_FIRST_FREE_CODE} kinds of modified residue"
             )
         try:
-            added = find_modification(tag.decode("latin-1").partition("|")[0]).mass
+            tags = (tag[1:-1].decode("latin-1") for tag in re.findall(_TAG, found["tags"]))
+            added = sum(find_modification(tag.partition("|")[0]).mass for tag in tags)
         except ValueError as error:
             raise self._refuse(row, "peptide", f"cannot be weighed: {error}") from None
-        self.code_mass[code] = self.code_mass[residue[0]] and self.code_mass[residue[0]] + added
-        self.code_letter[code] = self.code_letter[residue[0]]
-        self._spellings[found[0]] = bytes([code])
-        return text.replace(found[0], bytes([code]))
+        residue, spelling = found["residue"][0], found[0]
+        self.code_mass[code] = self.code_mass[residue] and self.code_mass[residue] + added
+        self.code_letter[code] = self.code_letter[residue]
+        self._spellings[spelling] = spelling.replace(spelling.strip(b"\n"), bytes([code]))
+        return text.replace(spelling, self._spellings[spelling])
 
     def _sites(self, start: NDArray[np.int64], length: NDArray[np.int64]) -> NDArray[np.uint8]:
         flags = np.zeros(length.sum(), np.uint8)

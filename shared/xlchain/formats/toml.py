@@ -7,13 +7,20 @@ from xlchain.chemistry.linkers import Linker, make_linker
 from xlchain.errors import XlchainError
 from xlchain.formats.streams import PathLike, open_input, text_blocks
 
+VERSION = 1
+
 
 def read_toml(path: PathLike) -> dict[str, Any]:
+    """The document without its optional `version`, which is checked."""
     with open_input(path) as source:
         try:
-            return tomllib.loads(b"".join(text_blocks(source)).decode())
+            document = tomllib.loads(b"".join(text_blocks(source)).decode())
         except tomllib.TOMLDecodeError as error:
             raise source.error(f"is not valid TOML: {error}") from None
+        except RecursionError:
+            raise source.error("is not valid TOML: its brackets nest too deeply") from None
+        source.check_version(document.pop("version", VERSION), VERSION)
+    return document
 
 
 def read_linkers(path: PathLike) -> tuple[Linker, ...]:

@@ -39,7 +39,14 @@ def check_scans(run: Run, spool: Spool, settings: SearchSettings) -> list[str]:
     warnings = []
     if not run.counts[2]:
         warnings.append(f"{run.name} has no MS2 spectra")
-    if spool.unsearchable:
+    elif settings.cleavage and settings.cleavage.ms3_only and not run.counts[3]:
+        warnings.append(f"{run.name} has no MS3 spectra; drop --ms3-only")
+    elif not spool.precursors:
+        warnings.append(
+            f"no spectrum of {run.name} could be searched; check --min-charge, --max-charge "
+            "and --no-etd, or give --override-charge"
+        )
+    elif spool.unsearchable:
         _log.info(
             "left out %d precursors for their charge, mass or kind of scan", spool.unsearchable
         )
