@@ -152,7 +152,7 @@ def _words(each: Option, value: Any) -> list[str]:
 
 def refuse_terminal_input(*paths: str | None) -> None:
     """Waiting for a person to type a data file looks like a hang."""
-    if (not paths or None in paths) and sys.stdin.isatty():
+    if (not paths or None in paths) and sys.stdin and sys.stdin.isatty():
         raise UsageError("no input was named or piped in; see --help")
 
 

@@ -10,7 +10,7 @@ from xlchain_tools.tool import Call, General
 @contextlib.contextmanager
 def progress(call: Call, unit: str) -> Iterator[Callable[[int], object]]:
     """Gives a function that takes the number of units just done."""
-    if call.get(General).quiet or not sys.stderr.isatty():
+    if call.get(General).quiet or not (sys.stderr and sys.stderr.isatty()):
         yield lambda done: None
         return
     from tqdm import tqdm

@@ -95,6 +95,10 @@ class Tool:
             _drop_pending_output()
             return _KILLED_BY + signal.SIGPIPE
         except KeyboardInterrupt:
+            if argv is None:
+                # A shell leaves its loop or script only if the signal itself ended the command.
+                signal.signal(signal.SIGINT, signal.SIG_DFL)
+                signal.raise_signal(signal.SIGINT)
             return _KILLED_BY + signal.SIGINT
         except MemoryError:
             log.error("out of memory; use a smaller input or a larger computer")

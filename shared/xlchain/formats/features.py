@@ -139,16 +139,13 @@ def _read_json(source: Source) -> FeatureMap:
         raise source.error(
             f"the JSON is cut short or damaged ({error}); check the step that wrote it"
         ) from None
-    if not isinstance(document, dict) or not isinstance(document.get("features"), list):
-        raise source.error("is JSON with no list of features; give the output of FeatureFinderXL")
+    if not isinstance(document, dict):
+        document = {}
     if document.get("format", KIND) != KIND:
         raise source.error(f"has the format {document['format']!r:.40}, but {KIND!r} is needed")
-    version = document.get("version", VERSION)
-    if version not in range(1, VERSION + 1):
-        raise source.error(
-            f"has format version {version!r:.40}, and this xlchain reads up to {VERSION}; "
-            "install a newer xlchain"
-        )
+    source.check_version(document.get("version", VERSION), VERSION)
+    if not isinstance(document.get("features"), list):
+        raise source.error("is JSON with no list of features; give the output of FeatureFinderXL")
     try:
         run, fingerprint, steps, linkers = _header(document)
     except (ValueError, TypeError, KeyError, AttributeError) as error:

@@ -61,6 +61,13 @@ class Source:
     def error(self, cause: str, line: int | None = None) -> XlchainError:
         return XlchainError(f"{self.name}{'' if line is None else f', line {line}'}: {cause}")
 
+    def check_version(self, version: object, newest: int) -> None:
+        if version not in range(1, newest + 1):
+            raise self.error(
+                f"has format version {version!r:.40}, and this xlchain reads up to {newest}; "
+                "install a newer xlchain"
+            )
+
 
 class _Rejoined(io.RawIOBase):
     """Bytes that were read ahead, then the rest of their stream."""
@@ -191,6 +198,8 @@ def open_output(path: PathLike | None) -> Iterator[BinaryIO]:
 
 def _destination(name: str) -> contextlib.AbstractContextManager[BinaryIO]:
     if name in (STANDARD_STREAM, "/dev/stdout"):
+        if sys.stdout is None:
+            raise XlchainError("standard output: is closed; name the output file with -o")
         return contextlib.nullcontext(sys.stdout.buffer)
     target = Path(name)
     if is_descriptor(target):
@@ -224,11 +233,32 @@ def _replacing(target: Path) -> Iterator[BinaryIO]:
 @contextlib.contextmanager
 def _overwriting(target: Path) -> Iterator[BinaryIO]:
     """For a file made for us in a folder that is not ours: it is filled once all is written."""
-    with tempfile.TemporaryFile() as draft:
+    with temporary_file() as draft:
         yield draft
         draft.seek(0)
         with target.open("wb") as stream:
             shutil.copyfileobj(draft, stream)
+
+
+class _TemporaryBytes(io.FileIO):
+    def write(self, data: Any) -> int:
+        try:
+            return super().write(data)
+        except OSError as error:
+            raise XlchainError(
+                f"the temporary folder {tempfile.gettempdir()}: cannot be written: "
+                f"{error.strerror}; set TMPDIR to a folder with more room"
+            ) from None
+
+
+@contextlib.contextmanager
+def temporary_file() -> Iterator[BinaryIO]:
+    """A file with no name. When it cannot grow, the message blames its folder, not the output."""
+    with (
+        tempfile.TemporaryFile(buffering=0) as file,
+        io.BufferedRandom(_TemporaryBytes(file.fileno(), "r+", closefd=False)) as stream,
+    ):
+        yield stream
 
 
 def _new_file_mode() -> int:

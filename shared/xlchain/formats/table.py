@@ -21,7 +21,9 @@ from urllib.parse import unquote
 
 from xlchain import __version__
 from xlchain.chemistry.linkers import Linker, make_linker
-from xlchain.formats.streams import MAX_LINE_BYTES, Source, text_blocks
+from xlchain.formats.kinds import Kind, kind_of, wrong_kind
+from xlchain.formats.limits import MAX_LINE_BYTES
+from xlchain.formats.streams import Source, text_blocks
 
 FORMAT_VERSION = 1
 DECOY_PREFIX = "DECOY_"
@@ -97,6 +99,7 @@ class TableReader:
     """Reads the top of a table at once, and its rows on demand."""
 
     def __init__(self, source: Source, kind: str) -> None:
+        csv.field_size_limit(MAX_LINE_BYTES)
         self.source = source
         self._blocks = text_blocks(source)
         self._rest = b""
@@ -126,11 +129,7 @@ class TableReader:
             if found != kind:
                 raise self.source.error(f"is a table of the kind {found}, but {kind} is needed")
         for version in metadata.all("version"):
-            if not isinstance(version, int) or version > FORMAT_VERSION:
-                raise self.source.error(
-                    f"has format version {version}, and this xlchain reads up to "
-                    f"{FORMAT_VERSION}; install a newer xlchain"
-                )
+            self.source.check_version(version, FORMAT_VERSION)
         try:
             metadata.linkers()
             metadata.setting("")
@@ -154,6 +153,8 @@ class TableReader:
 
     def require(self, columns: Iterable[str], what: str) -> None:
         if missing := [name for name in columns if name not in self.columns]:
+            if kind_of(self.source) not in (Kind.TABLE, Kind.TEXT):
+                raise wrong_kind(self.source, what)
             raise self.source.error(f"is not {what}: it has no column {', '.join(missing)}")
 
     def blocks(self) -> Iterator[bytes]:
@@ -182,7 +183,6 @@ class TableReader:
         return tabs <= {len(self.columns) - 1} and not block.startswith(b"\t")
 
     def _tidied(self, block: bytes, first_line: int) -> tuple[bytes, bool]:
-        csv.field_size_limit(MAX_LINE_BYTES)
         reader = csv.reader(io.StringIO(block.decode()), delimiter=self._delimiter)
         rows, ended, width = [], False, len(self.columns)
         for cells in reader:

@@ -7,14 +7,19 @@ import itertools
 import logging
 import re
 import shutil
-import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from xlchain.errors import UsageError
 from xlchain.formats.spectra import Run, open_run
-from xlchain.formats.streams import STANDARD_STREAM, is_descriptor, open_input, open_output
+from xlchain.formats.streams import (
+    STANDARD_STREAM,
+    is_descriptor,
+    open_input,
+    open_output,
+    temporary_file,
+)
 
 _COPIES = "inputs"
 _DIGEST_CHARACTERS = 16
@@ -35,7 +40,7 @@ def rereadable(path: str, folder: Path) -> str:
     """The path itself, or for a pipe that of a copy in the folder, named after its content."""
     if path != STANDARD_STREAM and Path(path).is_file() and not is_descriptor(Path(path)):
         return path
-    with open_input(path) as source, tempfile.TemporaryFile() as spool:
+    with open_input(path) as source, temporary_file() as spool:
         shutil.copyfileobj(source.stream, spool)
         spool.seek(0)
         digest = hashlib.file_digest(spool, "sha256").hexdigest()
