@@ -28,16 +28,14 @@ def run(call: Call) -> None:
     if call.get(Listing).list_linkers:
         _list_linkers(call)
         return
-    from xlchain.digest.peptides import write_peptides
-    from xlchain.digest.sites import resolve_linkers
-    from xlchain.formats.fasta import read_fasta
-    from xlchain.formats.streams import open_output
+    from xlchain.api import digest_fasta
+    from xlchain.formats.streams import STANDARD_STREAM
 
-    linkers, paths = resolve_linkers(call.get(LinkerSettings)), call.get(Inputs).fasta
+    paths, output = call.get(Inputs).fasta, call.get(Output).output
     refuse_terminal_input(*paths)
-    proteins = read_fasta(paths or [None])
-    with open_output(call.get(Output).output) as stream:
-        write_peptides(stream, proteins, linkers, call.get(DigestSettings))
+    digest_fasta(
+        paths or STANDARD_STREAM, output, call.get(LinkerSettings), call.get(DigestSettings)
+    )
 
 
 def _list_linkers(call: Call) -> None:

@@ -53,16 +53,20 @@ def search(call: Call, cleavage: CleavageSettings | None) -> None:
     if [files.spectra or "-", files.peptides, files.features].count("-") > 1:
         raise UsageError("only one input can come from standard input; name the spectra file")
     refuse_terminal_input(files.spectra)
-    from xlchain.formats.linker_choice import choose_linkers
-    from xlchain.formats.streams import open_output
-    from xlchain.search.run import SearchInputs, search_run
+    from xlchain.api import search_spectra
 
     assert files.peptides
-    inputs = SearchInputs(
-        files.spectra, files.peptides, files.features, choose_linkers(files.linker)
-    )
     settings = SearchSettings(
         call.get(SpectrumSettings), call.get(ProductSettings), call.get(ScoreSettings), cleavage
     )
-    with open_output(call.get(Output).output) as stream, progress(call, "precursors") as advance:
-        search_run(stream, inputs, settings, call.get(RunSettings), advance)
+    with progress(call, "precursors") as advance:
+        search_spectra(
+            files.spectra,
+            files.peptides,
+            call.get(Output).output,
+            settings,
+            call.get(RunSettings),
+            features=files.features,
+            linker=files.linker,
+            advance=advance,
+        )

@@ -26,20 +26,16 @@ class Input(Settings):
 
 
 def run(call: Call) -> None:
+    from xlchain.api import measure_distances, write_csms
     from xlchain.exchange.reading import read_results
-    from xlchain.formats.fasta import read_fasta
-    from xlchain.formats.streams import open_input, open_output
-    from xlchain.structure.distances import add_distances
-    from xlchain.structure.model import read_model
 
     given, settings = call.get(Input), call.get(DistanceSettings)
     refuse_terminal_input(given.csms)
-    with open_input(given.structure) as source:
-        model = read_model(source, settings.assembly)
-    sequences = {protein.name: protein.sequence for protein in read_fasta(given.fasta)}
-    table = add_distances(read_results(given.csms), model, sequences, settings)
-    with open_output(call.get(Output).output) as stream:
-        table.write(stream)
+    assert given.structure
+    table = measure_distances(
+        read_results(given.csms), given.structure, settings, fasta=given.fasta
+    )
+    write_csms(table, call.get(Output).output)
 
 
 TOOL = Tool(

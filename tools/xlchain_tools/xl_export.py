@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from xlchain.exchange.settings import HTML, ExportSettings
+from xlchain.exchange.settings import ExportSettings
 from xlchain.options import Settings, option
 from xlchain.report.settings import ReportSettings
 from xlchain_tools.arguments import refuse_terminal_input
@@ -22,25 +22,15 @@ class Input(Settings):
 
 
 def run(call: Call) -> None:
-    from xlchain.exchange.export import export
+    from xlchain.api import export_results
     from xlchain.exchange.reading import read_results
-    from xlchain.exchange.selection import concatenated, with_linkers
-    from xlchain.formats.streams import STANDARD_STREAM, open_output
+    from xlchain.exchange.selection import concatenated
+    from xlchain.formats.streams import STANDARD_STREAM
 
     paths, settings = call.get(Input).csms, call.get(ExportSettings)
     refuse_terminal_input(*paths)
     table = concatenated([read_results(path) for path in paths or [STANDARD_STREAM]])
-    with open_output(call.get(Output).output) as stream:
-        if settings.format == HTML:
-            from xlchain.formats.fasta import read_fasta
-            from xlchain.report.page import write_report
-
-            proteins = read_fasta(settings.fasta) if settings.fasta else []
-            table = with_linkers(table, settings.linker)
-            report = call.get(ReportSettings)
-            write_report(stream, table, settings.spectra, proteins, report, settings.all)
-        else:
-            export(stream, table, settings)
+    export_results(table, call.get(Output).output, settings, call.get(ReportSettings))
 
 
 TOOL = Tool(

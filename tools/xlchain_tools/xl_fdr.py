@@ -20,16 +20,15 @@ class Input(Settings):
 
 
 def run(call: Call) -> None:
+    from xlchain.api import write_csms
     from xlchain.confidence.assess import assess
     from xlchain.exchange.reading import read_results
-    from xlchain.formats.streams import STANDARD_STREAM, open_output
+    from xlchain.formats.streams import STANDARD_STREAM
 
     paths = call.get(Input).csms
     refuse_terminal_input(*paths)
     tables = [read_results(path) for path in paths or [STANDARD_STREAM]]
-    scored = assess(tables, call.get(FdrSettings))
-    with open_output(call.get(Output).output) as stream:
-        scored.write(stream)
+    write_csms(assess(tables, call.get(FdrSettings)), call.get(Output).output)
 
 
 TOOL = Tool(

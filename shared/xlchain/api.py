@@ -1,0 +1,106 @@
+"""Each step as one call from file names, for the tools and for other Python programs.
+
+A step's modules are imported when it is called, so that one step does not pay for the others.
+"""
+
+import os
+from collections.abc import Callable, Sequence
+
+from xlchain.digest.settings import DigestSettings, LinkerSettings
+from xlchain.exchange.settings import HTML, ExportSettings
+from xlchain.formats.csm_table import CsmTable
+from xlchain.formats.fasta import read_fasta
+from xlchain.formats.linker_choice import choose_linkers
+from xlchain.formats.streams import PathLike, open_input, open_output
+from xlchain.report.settings import ReportSettings
+from xlchain.search.settings import RunSettings, SearchSettings
+from xlchain.structure.settings import DistanceSettings
+
+Paths = PathLike | Sequence[PathLike]
+
+
+def digest_fasta(
+    fasta: Paths,
+    output: PathLike | None,
+    linker: LinkerSettings,
+    settings: DigestSettings | None = None,
+) -> None:
+    """Write the peptide table, as DigestXL does."""
+    from xlchain.digest.peptides import write_peptides
+    from xlchain.digest.sites import resolve_linkers
+
+    linkers, proteins = resolve_linkers(linker), read_fasta(_listed(fasta))
+    with open_output(output) as stream:
+        write_peptides(stream, proteins, linkers, settings or DigestSettings())
+
+
+def search_spectra(
+    spectra: PathLike | None,
+    peptides: PathLike,
+    output: PathLike | None,
+    settings: SearchSettings | None = None,
+    run: RunSettings | None = None,
+    *,
+    features: PathLike | None = None,
+    linker: str | Sequence[str] = (),
+    advance: Callable[[int], object] = lambda precursors: None,
+) -> None:
+    """Write one run's CSM table, as XLSearchNC does, or XLSearchCleavable with `settings.cleavage`.
+
+    `linker` is for a peptide table that names none. `advance` is told of each batch that is done.
+    """
+    from xlchain.search.run import SearchInputs, search_run
+
+    inputs = SearchInputs(spectra, peptides, features, choose_linkers(_listed(linker)))
+    with open_output(output) as stream:
+        search_run(stream, inputs, settings or SearchSettings(), run or RunSettings(), advance)
+
+
+def measure_distances(
+    table: CsmTable,
+    structure: PathLike,
+    settings: DistanceSettings | None = None,
+    *,
+    fasta: Paths = (),
+) -> CsmTable:
+    """The table with XLDistance's columns."""
+    from xlchain.structure.distances import add_distances
+    from xlchain.structure.model import read_model
+
+    settings = settings or DistanceSettings()
+    with open_input(structure) as source:
+        model = read_model(source, settings.assembly)
+    sequences = {protein.name: protein.sequence for protein in read_fasta(_listed(fasta))}
+    return add_distances(table, model, sequences, settings)
+
+
+def write_csms(table: CsmTable, output: PathLike | None) -> None:
+    """Write the whole table as the next tool reads it."""
+    with open_output(output) as stream:
+        table.write(stream)
+
+
+def export_results(
+    table: CsmTable,
+    output: PathLike | None,
+    settings: ExportSettings | None = None,
+    report: ReportSettings | None = None,
+) -> None:
+    """Write a table for people, another program's format or the report, as XLExport does."""
+    from xlchain.exchange.export import export
+    from xlchain.exchange.selection import with_linkers
+
+    settings = settings or ExportSettings()
+    with open_output(output) as stream:
+        if settings.format == HTML:
+            from xlchain.report.page import write_report
+
+            table, proteins = with_linkers(table, settings.linker), read_fasta(settings.fasta)
+            report = report or ReportSettings()
+            write_report(stream, table, settings.spectra, proteins, report, settings.all)
+        else:
+            export(stream, table, settings)
+
+
+def _listed(names: Paths) -> list[str]:
+    return list(map(os.fspath, [names] if isinstance(names, str | os.PathLike) else names))
