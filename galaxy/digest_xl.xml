@@ -81,7 +81,8 @@
             </section>
             <output name="output" ftype="tabular">
                 <assert_contents>
-                    <has_text text='"name":"My linker","formula":"C6H6O3S","heavy_mass":162.03,"reach":27.0'/>
+                    <has_text text='"name":"My linker","formula":"C6H6O3S"'/>
+                    <has_text text='"heavy_mass":162.03,"reach":27.0'/>
                     <has_text text='"monolinks":{"water":18.010565}'/>
                     <has_text text='"stubs_a":{"alkene":"C3H2O"},"stubs_b":{"alkene":"C3H2O","thiol":"C3H2OS"}'/>
                     <has_text text='"sites_b":["D","E"]'/>

@@ -127,26 +127,29 @@
     <xml name="own_linker">
         <configfile name="own_linker"><![CDATA[#import json
 #import re
+#def kind($text)
+${'mass' if re.match(r'[-+]?\d', str($text)) else 'formula'}#slurp
+#end def
+#def amount($text)
+${json.dumps(float(str($text)) if $kind($text) == 'mass' else str($text))}#slurp
+#end def
 #if $linkers.source == 'own'
-    #set $is_mass = lambda text: bool(re.match(r'[-+]?\d', str(text)))
-    #set $quoted = lambda text: json.dumps(str(text))
-    #set $amount = lambda text, is_mass=$is_mass: json.dumps(float(str(text)) if is_mass(text) else str(text))
-name = $quoted($linkers.name)
-${'mass' if $is_mass($linkers.bridge) else 'formula'} = $amount($linkers.bridge)
-sites_a = $quoted($linkers.first_end)
-sites_b = $quoted($linkers.second_end)
+name = ${json.dumps(str($linkers.name))}
+$kind($linkers.bridge) = $amount($linkers.bridge)
+sites_a = ${json.dumps(str($linkers.first_end))}
+sites_b = ${json.dumps(str($linkers.second_end))}
     #if $linkers.heavy
-heavy_${'mass' if $is_mass($linkers.heavy) else 'formula'} = $amount($linkers.heavy)
+heavy_$kind($linkers.heavy) = $amount($linkers.heavy)
     #end if
     #if str($linkers.span) not in ('', 'None')
 reach = $linkers.span
     #end if
     #for $monolink in $linkers.monolinks
-monolinks.${quoted($monolink.name)} = $amount($monolink.formula)
+monolinks.${json.dumps(str($monolink.name))} = $amount($monolink.formula)
     #end for
     #for $stub in $linkers.stubs
         #for $end in str($stub.ends)
-stubs_${end}.${quoted($stub.name)} = $amount($stub.formula)
+stubs_${end}.${json.dumps(str($stub.name))} = $amount($stub.formula)
         #end for
     #end for
 #end if

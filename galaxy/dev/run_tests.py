@@ -7,28 +7,31 @@ import signal
 import subprocess
 import sys
 from collections.abc import Iterator
+from multiprocessing.pool import ThreadPool
 from pathlib import Path
 
-from server import GALAXY_BIN, WORKERS, WRAPPERS, Server, running_server, wrappers
+from server import GALAXY_BIN, WRAPPERS, Server, running_server, wrappers
 from text_tools import text_tool_checks
 
 Outcome = tuple[str, bool]
+SUITES_AT_ONCE = 5
+"""Each mostly waits for the server."""
 
 
-def tool_tests(server: Server, folder: Path) -> Iterator[Outcome]:
-    for tool in wrappers():
-        command = [GALAXY_BIN / "galaxy-tool-test", "--galaxy-url", server.url, "--tool-id", tool]
-        command += ["--key", server.key, "--admin-key", server.key, "--parallel-tests", WORKERS]
-        command += ["--test-data", WRAPPERS / "test-data", "--output-json"]
-        yield from _outcomes(tool, command, folder)
+def tool_tests(server: Server, folder: Path, tool: str) -> Iterator[Outcome]:
+    command = [GALAXY_BIN / "galaxy-tool-test", "--galaxy-url", server.url, "--tool-id", tool]
+    command += ["--key", server.key, "--admin-key", server.key]
+    command += ["--test-data", WRAPPERS / "test-data", "--output-json"]
+    return _outcomes(tool, command, folder)
 
 
-def workflow_tests(server: Server, folder: Path, planemo: Path) -> Iterator[Outcome]:
-    for workflow in sorted(WRAPPERS.glob("workflows/*.gxwf.yml")):
-        command = [planemo, "--directory", folder / "planemo", "test", workflow]
-        command += ["--engine", "external_galaxy", "--galaxy_url", server.url, "--no_shed_install"]
-        command += ["--galaxy_admin_key", server.key, "--galaxy_user_key", server.key]
-        yield from _outcomes(workflow.name, [*command, "--test_output_json"], folder)
+def workflow_tests(server: Server, folder: Path, workflow: Path) -> Iterator[Outcome]:
+    planemo = folder.parent / "planemo" / "bin" / "planemo"
+    command = [planemo, "--directory", folder / "planemo", "test", workflow, "--no_shed_install"]
+    command += ["--engine", "external_galaxy", "--galaxy_url", server.url]
+    command += ["--galaxy_admin_key", server.key, "--galaxy_user_key", server.key]
+    command += ["--test_output", folder / f"{workflow.name}.html", "--test_output_json"]
+    return _outcomes(workflow.name, command, folder)
 
 
 def _outcomes(name: str, command: list[object], folder: Path) -> Iterator[Outcome]:
@@ -51,18 +54,17 @@ def main() -> int:
     parser.add_argument("xlchain_bin", type=Path, help="the folder of xlchain's executables")
     given = parser.parse_args()
     folder = given.environments.absolute() / "run"
-    planemo = folder.parent / "planemo" / "bin" / "planemo"
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir()
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the server is stopped
     passes = []
     with running_server(folder, given.xlchain_bin.absolute()) as server:
         print(f"Galaxy listens at {server.url}", flush=True)
-        for outcomes in (
-            tool_tests(server, folder),
-            workflow_tests(server, folder, planemo),
-            text_tool_checks(server),
-        ):
+        workflows = sorted(WRAPPERS.glob("workflows/*.gxwf.yml"))
+        suites = [workflow_tests(server, folder, workflow) for workflow in workflows]
+        suites += [text_tool_checks(server)]
+        suites += [tool_tests(server, folder, tool) for tool in wrappers()]
+        for outcomes in ThreadPool(SUITES_AT_ONCE).imap_unordered(list, suites):
             for name, passed in outcomes:
                 print("passed" if passed else "FAILED", name, flush=True)
                 passes.append(passed)

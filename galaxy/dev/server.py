@@ -24,11 +24,11 @@ GALAXY_BIN = Path(sys.executable).parent
 LOOPBACK = "127.0.0.1"
 ADMIN = "admin@example.org"
 GALAXY_TOOLS = ("data_source/upload.xml", "filters/grep.xml", "stats/filtering.xml")
-WORKERS = 2
+WORKERS = 3
 SLOTS = 2
 """Not the wrappers' fallback of 1, so that the tests run the searches on several threads."""
 START_SECONDS = 900
-STOP_SECONDS = 30
+STOP_SECONDS = 10
 
 
 @dataclass(frozen=True)
@@ -49,24 +49,36 @@ def running_server(folder: Path, xlchain_bin: Path) -> Iterator[Server]:
     with socket.create_server((LOOPBACK, 0)) as probe:
         port = probe.getsockname()[1]
     url, bootstrap_key = f"http://{LOOPBACK}:{port}", secrets.token_hex()
+    (folder / "data").mkdir()
     _write_tool_lists(folder)
     _write_dependency(folder, xlchain_bin)
     config, log = folder / "galaxy.yml", folder / "galaxy.log"
     config.write_text(yaml.safe_dump({"galaxy": _settings(folder, url, bootstrap_key)}))
+    web = [GALAXY_BIN / "galaxy-web", "-c", config, "-b", f"{LOOPBACK}:{port}"]
+    # Without Celery's warm processes, every job spends most of its time importing Galaxy.
+    worker = [GALAXY_BIN / "celery", "--app", "galaxy.celery", "worker", "--pool", "threads"]
+    worker += [f"--concurrency={WORKERS}", "--queues=celery,galaxy.internal,galaxy.external"]
+    with _process(web, config, log) as process, _process(worker, config, folder / "celery.log"):
+        _await_port(process, port, log)
+        users = GalaxyInstance(url, bootstrap_key).users
+        admin = users.create_local_user("admin", ADMIN, secrets.token_hex())
+        yield Server(url, users.create_user_apikey(admin["id"]))
+
+
+@contextlib.contextmanager
+def _process(command: list[Any], config: Path, log: Path) -> Iterator[subprocess.Popen[bytes]]:
+    own = {"PATH": f"{GALAXY_BIN}:{os.defpath}", "GALAXY_CONFIG_FILE": str(config)}
     with log.open("wb") as stream:
         process = subprocess.Popen(
-            [GALAXY_BIN / "galaxy-web", "-c", config, "-b", f"{LOOPBACK}:{port}"],
-            cwd=folder,
-            env=os.environ | {"PATH": f"{GALAXY_BIN}:{os.defpath}"},
+            command,
+            cwd=config.parent,
+            env=os.environ | own,
             stdout=stream,
             stderr=subprocess.STDOUT,
             start_new_session=True,
         )
     try:
-        _await_port(process, port, log)
-        users = GalaxyInstance(url, bootstrap_key).users
-        admin = users.create_local_user("admin", ADMIN, secrets.token_hex())
-        yield Server(url, users.create_user_apikey(admin["id"]))
+        yield process
     finally:
         process.terminate()
         with contextlib.suppress(subprocess.TimeoutExpired):
@@ -112,7 +124,6 @@ def _settings(folder: Path, url: str, bootstrap_key: str) -> dict[str, Any]:
         "enable_mulled_containers": False,
         "involucro_auto_init": False,
         "enable_old_display_applications": False,
-        "enable_celery_tasks": False,
         "gtn_database_url": "",
         "gtn_database_refresh_interval": 0,
     }
@@ -131,6 +142,12 @@ def _settings(folder: Path, url: str, bootstrap_key: str) -> dict[str, Any]:
         "tool_sheds_config_file": str(folder / "tool_sheds_conf.xml"),
         "tool_dependency_dir": str(folder / "dependencies"),
         "dependency_resolvers": [{"type": "galaxy_packages"}],
+        "enable_celery_tasks": True,
+        "metadata_strategy": "directory_celery",
+        "celery_conf": {
+            "broker_url": f"sqlalchemy+sqlite:///{folder}/celery-tasks.sqlite",
+            "result_backend": f"db+sqlite:///{folder}/celery-results.sqlite",
+        },
         "galaxy_infrastructure_url": url,
         "admin_users": ADMIN,
         "bootstrap_admin_api_key": bootstrap_key,

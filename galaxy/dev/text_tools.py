@@ -93,11 +93,11 @@ def text_tool_checks(server: Server) -> Iterator[tuple[str, bool]]:
         "XLExport's table previews with its column names",
         "positions1" in names
         and names == history.lines(links)[0].split("\t")
-        and ".positions1</th>" in shown["peek"],
+        and ">positions1<" in shown["peek"].partition("</tr>")[0],
     )
-    repeated = history.run("Filter1", {"input": links}, cond="c2>100", header_lines=1)
-    positions = history.column(links, "positions1")
+    late_links = history.run("Filter1", {"input": links}, cond="c2>100", header_lines=1)
+    late = [each for each in history.column(links, "positions1") if int(each) > 100]
     yield (
         "XLExport's table, then Filter on a number",
-        history.column(repeated, "positions1") == [each for each in positions if int(each) > 100],
+        bool(late) and history.column(late_links, "positions1") == late,
     )
