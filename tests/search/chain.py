@@ -2,6 +2,7 @@
 
 import csv
 import json
+from functools import cached_property
 from pathlib import Path
 
 from xlchain_tools import digest_xl, xl_fdr, xl_search_cleavable, xl_search_nc
@@ -17,10 +18,11 @@ class Table:
 
     def __init__(self, path):
         self.path = Path(path)
-        lines = self.path.read_text().splitlines()
-        self._header = [line[2:].partition("=") for line in lines if line.startswith("##")]
-        body = (line for line in lines if not line.startswith("##"))
-        self.rows = list(csv.DictReader(body, delimiter="\t", quoting=csv.QUOTE_NONE))
+
+    @cached_property
+    def rows(self):
+        body = (line for line in self.path.read_text().splitlines() if not line.startswith("##"))
+        return list(csv.DictReader(body, delimiter="\t", quoting=csv.QUOTE_NONE))
 
     def __fspath__(self):
         return str(self.path)
@@ -29,7 +31,8 @@ class Table:
         return str(self.path)
 
     def records(self, key):
-        return [json.loads(value) for name, _, value in self._header if name == key]
+        lines = (line.partition("=") for line in self.path.read_text().splitlines())
+        return [json.loads(value) for name, _, value in lines if name == f"##{key}"]
 
     def accepted_links(self):
         return [

@@ -78,7 +78,7 @@ class PeptideTable:
 
 
 def read_peptide_table(source: Source, linkers: Sequence[Linker], text: IO[bytes]) -> PeptideTable:
-    """`linkers` serve where the table names none. `text` is an empty file that outlives the table."""
+    """`linkers` serve where the table names none. `text`, an empty file, must outlive the table."""
     reader = TableReader(source, KIND)
     reader.require(REQUIRED, "a peptide table from DigestXL")
     named = reader.metadata.linkers()
