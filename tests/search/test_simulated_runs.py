@@ -111,7 +111,8 @@ def test_higher_orders_are_found_only_on_request(chain, linker, product, flag, c
     inputs, cleavable = chain.inputs(run), linker == "DSSO"
     rows = chain.search(*inputs, flag, count, cleavable=cleavable).rows
     assert share_right(run, rows, "peptides") >= 0.85
-    assert share_right(run, rows) >= 0.75
+    # A further mono-link is scored whole. Where it cleaves within a loop, their sites get swapped.
+    assert share_right(run, rows) >= (0.7 if cleavable and product == "monolink+loop" else 0.9)
     assert_masses_add_up(run, rows)
     assert share_right(run, chain.search(*inputs, cleavable=cleavable).rows) <= 0.2
 
