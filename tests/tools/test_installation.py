@@ -14,7 +14,10 @@ from tests.tools.results import rows_of
 from xlchain_tools.arguments import TOOL_MODULES
 
 pytestmark = pytest.mark.install
-NOBODY = 65534
+# Root may write anywhere until it gives up its capabilities.
+AS_A_USER = (
+    [] if os.geteuid() else [shutil.which("setpriv"), "--bounding-set=-all", "--inh-caps=-all"]
+)
 JOB = ["dss_1.mzML", "--fasta", "proteins.fasta", "--linker", "DSS", "--structure", "structure.pdb"]
 
 
@@ -28,12 +31,10 @@ def call(*command, **details):
 
 @pytest.fixture
 def place(test_data):
-    """Unlike pytest's own folders, one that another user can enter."""
+    """Unlike pytest's own folders, this one is removed at once: it grows to half a gigabyte."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        folder.chmod(0o755)
         shutil.copytree(test_data, folder / "job")
-        (folder / "job").chmod(0o777)
         call("git", "clone", ROOT, folder / "source")
         yield folder
 
@@ -56,8 +57,9 @@ def install(place, requirement):
     return prefix
 
 
-def run_job(place, output, **details):
-    done = call(place / "venv/bin/XLPipeline", *JOB, "-o", output, cwd=place / "job", **details)
+def run_job(place, output, environment):
+    command = [*AS_A_USER, place / "venv/bin/XLPipeline"]
+    done = call(*command, *JOB, "-o", output, cwd=place / "job", env=environment)
     assert len(rows_of(place / "job" / output / "residue-pairs.tsv")) >= 20
     assert (place / "job" / output / "report.html").stat().st_size
     return done.stderr
@@ -66,16 +68,15 @@ def run_job(place, output, **details):
 def test_wheel_runs_read_only_and_without_a_home(place):
     call(sys.executable, "-m", "build", "--outdir", place, place / "source")  # by way of an sdist
     prefix = install(place, next(place.glob("*.whl")))
-    call("chmod", "-R", "a+rX,a-w", prefix)
-    node = {"env": {"HOME": "/nonexistent", "TMPDIR": str(place / "job")}}
-    if os.geteuid() == 0:  # root may write anywhere
-        node |= {"user": NOBODY, "group": NOBODY, "extra_groups": []}
-    assert "compiling" in run_job(place, "first", **node)
+    call("chmod", "-R", "a-w", prefix)
+    call(*AS_A_USER, "test", "!", "-w", prefix)
+    node = {"HOME": "/nonexistent", "TMPDIR": str(place / "job")}
+    assert "compiling" in run_job(place, "first", node)
     assert list((place / "job").glob("xlchain-cache-*/**/*.nbc"))
-    assert "compiling" not in run_job(place, "second", **node)
+    assert "compiling" not in run_job(place, "second", node)
 
 
 def test_git_url_runs_with_a_cache_of_ones_choice(place):
     install(place, f"git+{(place / 'source').as_uri()}")
-    run_job(place, "results", env={"XLCHAIN_CACHE": str(place / "cache")})
+    run_job(place, "results", {"XLCHAIN_CACHE": str(place / "cache")})
     assert list((place / "cache").glob("xlchain/**/*.nbc"))
