@@ -22,6 +22,7 @@ from xlchain.formats.streams import (
 )
 
 _COPIES = "inputs"
+_BLOCK_BYTES = 1 << 20
 _DIGEST_CHARACTERS = 16
 _MAX_STEM_BYTES = 200
 """Leaves room for our endings within the 255 bytes of a file's name."""
@@ -41,10 +42,11 @@ def rereadable(path: str, folder: Path) -> str:
     if path != STANDARD_STREAM and Path(path).is_file() and not is_descriptor(Path(path)):
         return path
     with open_input(path) as source, temporary_file() as spool:
-        shutil.copyfileobj(source.stream, spool)
-        spool.seek(0)
-        digest = hashlib.file_digest(spool, "sha256").hexdigest()
-        copy = folder / _COPIES / digest[:_DIGEST_CHARACTERS]
+        digest = hashlib.sha256()
+        while block := source.stream.read(_BLOCK_BYTES):
+            digest.update(block)
+            spool.write(block)
+        copy = folder / _COPIES / digest.hexdigest()[:_DIGEST_CHARACTERS]
         copy.parent.mkdir(parents=True, exist_ok=True)
         spool.seek(0)
         with open_output(copy) as stream:
