@@ -33,3 +33,21 @@ def shell():
 def dss(test_data):
     """What XLPipeline needs beside the spectra of the DSS sample."""
     return ["--fasta", test_data / "proteins.fasta", "--linker", "DSS"]
+
+
+@pytest.fixture(scope="session")
+def calls(run, test_data, tmp_path_factory):
+    """A call of each step that works, main input first. The steps before it have been run."""
+    folder, spectra = tmp_path_factory.mktemp("chain"), test_data / "dss_1.mzML"
+    words = {
+        "DigestXL": [test_data / "proteins.fasta", "--linker", "DSS"],
+        "FeatureFinderXL": [spectra],
+        "PeakRefine": [folder / "FeatureFinderXL"],
+        "XLSearchNC": [spectra, "--peptides", folder / "DigestXL"],
+        "XLFDR": [folder / "XLSearchNC"],
+        "XLDistance": [folder / "XLFDR", "--structure", test_data / "structure.pdb"],
+        "XLExport": [folder / "XLDistance"],
+    }
+    for tool in list(words)[:-1]:
+        run(tool, *words[tool], "-o", folder / tool)
+    return words

@@ -33,6 +33,11 @@ class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise UsageError(f"{message}; see {self.prog} --help")
 
+    def format_help(self) -> str:
+        """Not every locale has the signs in our units."""
+        encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+        return super().format_help().encode(encoding, "replace").decode(encoding)
+
 
 def build_parser(tool: Tool) -> argparse.ArgumentParser:
     inputs = [_shown(each) for each in tool.options() if each.positional]

@@ -78,7 +78,12 @@ class Tool:
         handler = logging.StreamHandler()
         handler.setFormatter(_Voice(self.name))
         log.addHandler(handler)
-        previous = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(_KILLED_BY + number))
+        # Leaving by an exception removes a half-written draft. What nohup ignores stays ignored.
+        previous = {
+            each: signal.signal(each, lambda number, _: sys.exit(_KILLED_BY + number))
+            for each in (signal.SIGTERM, signal.SIGHUP)
+            if signal.getsignal(each) != signal.SIG_IGN
+        }
         try:
             call = parse_call(self, argv)
             log.setLevel(logging.WARNING if call.get(General).quiet else logging.INFO)
@@ -108,7 +113,8 @@ class Tool:
             log.error("%s: %s", error.filename or "cannot write", error.strerror)
             return 1
         finally:
-            signal.signal(signal.SIGTERM, previous)
+            for each, reaction in previous.items():
+                signal.signal(each, reaction)
             log.removeHandler(handler)
         return 0
 
