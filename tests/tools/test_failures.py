@@ -217,6 +217,17 @@ def test_a_search_too_large_for_memory_says_so_before_it_reads_spectra(
     assert_untouched(result)
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="others may ignore ulimit -v")
+@pytest.mark.parametrize("megabytes", [40, 150])
+def test_too_little_memory_to_start(megabytes, calls, result):
+    search = spelt("XLSearchNC", *calls["XLSearchNC"], "-o", result)
+    done = bash(f"ulimit -v {megabytes * 1024}; {search}")
+    assert done.returncode == 1
+    assert b"memory" in done.stderr.lower()
+    assert done.stderr.count(b"\n") == 1
+    assert_untouched(result)
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 def test_free_memory_heeds_ulimit():
     code = "from xlchain.search.memory import available_bytes; print(available_bytes())"

@@ -108,9 +108,9 @@ class Tool:
         except MemoryError:
             log.error("out of memory; use a smaller input or a larger computer")
             return 1
-        except OSError as error:
+        except (ImportError, OSError) as error:
             _drop_pending_output()
-            log.error("%s: %s", error.filename or "cannot write", error.strerror)
+            log.error("%s", _explained(error))
             return 1
         finally:
             for each, reaction in previous.items():
@@ -130,6 +130,14 @@ class _Voice(logging.Formatter):
         level = f"{record.levelname.lower()}: " if record.levelno > logging.INFO else ""
         text = "".join(c if c.isprintable() else " " for c in record.getMessage())
         return f"{self._tool}: {level}{text}"
+
+
+def _explained(error: ImportError | OSError) -> str:
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename or 'cannot write'}: {error.strerror}"
+    # With no error number, an OSError comes from loading a shared library.
+    cause = str(error).strip().rpartition("\n")[2]
+    return f"cannot load a library ({cause}); check the installation and any memory limit"
 
 
 def _drop_pending_output() -> None:
