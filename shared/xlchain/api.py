@@ -103,4 +103,6 @@ def export_results(
 
 
 def _listed(names: Paths) -> list[str]:
-    return list(map(os.fspath, [names] if isinstance(names, str | os.PathLike) else names))
+    return [
+        os.fspath(name) for name in ([names] if isinstance(names, str | os.PathLike) else names)
+    ]

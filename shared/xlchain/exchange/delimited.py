@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import TypeVar
 
 from xlchain.exchange.recognition import LeftOut
-from xlchain.formats.streams import MAX_LINE_BYTES, Source, text_blocks
+from xlchain.formats.limits import MAX_LINE_BYTES
+from xlchain.formats.streams import Source, text_blocks
 
 Parsed = TypeVar("Parsed")
 

@@ -12,12 +12,12 @@ from xlchain.chemistry.proforma import Loop, Peptide
 from xlchain.errors import XlchainError
 from xlchain.exchange.recognition import (
     LeftOut,
-    finite,
     known_linker,
     label_of,
     modification_of,
     monolink_of,
 )
+from xlchain.formats.csm import finite
 from xlchain.formats.csm_cells import KNOWN_COLUMNS
 from xlchain.formats.csm_table import CsmTable
 from xlchain.formats.links import target_of

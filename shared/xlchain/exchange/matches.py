@@ -10,10 +10,10 @@ from xlchain.chemistry.masses import leucine_form, mass_to_mz, neutral_mass
 from xlchain.chemistry.modifications import Modification
 from xlchain.errors import UsageError
 from xlchain.exchange.peak_files import PeakFile, Scan, locate
-from xlchain.exchange.recognition import finite, known_linker, monolink_of
+from xlchain.exchange.recognition import known_linker, monolink_of
 from xlchain.exchange.selection import Selection, engine_of
-from xlchain.formats.csm import Csm, Side, csms_of
-from xlchain.formats.csm_columns import SEARCH_COLUMNS
+from xlchain.formats.csm import Csm, Side, csms_of, finite
+from xlchain.formats.csm_columns import LINK_PRODUCTS, SEARCH_COLUMNS
 from xlchain.formats.linker_choice import choose_linkers
 from xlchain.formats.table import decode
 
@@ -213,7 +213,7 @@ def _built_in(name: str) -> Linker | None:
 
 def _link_mass(csm: Csm, linker: Linker | None) -> float | None:
     """None where the match has a link, but nothing says which."""
-    if csm.product not in ("crosslink", "looplink"):
+    if csm.product not in LINK_PRODUCTS:
         return 0.0
     if linker is None:
         return None

@@ -16,11 +16,11 @@ from xlchain.exchange.hits import Chain, Hit, Place, check_positions, table_of
 from xlchain.exchange.maxlynx_columns import FIXED, UNUSED, loop_ends, site_columns
 from xlchain.exchange.recognition import (
     exact_link_mass,
-    finite,
     mass_of,
     monolink_masses,
     named_mass,
 )
+from xlchain.formats.csm import finite
 from xlchain.formats.csm_table import CsmTable
 from xlchain.formats.streams import Source
 

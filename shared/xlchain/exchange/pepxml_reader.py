@@ -12,7 +12,8 @@ from xlchain.chemistry.proforma import Loop
 from xlchain.exchange.elements import children, needed, reading, run_name
 from xlchain.exchange.hits import Chain, Hit, Place, check_positions, table_of
 from xlchain.exchange.pepxml_terms import PEPTIDE_SCORES, START, TERMINAL_GROUPS
-from xlchain.exchange.recognition import SAME_MASS, LeftOut, finite, main_score, mass_of
+from xlchain.exchange.recognition import SAME_MASS, LeftOut, main_score, mass_of
+from xlchain.formats.csm import finite
 from xlchain.formats.csm_table import CsmTable
 from xlchain.formats.streams import Source
 from xlchain.formats.table import decode_list

@@ -12,7 +12,7 @@ from typing import BinaryIO
 
 from xlchain.exchange.selection import Selection
 from xlchain.exchange.sheets import as_text, plain_line, write_lines, write_sheet
-from xlchain.formats.csm import Csm
+from xlchain.formats.csm import finite
 from xlchain.formats.links import End, link_of
 from xlchain.formats.table import decode
 
@@ -70,7 +70,7 @@ def write_protein_pairs(stream: BinaryIO, selection: Selection) -> None:
     _write_items(stream, selection, items, (*columns, "score", "final_score", "q_protein_pair"))
     fdr = selection.table.metadata.setting("fdr")
     if isinstance(fdr, int | float) and not selection.settings.all:
-        doubtful = sum((_number(best, "q_protein_pair") or 0) > fdr for best, *_ in items)
+        doubtful = sum((finite(best.get("q_protein_pair")) or 0) > fdr for best, *_ in items)
         if doubtful:
             _log.warning(
                 "%d of these protein pairs have a q_protein_pair above %g; "
@@ -100,12 +100,8 @@ def _by_place(end: End) -> object:
     return end.places, end.residue, end.peptide
 
 
-def _number(row: Row, column: str) -> float | None:
-    return Csm(row, "", ()).number(column)
-
-
 def _rank(row: Row) -> tuple[bool, float]:
-    score = _number(row, "final_score" if row.get("final_score") else "score")
+    score = finite(row.get("final_score") or row["score"])
     return row.get("accepted") == "false", -(score or 0.0)
 
 
@@ -174,6 +170,6 @@ def _intensity(rows: list[Row]) -> str:
     features = {
         row.get("feature_id") or row["spectrum_id"]: intensity
         for row in rows
-        if (intensity := _number(row, "intensity")) is not None
+        if (intensity := finite(row.get("intensity"))) is not None
     }
     return f"{sum(features.values()):.6g}" if features else ""

@@ -13,7 +13,8 @@ from xlchain.chemistry.masses import PROTON, mass_to_mz
 from xlchain.chemistry.proforma import Loop
 from xlchain.exchange.delimited import parsed_rows
 from xlchain.exchange.hits import Chain, Hit, Place, check_positions, table_of
-from xlchain.exchange.recognition import exact_link_mass, finite, mass_of, minus_log, named_mass
+from xlchain.exchange.recognition import exact_link_mass, mass_of, minus_log, named_mass
+from xlchain.formats.csm import finite
 from xlchain.formats.csm_table import CsmTable
 from xlchain.formats.streams import Source
 

@@ -14,6 +14,7 @@ from xlchain.chemistry.modifications import (
     mass_tag,
     named_modifications,
 )
+from xlchain.formats.csm import finite
 
 SAME_MASS = 0.002
 """In Da. Engines round to three or four decimals; the closest built-in masses lie 0.009 apart."""
@@ -26,14 +27,6 @@ _LOWER_IS_BETTER = re.compile(r"e-?value|expect|p-?value|posterior error|(^|:)pe
 
 class LeftOut(Exception):
     """A match that cannot be a row. The text completes "left out 3 matches ..."."""
-
-
-def finite(text: str | None) -> float | None:
-    try:
-        value = float(text or "")
-    except ValueError:
-        return None
-    return value if math.isfinite(value) else None
 
 
 def mass_of(text: str | None) -> float:

@@ -2,15 +2,14 @@
 
 from dataclasses import dataclass
 
-from xlchain.formats.csm_columns import PRODUCTS
+from xlchain.formats.csm_columns import LINK_PRODUCTS, PRODUCTS
 from xlchain.options import Settings, option
 
 HTML = "html"
 _CROSSLINKS = ("crosslink",)
-_LINKS = ("crosslink", "looplink")
-_PAIRS = (*_LINKS, "noncovalent")
+_PAIRS = (*LINK_PRODUCTS, "noncovalent")
 _WITHOUT_LOOPS = ("crosslink", "monolink", "linear")
-_COVALENT = (*_LINKS, "monolink", "linear")
+_COVALENT = (*LINK_PRODUCTS, "monolink", "linear")
 
 
 @dataclass(frozen=True)
@@ -28,7 +27,7 @@ class Format:
 FORMATS = {
     "csms": Format("plain_tables:write_csms", PRODUCTS),
     "peptide-pairs": Format("plain_tables:write_peptide_pairs", _PAIRS, _CROSSLINKS),
-    "residue-pairs": Format("plain_tables:write_residue_pairs", _LINKS, _CROSSLINKS),
+    "residue-pairs": Format("plain_tables:write_residue_pairs", LINK_PRODUCTS, _CROSSLINKS),
     "protein-pairs": Format("plain_tables:write_protein_pairs", _PAIRS, _CROSSLINKS),
     "monolinks": Format("plain_tables:write_monolinks", ("monolink",)),
     "mzid": Format("mzid_writer:write_mzid_1_3", PRODUCTS, unfiltered=True),
@@ -37,9 +36,9 @@ FORMATS = {
     "xiview": Format("xi:write_xiview", _WITHOUT_LOOPS, _CROSSLINKS),
     "xifdr": Format("xi:write_xifdr", _CROSSLINKS, unfiltered=True),
     "maxlynx": Format("maxlynx_writer:write_maxlynx", _COVALENT),
-    "xquest": Format("xquest:write_xquest", (*_LINKS, "monolink")),
-    "pymol": Format("viewers:write_pymol", _LINKS, _CROSSLINKS),
-    "chimerax": Format("viewers:write_chimerax", _LINKS, _CROSSLINKS),
+    "xquest": Format("xquest:write_xquest", (*LINK_PRODUCTS, "monolink")),
+    "pymol": Format("viewers:write_pymol", LINK_PRODUCTS, _CROSSLINKS),
+    "chimerax": Format("viewers:write_chimerax", LINK_PRODUCTS, _CROSSLINKS),
 }
 
 

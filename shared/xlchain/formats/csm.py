@@ -42,11 +42,7 @@ class Csm:
 
     def number(self, column: str) -> float | None:
         """None where the column is missing, or the cell is not a finite number."""
-        try:
-            value = float(self.cells.get(column, ""))
-        except ValueError:
-            return None
-        return value if math.isfinite(value) else None
+        return finite(self.cells.get(column))
 
     def flag(self, column: str) -> bool:
         return self.cells.get(column, "").lower() == "true"
@@ -58,6 +54,14 @@ class Csm:
     @property
     def is_decoy(self) -> bool:
         return any(side.decoy for side in self.sides)
+
+
+def finite(text: str | None) -> float | None:
+    try:
+        value = float(text or "")
+    except ValueError:
+        return None
+    return value if math.isfinite(value) else None
 
 
 def csms_of(table: CsmTable) -> Iterator[Csm]:

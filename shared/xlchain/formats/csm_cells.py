@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from typing import NoReturn
 
 from xlchain.errors import XlchainError
-from xlchain.formats.csm_columns import PRODUCTS, SEARCH_COLUMNS
+from xlchain.formats.csm_columns import LINK_PRODUCTS, PRODUCTS, SEARCH_COLUMNS
 from xlchain.formats.links import PAIR_PRODUCTS
 
 
@@ -180,7 +180,7 @@ class CellCleaner:
 
 
 def _fault_of_row(product: str, first: tuple[str, ...], second: tuple[str, ...]) -> str | None:
-    linked = product in ("crosslink", "looplink")
+    linked = product in LINK_PRODUCTS
     if fault := _fault_of_side("1", linked, *first):
         return fault
     if product in PAIR_PRODUCTS:

@@ -2,6 +2,8 @@
 
 KIND = "xlchain-csms"
 PRODUCTS = ("crosslink", "noncovalent", "looplink", "monolink", "linear")
+LINK_PRODUCTS = ("crosslink", "looplink")
+"""Those in which the linker joins two residues."""
 
 REQUIRED = (
     *("run", "spectrum_id", "product", "score", "sequence1", "sequence2", "site1", "site2"),
@@ -33,7 +35,7 @@ SEARCH_COLUMNS = {
     "decoy1": "whether alpha is a decoy",
     "decoy2": "whether beta is a decoy; empty for a single peptide",
     "score": "what the search ranks by: the log odds that this match, and no other, is right",
-    "log_odds": "score again, where it is a log odds; XLFDR trusts it as one while the two are equal",
+    "log_odds": "score again, where it is a log odds; XLFDR trusts it as one while both are equal",
     "starts1": "alpha's first residue within each of proteins1",
     "starts2": "beta's first residue within each of proteins2",
     "monolink": "the kind of mono-link at site1, such as water",

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xlchain.errors import XlchainError
+from xlchain.formats.csm import finite
 from xlchain.formats.csm_table import CsmTable
 from xlchain.formats.links import LINK_COLUMNS, Key, link_of_cells
 from xlchain.formats.table import decode
@@ -133,8 +134,4 @@ def short_name(protein: str) -> str:
 
 
 def _number(cell: str) -> float:
-    try:
-        value = float(cell or "nan")
-    except ValueError:
-        return math.nan
-    return value if math.isfinite(value) else math.nan
+    return value if cell and (value := finite(cell)) is not None else math.nan

@@ -12,6 +12,7 @@ from xlchain.chemistry.masses import neutral_mass
 from xlchain.chemistry.proforma import Peptide
 from xlchain.chemistry.tolerance import Tolerance
 from xlchain.formats.csm import Csm, Side, csms_of
+from xlchain.formats.csm_columns import LINK_PRODUCTS
 from xlchain.formats.row_spectra import find_spectra
 from xlchain.formats.streams import PathLike
 from xlchain.formats.table import Metadata
@@ -65,7 +66,7 @@ def backbones_of(csm: Csm, linker: Linker | None, spectrum: Spectrum) -> list[Ba
     stubs = tuple(dict.fromkeys(linker.stubs_a + linker.stubs_b)) if linker else ()
     if csm.product == "monolink" and linker:
         return [_monolinked(first, linker, stubs)]
-    if csm.product not in ("crosslink", "looplink") or len(csm.sides) == 1:
+    if csm.product not in LINK_PRODUCTS or len(csm.sides) == 1:
         return [Backbone(side.peptide) for side in csm.sides]
     peptides = first.peptide.mass + (last.peptide.mass if csm.is_pair else 0)
     link = csm.number("link_mass")

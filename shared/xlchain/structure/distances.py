@@ -13,6 +13,7 @@ from typing import Any
 
 from xlchain.chemistry.linkers import ANY_RESIDUE, Linker
 from xlchain.chemistry.masses import leucine_form
+from xlchain.formats.csm_columns import LINK_PRODUCTS
 from xlchain.formats.csm_table import CsmTable
 from xlchain.formats.links import Link, link_of
 from xlchain.formats.table import decode, encode
@@ -31,7 +32,6 @@ COLUMNS = {
     "residue2": "the same for the second end",
 }
 DEFAULT_REACH = 30.0
-_TWO_ENDED = ("crosslink", "looplink")
 _RANDOM_PAIRS = 20_000
 _RANDOM_MEASUREMENTS = 4_000_000
 """Fewer pairs are drawn where each must be measured between many copies, as in a capsid."""
@@ -111,7 +111,7 @@ class _Ruler:
     def measure(self, cells: Mapping[str, str], link: Link) -> dict[str, str]:
         if link.decoys:
             return {"structure_status": "decoy"}
-        if cells["product"] not in (*_TWO_ENDED, "monolink") or not all(
+        if cells["product"] not in (*LINK_PRODUCTS, "monolink") or not all(
             cells[f"site{end + 1}"] for end in range(len(link.ends))
         ):
             return {"structure_status": "no-link"}
@@ -123,7 +123,7 @@ class _Ruler:
     def _measure(self, product: str, ends: tuple[Places, ...]) -> dict[str, str]:
         copies = [[each for place in end for each in self._map.residues(*place)] for end in ends]
         firsts = [each[0] if each else None for each in copies]
-        if product not in _TWO_ENDED:
+        if product not in LINK_PRODUCTS:
             return _located("no-link", firsts)
         if not all(any(protein in self._map.matches for protein, _ in end) for end in ends):
             return _located("no-chain", firsts)
