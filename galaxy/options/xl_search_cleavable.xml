@@ -135,8 +135,8 @@
                 <option value="ammonia">ammonia</option>
             </param>
             <param argument="--fragment-charges" type="integer" min="1" max="12" optional="true" label="Highest charge tried for a fragment whose charge is unknown" help="For the Andromeda score. If left empty: 1; 3 for an ion trap."/>
-            <param argument="--min-matches" type="integer" min="0" value="2" label="Fewest matched ions for each peptide of a pair"/>
-            <param argument="--min-partial-score" type="float" min="0" value="5.0" label="Lowest Andromeda score for each peptide of a pair"/>
+            <param argument="--min-matches" type="integer" min="0" value="1" label="Fewest matched ions for each peptide of a pair"/>
+            <param argument="--min-partial-score" type="float" min="0" value="2.0" label="Lowest Andromeda score for each peptide of a pair"/>
             <param argument="--min-pair-length" type="integer" min="0" value="0" label="Fewest residues in each peptide of a pair"/>
             <param argument="--min-crosslink-score" type="float" min="0" value="0.0" label="Lowest Andromeda score of a pair"/>
             <param argument="--min-single-score" type="float" min="0" value="0.0" label="Lowest Andromeda score of a single peptide"/>

@@ -132,6 +132,6 @@ event.register("numba:compile", _CompileNotice())
 
 
 @inlined
-def unsigned(index: int) -> int:
+def unsigned(index: int) -> Any:
     """For a subscript in a hot loop, which then needs no test for counting from the end."""
     return numba.uint64(index)

@@ -76,7 +76,7 @@ def make_linker(table: Mapping[str, Any]) -> Linker:
     if not isinstance(table.get("accession", ""), str):
         raise ValueError('accession must be in quotes, as in accession = "XLMOD:02001"')
     mass = _stated_mass(table, "formula", "mass")
-    if mass is None:
+    if not mass:
         raise ValueError('give its formula, as in formula = "C8H10O2", or its mass')
     heavy = _stated_mass(table, "heavy_formula", "heavy_mass")
     if heavy is not None and heavy <= mass:

@@ -2,9 +2,12 @@
 
 import re
 from dataclasses import dataclass
+from typing import Any, TypeVar
 
 from xlchain.chemistry.masses import PPM
 
+Mz = TypeVar("Mz", bound=Any)
+"""A number, or an array of them."""
 MAX_PPM = 2000.0
 MAX_DALTONS = 3.0
 
@@ -28,7 +31,7 @@ class Tolerance:
             )
         return cls(ppm=size) if relative else cls(daltons=size)
 
-    def at(self, mz: float) -> float:
+    def at(self, mz: Mz) -> Mz:
         return self.daltons + self.ppm * PPM * mz
 
     def __str__(self) -> str:

@@ -10,7 +10,7 @@ from xlchain.formats.toml import read_linkers
 
 
 def choose_linkers(names: Sequence[str], file: PathLike | None = None) -> tuple[Linker, ...]:
-    """A name may also be a TOML file, or several names with commas. A file alone means all of it."""
+    """A name may also be a TOML file, or several names with commas. A file alone means all."""
     own = read_linkers(file) if file else ()
     chosen: list[Linker] = [] if names else list(own)
     for name in names:

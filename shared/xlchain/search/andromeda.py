@@ -2,7 +2,7 @@
 
 With the q best peaks in each 100 Da, an ion matches by chance with probability q/100. The score is
 -10 log10 of the chance of k or more matches among n ions, at the q that gives the most. A partial
-score counts one peptide's ions, and the total the distinct ions of both. A precursor's scans add up.
+score counts one peptide's ions, and the total the distinct ions of both. Several scans add up.
 
 The total is capped at the sum of the partial scores. Only near twins could exceed that sum, and the
 cap is what lets the search bound a pair's score from its two peptides alone.

@@ -24,7 +24,7 @@ class Origin(NamedTuple):
 
     spectrum_id: str
     scan: int | None
-    index: int
+    spectrum_index: int
     other_spectra: list[str]
     mz: float
     rt_seconds: float | None

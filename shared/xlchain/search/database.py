@@ -24,7 +24,7 @@ class Database:
     """Each peptide's row of the table or, past its end, its item of `extras`."""
     extras: list[Extras]
     linkable_in: Array
-    """How many peptides with a site each protein and its decoy have."""
+    """How many target peptides with a site each protein has."""
 
 
 def build_database(table: PeptideTable, forms: Forms) -> Database:
@@ -53,7 +53,11 @@ def build_database(table: PeptideTable, forms: Forms) -> Database:
     peptides = Peptides(entries, mass, residues, sites, first_at, owner_start, proteins)
     _gather(peptides, forms.residues, forms.sites, old_start)
 
-    of_owner = np.bincount(entries["owner"][entries["ends"] > 0], minlength=len(owned))
+    # Only targets can be right, so only they share the prior; a decoy is given its target's.
+    is_target = np.array(
+        [not names[0].startswith(DECOY_PREFIX) if names else True for names in table.owners], bool
+    )
+    of_owner = np.bincount(entries["owner"][entries["ends"] > 0], minlength=len(owned)) * is_target
     linkable_in = np.bincount(proteins, np.repeat(of_owner, sizes), len(numbers)).astype(float)
     codes = forms.code_mass, forms.code_letter
     form = order.astype(np.int32)

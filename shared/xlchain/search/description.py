@@ -1,10 +1,11 @@
-"""The figures that describe a best match, among them XlinkX's n-score and OpenPepXL's match-odds."""
+"""The figures that describe a best match, such as XlinkX's n-score and OpenPepXL's match-odds."""
 
 import math
 
 from xlchain.chemistry.masses import PROTON
-from xlchain.kernels import inlined, inner_kernel
+from xlchain.kernels import inner_kernel
 from xlchain.search.andromeda import joint_score, partial_score
+from xlchain.search.claims import is_claimed
 from xlchain.search.desk import likeliest_peak
 from xlchain.search.ions import write_ions
 from xlchain.search.records import (
@@ -62,15 +63,10 @@ def describe(
         for peak in query.peaks[scan.first_peak : scan.end_peak]:
             is_first_reading = peak.has_isotopes or peak.charge == 1
             if is_first_reading and (
-                _claims(desk, query, s, peak, 0) or _claims(desk, query, s, peak, 1)
+                is_claimed(desk, query, s, peak, 0) or is_claimed(desk, query, s, peak, 1)
             ):
                 explained += peak.intensity
     match.explained_intensity = explained / total if total else 0.0
-
-
-@inlined
-def _claims(desk: Record, query: Query, s: int, peak: Record, row: int) -> bool:
-    return desk.claims[row, s, peak.origin - query.scans[s].first_raw] == desk.claim[row]
 
 
 @inner_kernel
@@ -98,7 +94,7 @@ def _describe_side(
             if reading == NONE:
                 continue
             peak, found = query.peaks[reading], found + 1
-            side.unique_matches += not _claims(desk, query, s, peak, 1 - row)
+            side.unique_matches += not is_claimed(desk, query, s, peak, 1 - row)
             if carrier == SIGNATURE:
                 side.signatures |= 1 << desk.ion_stub[row, i]
             else:

@@ -95,6 +95,6 @@ def _check_memory(needed: int, settings: SearchSettings) -> None:
         remedy = "--no-fallback, " if settings.cleavage else ""
         raise XlchainError(
             f"the index of these peptides needs {needed / _GIGABYTE:.1f} GB, and "
-            f"{available / _GIGABYTE:.1f} GB are free; use {remedy}fewer proteins, missed cleavages "
-            "or variable modifications, or a lower --max-mass in DigestXL"
+            f"{available / _GIGABYTE:.1f} GB are free; use {remedy}fewer proteins, missed "
+            "cleavages or variable modifications, or a lower --max-mass in DigestXL"
         )

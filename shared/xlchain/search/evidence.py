@@ -12,10 +12,19 @@ import math
 from typing import NamedTuple
 
 from xlchain.chemistry.linkers import MAX_STUBS
-from xlchain.chemistry.masses import AMMONIA, CARBON_MONOXIDE, WATER
+from xlchain.chemistry.masses import ISOTOPE_STEP
 from xlchain.kernels import inlined, inner_kernel
+from xlchain.search.claims import Turn, claim, claim_losses
 from xlchain.search.desk import likeliest_peak
-from xlchain.search.fragmentation import Ion, chance_at_random, odds_of_seeing
+from xlchain.search.fragmentation import (
+    PROLINE,
+    SECOND_ISOTOPE_ONLY,
+    WEAK_FIRST_ISOTOPE_MASS,
+    Ion,
+    chance_at_random,
+    likelihood_ratio,
+    odds_of_seeing,
+)
 from xlchain.search.ions import list_places, placed, write_ions
 from xlchain.search.records import (
     FREE,
@@ -23,24 +32,24 @@ from xlchain.search.records import (
     SIGNATURE,
     STUB,
     UNLINKED,
+    Array,
     Peptides,
     Placement,
     Query,
     Record,
     Rules,
 )
+from xlchain.search.second_breaks import weigh_second_breaks
 
-_POOR, _FAIR, _GOOD = 0.15, 0.6, 1.5
-_LOSS_FACTOR, _A_ION_FACTOR = 1.35, 1.75
-_SHARED_RUNG = -0.5
-"""A peptide that overlaps its partner has whole ladders in common with it. It would otherwise escape
-what missing ions cost any other wrong partner, and no decoy would show that."""
+_POOR, _FAIR, _GOOD = 0.08, 0.5, 1.5
+_SHARED_RUNG = 0.6
+"""A peptide that overlaps its partner shares whole ladders with it. It would otherwise escape what
+missing ions cost any other wrong partner, and no decoy would show that."""
 _SIDE_SITE_PRIOR = 0.1
 _LARGE = 1e280
 _LADDERS = 2 + MAX_STUBS
 """Of each series: free, with the intact link, and with each stub."""
 _NOT_BEGUN = -2
-_PROLINE = ord("P")
 
 
 class Weighed(NamedTuple):
@@ -117,88 +126,75 @@ def weigh(
     """
     row, yields = turn
     desk.claim[row] += 1
-    entry, cleavable = peptides.entries[at.peptide], rules.links[at.link].stub_count[at.end] > 0
-    letters, before = rules.limits.code_letter, entry.start - 1
     sequence = signature = 0.0
     for s, scan in enumerate(query.scans):
         kind = rules.kinds[scan.kind]
-        for ladder in range(kind.series * _LADDERS):
-            desk.ladders[ladder] = _NOT_BEGUN
-        poor = fair = good = 1.0
-        for i in range(write_ions(desk, peptides, rules, query, at, (s, row, kind.series))):
-            mass, carrier, stub = (
-                desk.ion_mass[row, i],
-                desk.ion_carrier[row, i],
-                desk.ion_stub[row, i],
-            )
-            series, bond = desk.ion_series[row, i], desk.ion_bond[row, i]
-            if mass < scan.lowest_mass:
-                continue
-            ladder = (
-                series * _LADDERS + (2 + stub if carrier == STUB else carrier - FREE) % _LADDERS
-            )
-            is_prefix = kind.is_prefix[series] == 1
-            ion = Ion(
-                carrier,
-                stub,
-                is_prefix,
-                bond if is_prefix else entry.length - bond,
-                entry.length - bond if is_prefix else bond,
-                desk.ladders[ladder] == _NOT_BEGUN,
-                desk.ladders[ladder] == bond - 1,
-                letters[peptides.residues[before + max(bond, 1)]] == _PROLINE,
-                letters[peptides.residues[before + bond + 1]] == _PROLINE,
-            )
-            odds = odds_of_seeing(ion, kind, cleavable) * kind.share[series]
-            found, ratio = likeliest_peak(desk, query, s, mass, carrier), 0.0
-            desk.ladders[ladder] = NONE if found == NONE else bond
-            if found != NONE:
-                if not _claim(desk, query, s, found, row, yields):
-                    sequence += _SHARED_RUNG if yields and ion.follows_match else 0.0
-                    continue
-                ratio = 1 / chance_at_random(ion, query.peaks[found], mass)
-                if kind.resolves_isotopes and not kind.is_etd and kind.share[series] == 1:
-                    ratio *= _losses(desk, query, (s, row, yields), mass, carrier, is_prefix)
-            if carrier == SIGNATURE:
-                signature += math.log(_factor(odds, ratio))
-            elif poor < _LARGE > good:
-                poor *= _factor(_POOR * odds, ratio)
-                fair *= _factor(_FAIR * odds, ratio)
-                good *= _factor(_GOOD * odds, ratio)
-        sequence += math.log((poor + fair + good) / 3)
+        evidence = _weigh_ladders(desk, peptides, rules, query, at, (s, row, yields))
+        sequence, signature = sequence + evidence[0], signature + evidence[1]
+        if kind.resolves_isotopes and not (kind.is_etd or kind.is_ms3):
+            evidence = weigh_second_breaks(desk, peptides, rules, query, at, (s, row, yields))
+            sequence, signature = sequence + evidence[0], signature + evidence[1]
     return sequence, signature
 
 
 @inlined
-def _factor(odds: float, ratio: float) -> float:
-    return (1 + odds * ratio) / (1 + odds)
+def _weigh_ladders(
+    desk: Record, peptides: Peptides, rules: Rules, query: Query, at: Placement, turn: Turn
+) -> tuple[float, float]:
+    s, row, yields = turn
+    scan, cleavable = query.scans[s], rules.links[at.link].stub_count[at.end] > 0
+    kind, entry = rules.kinds[scan.kind], peptides.entries[at.peptide]
+    residues = peptides.residues[entry.start : entry.start + entry.length]
+    for ladder in range(kind.series * _LADDERS):
+        desk.ladders[ladder] = _NOT_BEGUN
+    poor = fair = good = signature = shared = 1.0
+    for i in range(write_ions(desk, peptides, rules, query, at, (s, row, kind.series))):
+        mass, share = desk.ion_mass[row, i], kind.share[desk.ion_series[row, i]]
+        if mass < scan.lowest_mass:
+            continue
+        ion, ladder = _ion(desk, rules.limits, kind, residues, row, i)
+        odds = odds_of_seeing(ion, kind, cleavable) * share
+        found, ratio = likeliest_peak(desk, query, s, mass, ion.carrier), 1.0
+        if found == NONE and kind.resolves_isotopes and mass > WEAK_FIRST_ISOTOPE_MASS:
+            mass, ratio = mass + ISOTOPE_STEP, SECOND_ISOTOPE_ONLY
+            found = likeliest_peak(desk, query, s, mass, ion.carrier)
+        desk.ladders[ladder] = NONE if found == NONE else desk.ion_bond[row, i]
+        if found == NONE:
+            ratio = 0.0
+        elif claim(desk, query, turn, found):
+            ratio /= chance_at_random(ion, query.peaks[found], mass)
+            if kind.resolves_isotopes and not kind.is_etd and share == 1:
+                ratio *= claim_losses(desk, query, turn, ion, mass)
+        else:
+            shared *= _SHARED_RUNG if yields and ion.follows_match else 1.0
+            continue
+        if ion.carrier == SIGNATURE:
+            signature *= likelihood_ratio(odds, ratio)
+        elif max(poor, good) < _LARGE:
+            poor *= likelihood_ratio(_POOR * odds, ratio)
+            fair *= likelihood_ratio(_FAIR * odds, ratio)
+            good *= likelihood_ratio(_GOOD * odds, ratio)
+    return math.log((poor + fair + good) / 3) + math.log(shared), math.log(signature)
 
 
 @inlined
-def _claim(desk: Record, query: Query, s: int, found: int, row: int, yields: bool) -> bool:
-    """Marks a peak as explained; False if it was already."""
-    origin = query.peaks[found].origin - query.scans[s].first_raw
-    is_taken = desk.claims[row, s, origin] == desk.claim[row]
-    is_partners = desk.claims[1 - row, s, origin] == desk.claim[1 - row]
-    desk.claims[row, s, origin] = desk.claim[row]
-    return not (is_taken or (yields and is_partners))
-
-
-@inner_kernel
-def _losses(
-    desk: Record,
-    query: Query,
-    job: tuple[int, int, bool],
-    mass: float,
-    carrier: int,
-    is_prefix: bool,
-) -> float:
-    """Claims the peaks of a matched ion's neutral losses, and gives the factor that they add."""
-    s, row, yields = job
-    factor = 1.0
-    for loss in (WATER, AMMONIA, CARBON_MONOXIDE):
-        if is_prefix or loss != CARBON_MONOXIDE:
-            found = likeliest_peak(desk, query, s, mass - loss, carrier)
-            if found != NONE and _claim(desk, query, s, found, row, yields):
-                factor *= _A_ION_FACTOR if loss == CARBON_MONOXIDE else _LOSS_FACTOR
-    return factor
+def _ion(
+    desk: Record, limits: Record, kind: Record, residues: Array, row: int, i: int
+) -> tuple[Ion, int]:
+    """One of the ions on the desk, and the number of its ladder."""
+    carrier, stub = desk.ion_carrier[row, i], desk.ion_stub[row, i]
+    series, bond = desk.ion_series[row, i], desk.ion_bond[row, i]
+    ladder = series * _LADDERS + (2 + stub if carrier == STUB else int(carrier != FREE))
+    is_prefix = kind.is_prefix[series] == 1
+    ion = Ion(
+        carrier,
+        stub,
+        is_prefix,
+        bond if is_prefix else len(residues) - bond,
+        len(residues) - bond if is_prefix else bond,
+        desk.ladders[ladder] == _NOT_BEGUN,
+        bond > 0 and desk.ladders[ladder] == bond - 1,
+        limits.code_letter[residues[bond - 1]] == PROLINE,
+        limits.code_letter[residues[bond]] == PROLINE,
+    )
+    return ion, ladder

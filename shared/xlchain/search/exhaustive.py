@@ -95,7 +95,7 @@ def _any_reaches(bounds: Bounds, first: int, end: int, least: int) -> bool:
         if bounds.of_group[unsigned(group)] >= least:
             for peptide in range(max(first, group * GROUP), min(end, (group + 1) * GROUP)):
                 most = max(most, bounds.of_peptide[unsigned(peptide)])
-    return first < end and most >= least
+    return first < end and int(most) >= least
 
 
 @inlined

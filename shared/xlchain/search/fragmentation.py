@@ -22,6 +22,10 @@ _FURTHER_STUB = 0.2
 _AFTER_A_MATCH, _FIRST_OF_LADDER, _LESS_FIRST_RESIDUE = 10.0, 3.0, 0.8
 _AFTER_PROLINE, _BEFORE_PROLINE, _ETD_BEFORE_PROLINE = 0.16, 2.7, 0.01
 _B1, _B2, _Y1, _LESS_ONE_RESIDUE = 0.03, 2.5, 1.8, 0.15
+LOSS_FACTOR, A_ION_FACTOR = 1.35, 1.75
+"""What the peak of a neutral loss adds to a matched ion."""
+WEAK_FIRST_ISOTOPE_MASS, SECOND_ISOTOPE_ONLY = 1000.0, 0.15
+PROLINE = ord("P")
 _BY_LENGTH = (np.maximum(np.arange(MAX_PEPTIDE_LENGTH + 1), 1) / 4) ** -0.87
 
 # A random ion mostly matches because another ion in the spectrum has its composition. That is
@@ -45,6 +49,12 @@ class Ion(NamedTuple):
     """Whether the same kind of ion matched at the bond before."""
     after_proline: bool
     before_proline: bool
+
+
+@inlined
+def likelihood_ratio(odds: float, match_ratio: float) -> float:
+    """Of an ion with these odds of being seen; `match_ratio` is 0 if it is missing."""
+    return (1 + odds * match_ratio) / (1 + odds)
 
 
 @inlined
@@ -82,6 +92,7 @@ def chance_at_random(ion: Ion, peak: Record, mass: float) -> float:
     tail = 1 + error * error / 3
     by_accident = peak.spread * tail * np.sqrt(tail) / (T3_PEAK * peak.weight)
     length = ion.other_length if ion.carrier == INTACT else ion.length
+    length = _LONG_FRAGMENT if ion.carrier == SIGNATURE else length
     shared = _SAME_COMPOSITION[min(length, _LONG_FRAGMENT)] * peak.local_rank
     if ion.carrier == FREE and length == 1 and not ion.is_prefix:
         shared *= _SHARED_Y1

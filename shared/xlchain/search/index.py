@@ -1,7 +1,7 @@
 """The fragment index: a bound on every peptide's score, with no pair formed.
 
 At each bond of a linked peptide one fragment is free of the link and has a fixed mass f. The other
-carries the link and the partner, and so weighs M - f for a precursor of mass M, whatever the partner:
+carries the link and the partner, and so weighs M - f for a precursor of mass M:
 
     P E P | T K D E        b3 is free:    f
               |            y4 is linked:  M - f

@@ -24,6 +24,8 @@ class LinkOption:
     stubs: tuple[tuple[Remnant, ...], ...] = ((), ())
     side_sites: tuple[tuple[str, ...], ...] = ((), ())
     symmetric: bool = True
+    tears: bool = False
+    takes_any_residue: bool = False
 
 
 def link_options(table: PeptideTable, settings: SearchSettings) -> list[LinkOption]:
@@ -48,12 +50,14 @@ def _options_of(
         () if ANY_RESIDUE in end else linker.side_sites for end in (linker.sites_a, linker.sites_b)
     )
     symmetric = same_sites and stubs[0] == stubs[1]
+    tears = not linker.cleavable and linker.mass > 0 and "K" in linker.sites_a
+    takes_any = ANY_RESIDUE in linker.sites_a + linker.sites_b
     mono_ends = {"a": [0], "b": [1], "both": [0] if symmetric else [0, 1]}[linker.monolink_ends]
     forms = {"light": 0.0, "heavy": linker.label_shift} if linker.label_shift else {"": 0.0}
     for label, shift in forms.items():
         for kind in (CROSS, LOOP):
-            mass = linker.mass + shift
-            yield LinkOption(kind, mass, linker.name, label, "", bits, stubs, sides, symmetric)
+            identity = linker.mass + shift, linker.name, label, ""
+            yield LinkOption(kind, *identity, bits, stubs, sides, symmetric, tears, takes_any)
         for end in mono_ends:
             for mono in linker.monolinks:
                 yield LinkOption(
@@ -67,6 +71,7 @@ def link_records(options: Sequence[LinkOption]) -> Array:
     for record, option in zip(records, options, strict=True):
         record["mass"], record["kind"], record["bits"] = option.mass, option.kind, option.bits
         record["symmetric"], record["heavy"] = option.symmetric, option.label == "heavy"
+        record["tears"], record["takes_any_residue"] = option.tears, option.takes_any_residue
         for end, stubs in enumerate(option.stubs):
             record["stub_count"][end] = len(stubs)
             record["stubs"][end, : len(stubs)] = [stub.mass for stub in stubs]

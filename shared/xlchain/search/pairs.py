@@ -49,7 +49,7 @@ def entry_score(limits: Record, lists: Array) -> float:
 
 @inner_kernel
 def offer(listed: Array, score: float, first: int, second: int, how: Pairing) -> None:
-    """Enters a candidate in a list, best first. Ties go by number, so no order of offers matters."""
+    """Enters a candidate in a list, best first. Ties go by number, not by order of offer."""
     key, place, last = (first, second, how.link, how.guess), len(listed), len(listed) - 1
     for i in range(len(listed) - 1, -1, -1):
         held = listed[i]
@@ -77,7 +77,7 @@ def is_tried(link: Record, query: Query, kind: int) -> bool:
 def sides_of(
     peptides: Peptides, rules: Rules, first: int, second: int, link: int
 ) -> tuple[Placement, Placement]:
-    """A pair's two peptides, still without sites. Unless it is a cross-link, the first has the link."""
+    """A pair's peptides, without sites. Unless it is a cross-link, the first has the link."""
     mass = rules.links[link].mass
     if rules.links[link].kind == CROSS:
         return (

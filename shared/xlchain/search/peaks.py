@@ -38,7 +38,7 @@ _CHARGE_SHARE, _ETD_CHARGE_SHARE = 0.8, 0.5
 _TOO_HIGH_CHARGE, _TOO_LOW_CHARGE, _ANY_CHARGE = 0.6, 1.5, 0.03
 _RECORDING_MARGIN = 10.0
 _BAND_AT_ZERO, _BAND_PER_DALTON = 0.06, 0.00015
-"""Peptide masses crowd into a band of this width in each dalton, where chance matches are likelier."""
+"""Peptide masses crowd into a band of this width in each dalton, and so match more by chance."""
 
 
 class _Work(NamedTuple):

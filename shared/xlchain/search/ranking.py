@@ -237,7 +237,7 @@ def _same_product(peptides: Peptides, rules: Rules, a: Record, b: Record) -> boo
 
 @inner_kernel
 def _same_sequence(peptides: Peptides, letters: Array, one: int, other: int) -> bool:
-    if one == other or one == NONE or other == NONE:
+    if one == other or min(one, other) == NONE:
         return one == other
     a, b = peptides.entries[one], peptides.entries[other]
     same = a.length == b.length

@@ -66,6 +66,8 @@ LINK = _record(
     ("kind", "i8"),
     ("symmetric", "?"),
     ("heavy", "?"),
+    ("tears", "?"),  # whether it can tear from a lysine, though it is not meant to break
+    ("takes_any_residue", "?"),
     ("is_side_site", "u1", (2, CODES)),
 )
 

@@ -70,7 +70,7 @@ class RowWriter:
         guesses = batch.guesses[batch.precursors["first_guess"] + results.matches["guess"]]
         columns = (results.matches.tolist(), results.sides.tolist(), guesses.tolist())
         for origin, values, side_values, guess in zip(origins, *columns, strict=True):
-            match = _Match(*values)
+            match: Any = _Match(*values)
             if match.link != NONE:
                 sides = [_Side(*each) for each in side_values if each[0] != NONE]
                 row = _EMPTY_ROW | self._spectrum_cells(origin, guess, match)
@@ -83,7 +83,7 @@ class RowWriter:
             "run": self._run,
             "spectrum_id": encode(origin.spectrum_id),
             "scan": "" if origin.scan is None else str(origin.scan),
-            "spectrum_index": str(origin.index),
+            "spectrum_index": str(origin.spectrum_index),
             "other_spectra": encode_list(origin.other_spectra),
             "charge": str(charge),
             "precursor_mz": f"{origin.mz:.6f}",

@@ -64,10 +64,12 @@ def _limits(database: Database, links: Sequence[LinkOption], settings: SearchSet
         "min_single_score": scores.min_single_score,
         "ranking": RANKINGS.index(scores.ranking),
         "protein_count": len(database.linkable_in),
-        "linkable_count": max(1, np.count_nonzero(database.peptides.entries["ends"])),
+        "linkable_count": max(1, database.linkable_in.sum()),
     }
     values |= {
-        name: value for name, value in vars(settings.products).items() if name in LIMITS.fields
+        name: value
+        for name, value in vars(settings.products).items()
+        if name in (LIMITS.names or ())
     }
     limits["strategies"][BY_INDEX] = uses_index(settings)
     if cleavage:

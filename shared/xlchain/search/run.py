@@ -2,7 +2,6 @@
 
 import contextlib
 import logging
-import tempfile
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -14,7 +13,7 @@ from xlchain.formats.csm_columns import KIND, PRODUCTS
 from xlchain.formats.features import read_features
 from xlchain.formats.peptide_table import read_peptide_table
 from xlchain.formats.spectra import Run, open_run
-from xlchain.formats.streams import PathLike, open_input
+from xlchain.formats.streams import PathLike, open_input, temporary_file
 from xlchain.formats.table import write_table
 from xlchain.search.assignment import FeatureAssigner
 from xlchain.search.batches import Origin
@@ -54,7 +53,7 @@ def search_run(
     """Search one run and write its CSM table."""
     check_settings(settings)
     with contextlib.ExitStack() as stack:
-        text, spooled = (stack.enter_context(tempfile.TemporaryFile()) for _ in range(2))
+        text, spooled = (stack.enter_context(temporary_file()) for _ in range(2))
         levels = (2, 3) if settings.cleavage and settings.cleavage.ms3 else (2,)
         run = stack.enter_context(open_run(inputs.spectra, levels, how.run_name))
         threads = thread_count(how.threads)
@@ -67,7 +66,8 @@ def search_run(
         del table  # the engine has sorted copies of its large arrays
 
         features = None if inputs.features is None else read_features(inputs.features)
-        spool = spool_run(run, features and FeatureAssigner(features), settings, how.shard, spooled)
+        assigner = FeatureAssigner(features) if features else None
+        spool = spool_run(run, assigner, settings, how.shard, spooled)
         warnings += check_scans(run, spool, settings) + check_features(run, features)
         calibration = _calibrate(engine, spool, settings)
         rules = make_rules(engine.database, engine.links, settings, spool.kinds.keys())

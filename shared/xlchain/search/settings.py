@@ -109,9 +109,9 @@ class ScoreSettings(Settings):
         minimum=1,
         maximum=MAX_CHARGE,
     )
-    min_matches: int = option(2, "fewest matched ions for each peptide of a pair", minimum=0)
+    min_matches: int = option(1, "fewest matched ions for each peptide of a pair", minimum=0)
     min_partial_score: float = option(
-        5.0, "lowest Andromeda score for each peptide of a pair", minimum=0
+        2.0, "lowest Andromeda score for each peptide of a pair", minimum=0
     )
     min_pair_length: int = option(0, "fewest residues in each peptide of a pair", minimum=0)
     min_crosslink_score: float = option(0.0, "lowest Andromeda score of a pair", minimum=0)

@@ -187,6 +187,8 @@ def _noncovalent(
         if anchor == NONE:
             continue
         mate = best.first + best.second - anchor if anchor in (best.first, best.second) else NONE
+        if rules.links[best.link].takes_any_residue:
+            mate = NONE  # a diazirine's ester breaks in the collision, and leaves just those ions
         for number, link in enumerate(rules.links):
             is_like_best = mate != NONE and abs(link.mass - rules.links[best.link].mass) < SAME_MASS
             if link.kind == CROSS or not (link.kind == UNLINKED or is_like_best):

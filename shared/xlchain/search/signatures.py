@@ -1,25 +1,27 @@
 """Peptide masses from the signature peaks of a cleavable linker.
 
-The linker breaks and leaves each peptide with one of its stubs. Two peaks as far apart as two stubs,
-a doublet, give a peptide's mass, and the precursor then gives its partner's:
+The linker breaks and leaves each peptide with one of its stubs. Two peaks as far apart as two
+stubs, a doublet, give a peptide's mass, and the precursor then gives its partner's:
 
     strict          a doublet for each of two different peptides
     top-intensity   one of the most intense peaks, as any stub, also after loss of ammonia
     relaxed         a doublet whose partner shows none
     ms3             what an MS3 scan isolated, as any stub
 
-The first three are MaxLynx's (Yılmaz et al., Anal. Chem. 2022).
+The first three are MaxLynx's (Yılmaz et al., Anal. Chem. 2022). The signature peaks match every
+peptide of a mass alike, so in a proteome far too many pairs would pass any bound. Only those with
+the best peptide of one mass or the other are scored.
 """
 
 import math
 
 from xlchain.chemistry.masses import AMMONIA
 from xlchain.kernels import inlined, inner_kernel
-from xlchain.search.bounds import as_score, peptide_bound
+from xlchain.search.bounds import UNBOUNDED, as_score, peptide_bound
 from xlchain.search.desk import fits, peaks_near, precursor_window
 from xlchain.search.ions import MS3_ISOTOPES, ms3_charges, ms3_mass
 from xlchain.search.lookup import peptides_between
-from xlchain.search.pairs import Pairing, entry_score, is_tried, pair_up
+from xlchain.search.pairs import Pairing, entry_score, is_tried, pair_up, partners_of
 from xlchain.search.records import (
     BY_MS3,
     CROSS,
@@ -37,6 +39,12 @@ from xlchain.search.records import (
     Record,
     Rules,
 )
+
+_LEAST_SHARE = 0.25
+"""Of the score that a pair needs, which the peptide behind a signature must be able to give."""
+_SPREADS = 3.0
+_PARTNERS_TRIED = 3
+"""Distinct bounds, from the top."""
 
 
 @inner_kernel
@@ -72,7 +80,7 @@ def _suits(
     job: tuple[tuple[float, float], Pairing],
     other_end: int,
 ) -> bool:
-    """Whether both peptides are heavy enough, and the partner's doublet is as the strategy needs."""
+    """Whether both peptides are heavy enough, and the partner's doublet suits the strategy."""
     (mass, tolerance), how = job
     guess = query.guesses[how.guess]
     rest = guess.mass - rules.links[how.link].mass - mass
@@ -105,8 +113,15 @@ def _list_masses(desk: Record, rules: Rules, query: Query, job: tuple[int, int, 
             _top_intensity(desk, rules.limits, peaks, link, end)
         elif kind.cleaves and (strategy == STRICT or link.stub_count[end] > 1):
             for peak in peaks:
-                if _opens_doublet(desk, query, s, peak, link, end):
-                    _note(desk, end, peak.mass - link.stubs[end, 0], peak.tolerance)
+                # Among weak peaks a lone doublet is mostly chance.
+                is_tried_here = strategy == STRICT or peak.rank <= MAX_RANK
+                if is_tried_here and _opens_doublet(desk, query, s, peak, link, end):
+                    _note(desk, end, peak.mass - link.stubs[end, 0], _window(peak))
+
+
+@inlined
+def _window(peak: Record) -> float:
+    return min(peak.tolerance, _SPREADS * peak.spread)
 
 
 @inner_kernel
@@ -133,8 +148,8 @@ def _top_intensity(desk: Record, limits: Record, peaks: Array, link: Record, end
                 most = peak.intensity
         for peak in peaks:
             if peak.intensity == most and peak.mass >= lightest and peak.rank <= MAX_RANK:
-                _note_as_any_stub(desk, link, end, peak.mass, peak.tolerance)
-                _note_as_any_stub(desk, link, end, peak.mass + AMMONIA, peak.tolerance)
+                _note_as_any_stub(desk, link, end, peak.mass, _window(peak))
+                _note_as_any_stub(desk, link, end, peak.mass + AMMONIA, _window(peak))
         below = most
 
 
@@ -162,24 +177,63 @@ def _try_mass(
     bounds: Array,
     lists: Array,
 ) -> None:
-    """Pairs the peptides of one mass with all that make up the precursor."""
+    """Pairs the best peptide of this mass, and the best of the rest, with the other's best few."""
     (mass, tolerance), how = job
     limits, guess = rules.limits, query.guesses[how.guess]
-    rest = guess.mass - rules.links[how.link].mass - mass
     first, end = peptides_between(peptides, mass, tolerance)
-    low, high = peptides_between(peptides, rest, tolerance + precursor_window(limits, guess))
-    best_partner = 0
-    for partner in range(low, high if first < end else low):
-        bounds[partner] = 0
-        if peptides.entries[partner].ends:
-            bounds[partner] = peptide_bound(desk, peptides, rules, query, partner, how.guess)
-            best_partner = max(best_partner, bounds[partner])
-    if best_partner < limits.min_partial:
+    # The guess hardly changes a cleaved peptide's bound, so that of the first serves for all.
+    one = _best_of(desk, peptides, rules, query, (first, end, 0), bounds)
+    if one == NONE or as_score(bounds[one]) < _LEAST_SHARE * entry_score(limits, lists):
         return
+    rest = guess.mass - rules.links[how.link].mass - mass
+    low, high = peptides_between(peptides, rest, tolerance + precursor_window(limits, guess))
+    other = _best_of(desk, peptides, rules, query, (low, high, how.guess), bounds)
+    if other == NONE or as_score(bounds[one]) + as_score(bounds[other]) < entry_score(
+        limits, lists
+    ):
+        return
+    for anchor, least, most in ((one, low, high), (other, first, end)):
+        near, far = partners_of(peptides, rules, query, peptides.mass[anchor], how)
+        for partner in range(near, far):
+            bounds[partner] = 0
+        _best_of(
+            desk, peptides, rules, query, (max(near, least), min(far, most), how.guess), bounds
+        )
+        _keep_best_few(bounds[near:far])
+        ceiling = as_score(peptide_bound(desk, peptides, rules, query, anchor, how.guess))
+        pair_up(desk, peptides, rules, query, (anchor, ceiling, how), bounds, lists)
+
+
+@inner_kernel
+def _best_of(
+    desk: Record,
+    peptides: Peptides,
+    rules: Rules,
+    query: Query,
+    job: tuple[int, int, int],
+    bounds: Array,
+) -> int:
+    """Sets the bounds of a range of peptides under a guess; returns the best above the floor."""
+    first, end, guess = job
+    best = NONE
     for peptide in range(first, end):
+        bounds[peptide] = 0
         if peptides.entries[peptide].ends:
-            ceiling = as_score(peptide_bound(desk, peptides, rules, query, peptide, how.guess))
-            if ceiling >= max(
-                limits.min_partial, entry_score(limits, lists) - as_score(best_partner)
+            bounds[peptide] = peptide_bound(desk, peptides, rules, query, peptide, guess)
+            if bounds[peptide] >= rules.limits.min_partial and (
+                best == NONE or bounds[peptide] > bounds[best]
             ):
-                pair_up(desk, peptides, rules, query, (peptide, ceiling, how), bounds, lists)
+                best = peptide
+    return best
+
+
+@inner_kernel
+def _keep_best_few(bounds: Array) -> None:
+    cut = UNBOUNDED + 1
+    for _ in range(_PARTNERS_TRIED):
+        below = 0
+        for bound in bounds:
+            below = max(below, bound if bound < cut else 0)
+        cut = below
+    for i in range(len(bounds)):
+        bounds[i] = bounds[i] if bounds[i] >= cut else 0
