@@ -5,7 +5,7 @@ export PATH := $(BIN):$(PATH)
 # Without bytecode, every tool starts several times more slowly.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo docs install-test cluster-test slurm-test test lint clean
+.PHONY: demo docs bench install-test cluster-test slurm-test test lint clean
 
 $(VENV)/.has-tools: setup.cfg pyproject.toml
 	test -x "$(BIN)/python" || $(PYTHON) -m venv "$(VENV)"
@@ -22,6 +22,16 @@ demo: $(VENV)/.has-tools
 
 docs: $(VENV)/.has-tools
 	"$(BIN)/python" tools/reference.py > docs/tools.md
+
+# biosaur2 needs an older numpy, and so an environment of its own.
+$(VENV)-biosaur2/bin/biosaur2:
+	$(PYTHON) -m venv "$(VENV)-biosaur2"
+	"$(VENV)-biosaur2/bin/python" -m pip install --quiet biosaur2==0.3.4
+
+bench: $(VENV)/.has-bench $(VENV)-biosaur2/bin/biosaur2
+	"$(BIN)/python" -m benchmarks.search_speed
+	"$(BIN)/python" -m benchmarks.ms1_speed --biosaur2 "$(VENV)-biosaur2/bin/biosaur2"
+	"$(BIN)/python" -m benchmarks.fdr_speed
 
 install-test: $(VENV)/.has-test
 	"$(BIN)/python" -m pytest -m install tests/tools
@@ -70,4 +80,4 @@ galaxy-test: $(VENV)/.has-tools $(GALAXY_ENVS)/galaxy/.installed $(GALAXY_ENVS)/
 	"$(GALAXY_ENVS)/galaxy/bin/python" galaxy/dev/run_tests.py "$(GALAXY_ENVS)" "$(BIN)"
 
 clean:
-	rm -rf "$(VENV)" "$(GALAXY_ENVS)" build dist man demo-results *.egg-info
+	rm -rf "$(VENV)" "$(VENV)-biosaur2" "$(GALAXY_ENVS)" build dist man demo-results *.egg-info

@@ -4,6 +4,7 @@ Numba renews a cached function when its own file changes, but not when a functio
 another file does. So each module's cache folder is named after all the source that it imports.
 """
 
+import contextlib
 import functools
 import hashlib
 import logging
@@ -65,7 +66,10 @@ def _compile(function: Function, **flags: Any) -> Function:
     numba.config.CACHE_DIR = str(folder or "")  # type: ignore[attr-defined]
     try:
         every: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-        return cast(Function, numba.njit(cache=folder is not None, **every, **flags)(function))
+        compiled: Any = numba.njit(cache=folder is not None, **every, **flags)(function)
+        # A full cache folder, as on a home at its quota, costs time but must not end the run.
+        compiled._cache._guard_against_spurious_io_errors = lambda: contextlib.suppress(OSError)
+        return cast(Function, compiled)
     finally:
         numba.config.CACHE_DIR = callers_choice  # type: ignore[attr-defined]
 

@@ -2,12 +2,10 @@
 
 import re
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any
 
 from xlchain.chemistry.masses import PPM
 
-Mz = TypeVar("Mz", bound=Any)
-"""A number, or an array of them."""
 MAX_PPM = 2000.0
 MAX_DALTONS = 3.0
 
@@ -31,7 +29,8 @@ class Tolerance:
             )
         return cls(ppm=size) if relative else cls(daltons=size)
 
-    def at(self, mz: Mz) -> Mz:
+    def at(self, mz: Any) -> Any:
+        """The half width at an m/z, or at each of an array."""
         return self.daltons + self.ppm * PPM * mz
 
     def __str__(self) -> str:

@@ -41,10 +41,14 @@ class Group:
         return [*self.scans, *self.repeats, *(self.twin.spectra() if self.twin else ())]
 
 
+_Held = tuple[Group, list[Hashable]]
+"""A group that later scans may still join, and the keys under which they find it."""
+
+
 def gather(spectra: Iterable[Spectrum], assigner: FeatureAssigner | None) -> Iterator[Group]:
     """Groups in the order of their first scans. An MS3 scan with no parent here is dropped."""
-    held: deque[tuple[Group, list[Hashable]]] = deque()
-    open_groups: dict[Hashable, tuple[Group, list[Hashable]]] = {}
+    held: deque[_Held] = deque()
+    open_groups: dict[Hashable, _Held] = {}
     for spectrum in spectra:
         if spectrum.ms_level > 2:
             parent = open_groups.get(spectrum.precursor and spectrum.precursor.parent_id)
@@ -71,7 +75,7 @@ def gather(spectra: Iterable[Spectrum], assigner: FeatureAssigner | None) -> Ite
     yield from (group for group, _ in held if not group.is_merged)
 
 
-def _open(open_groups: dict, entry: tuple[Group, list[Hashable]], key: Hashable) -> None:
+def _open(open_groups: dict[Hashable, _Held], entry: _Held, key: Hashable) -> None:
     open_groups[key] = entry
     entry[1].append(key)
 
@@ -108,7 +112,7 @@ def _join(group: Group, spectrum: Spectrum) -> bool:
     return False
 
 
-def _pair_labels(open_groups: dict, entry: tuple[Group, list[Hashable]], feature: Feature) -> None:
+def _pair_labels(open_groups: dict[Hashable, _Held], entry: _Held, feature: Feature) -> None:
     """Pairs a group with the latest one of its partner feature that is still single."""
     waiting = open_groups.pop(("single", feature.partner), None)
     if waiting is None or waiting[0].scans[0].activation != entry[0].scans[0].activation:

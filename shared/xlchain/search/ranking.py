@@ -26,6 +26,7 @@ from xlchain.search.priors import (
 from xlchain.search.records import (
     BY_ANDROMEDA,
     BY_EVIDENCE,
+    BY_MATCH_ODDS,
     CROSS,
     NONCOVALENT,
     NONE,
@@ -112,7 +113,7 @@ def _weigh_all(
                 unknown = max(unknown, known + prior)
             if rules.limits.ranking == BY_ANDROMEDA:
                 odds = candidate.andromeda
-            elif rules.limits.ranking != BY_EVIDENCE:
+            elif rules.limits.ranking == BY_MATCH_ODDS:
                 error = query.guesses[candidate.guess].mass / candidate_mass(
                     peptides, rules, candidate
                 )

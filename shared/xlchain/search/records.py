@@ -37,6 +37,7 @@ NO_STRATEGY, STRICT, TOP_INTENSITY, RELAXED, BY_MS3, BY_INDEX = range(len(STRATE
 LISTS = 5
 PAIRS, SINGLES, SELF_PAIRS, NONCOVALENT, SEEDS = range(LISTS)
 """Seeds are no matches, but promising peptides from which the two lists before are grown."""
+# How candidates are ranked.
 BY_EVIDENCE, BY_ANDROMEDA, BY_MATCH_ODDS = range(3)
 
 

@@ -10,7 +10,7 @@ from xlchain.chemistry.masses import PPM
 from xlchain.chemistry.mobility import collision_cross_section
 from xlchain.chemistry.modifications import Modification, mass_tag
 from xlchain.chemistry.proforma import Loop, Peptide
-from xlchain.formats.csm_columns import SEARCH_COLUMNS
+from xlchain.formats.csm_columns import LINK_PRODUCTS, SEARCH_COLUMNS
 from xlchain.formats.peptide_table import truth, whole_number
 from xlchain.formats.table import DECOY_PREFIX, encode, encode_list
 from xlchain.search.batches import Origin
@@ -134,7 +134,7 @@ class RowWriter:
         paired = "crosslink" if link.kind == CROSS else "noncovalent"
         row["product"] = paired if is_pair else _SINGLE_PRODUCTS[link.kind]
         row["linker"], row["label"] = encode(link.linker), link.label
-        joins = row["product"] in ("crosslink", "looplink")
+        joins = row["product"] in LINK_PRODUCTS
         row["link_mass"] = f"{link.mass * joins:z.6f}"
         row["missed_cleavages"] = str(max(text.missed_cleavages for _, text in pairs))
         row["modifications"] = str(sum(text.modifications for _, text in pairs))

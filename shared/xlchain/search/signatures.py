@@ -17,7 +17,7 @@ import math
 
 from xlchain.chemistry.masses import AMMONIA
 from xlchain.kernels import inlined, inner_kernel
-from xlchain.search.bounds import UNBOUNDED, as_score, peptide_bound
+from xlchain.search.bounds import as_score, peptide_bound
 from xlchain.search.desk import fits, peaks_near, precursor_window
 from xlchain.search.ions import MS3_ISOTOPES, ms3_charges, ms3_mass
 from xlchain.search.lookup import peptides_between
@@ -39,6 +39,7 @@ from xlchain.search.records import (
     Record,
     Rules,
 )
+from xlchain.search.sieve import best_of, keep_best
 
 _LEAST_SHARE = 0.25
 """Of the score that a pair needs, which the peptide behind a signature must be able to give."""
@@ -182,12 +183,12 @@ def _try_mass(
     limits, guess = rules.limits, query.guesses[how.guess]
     first, end = peptides_between(peptides, mass, tolerance)
     # The guess hardly changes a cleaved peptide's bound, so that of the first serves for all.
-    one = _best_of(desk, peptides, rules, query, (first, end, 0), bounds)
+    one = best_of(desk, peptides, rules, query, (first, end, 0), bounds)
     if one == NONE or as_score(bounds[one]) < _LEAST_SHARE * entry_score(limits, lists):
         return
     rest = guess.mass - rules.links[how.link].mass - mass
     low, high = peptides_between(peptides, rest, tolerance + precursor_window(limits, guess))
-    other = _best_of(desk, peptides, rules, query, (low, high, how.guess), bounds)
+    other = best_of(desk, peptides, rules, query, (low, high, how.guess), bounds)
     if other == NONE or as_score(bounds[one]) + as_score(bounds[other]) < entry_score(
         limits, lists
     ):
@@ -196,44 +197,7 @@ def _try_mass(
         near, far = partners_of(peptides, rules, query, peptides.mass[anchor], how)
         for partner in range(near, far):
             bounds[partner] = 0
-        _best_of(
-            desk, peptides, rules, query, (max(near, least), min(far, most), how.guess), bounds
-        )
-        _keep_best_few(bounds[near:far])
+        best_of(desk, peptides, rules, query, (max(near, least), min(far, most), how.guess), bounds)
+        keep_best(bounds[near:far], _PARTNERS_TRIED)
         ceiling = as_score(peptide_bound(desk, peptides, rules, query, anchor, how.guess))
         pair_up(desk, peptides, rules, query, (anchor, ceiling, how), bounds, lists)
-
-
-@inner_kernel
-def _best_of(
-    desk: Record,
-    peptides: Peptides,
-    rules: Rules,
-    query: Query,
-    job: tuple[int, int, int],
-    bounds: Array,
-) -> int:
-    """Sets the bounds of a range of peptides under a guess; returns the best above the floor."""
-    first, end, guess = job
-    best = NONE
-    for peptide in range(first, end):
-        bounds[peptide] = 0
-        if peptides.entries[peptide].ends:
-            bounds[peptide] = peptide_bound(desk, peptides, rules, query, peptide, guess)
-            if bounds[peptide] >= rules.limits.min_partial and (
-                best == NONE or bounds[peptide] > bounds[best]
-            ):
-                best = peptide
-    return best
-
-
-@inner_kernel
-def _keep_best_few(bounds: Array) -> None:
-    cut = UNBOUNDED + 1
-    for _ in range(_PARTNERS_TRIED):
-        below = 0
-        for bound in bounds:
-            below = max(below, bound if bound < cut else 0)
-        cut = below
-    for i in range(len(bounds)):
-        bounds[i] = bounds[i] if bounds[i] >= cut else 0
