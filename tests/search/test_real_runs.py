@@ -168,7 +168,7 @@ def test_labelled_dss_agrees_with_openpepxl(chain, data, with_features):
     best = min(
         chain.fdr(table).rows, key=lambda r: (r["product"] != "crosslink", float(r["q_csm"]))
     )
-    print("accepted:", best["accepted"], "at q", best["q_csm"], best["q_residue_pair"])
+    assert (best["sequence1"], best["accepted"]) == ("FIVKASSGPR", "true")
     assert sequences_of(best) == pair("FIVKASSGPR", "SAVIKTSTR")
 
 

@@ -27,6 +27,8 @@ _TAIL_DECOYS = 20
 """Enough to fit the tail's scale to about a fifth, and few enough to lie in the tail."""
 _TAIL_SHARE = 0.25
 _FEWEST_TAIL_DECOYS = 3
+_SURE_LOG_ODDS, _SURE_SCALE = 4.0, 1.5
+"""Exact log odds would have the scale 1."""
 
 
 @dataclass(frozen=True)
@@ -70,7 +72,7 @@ class Counts:
         if expected is None:
             size = max(size, _FEWEST_TAIL_DECOYS)
         if _FEWEST_TAIL_DECOYS <= size < len(decoys) and decoys[0] > decoys[size]:
-            tail = self._tail(false, decoys[:size], decoys[size])
+            tail = self._tail(false, decoys[:size], decoys[size], expected is not None)
             # The usual + 1 for the decoy just below the threshold, fading where none is near.
             next_decoy = 0 if expected is None else np.minimum(tail, 1)
             false = np.maximum(false + next_decoy, tail)
@@ -78,11 +80,16 @@ class Counts:
             return np.maximum(false, blind_floor)
         return false if expected is None or size == _TAIL_DECOYS else np.maximum(false, expected)
 
-    def _tail(self, false: np.ndarray, best: np.ndarray, start: float) -> np.ndarray:
+    def _tail(self, false: np.ndarray, best: np.ndarray, start: float, is_odds: bool) -> np.ndarray:
         height = false[np.count_nonzero(self.scores > start) - 1]
         # An exponential whose scale is known only from these few values predicts a Lomax tail.
+        # That tail never ends, and would fail a lone link however clear; sure log odds fall away.
+        sure = max(_SURE_LOG_ODDS, best[0]) if is_odds else np.inf
         excess = np.maximum(self.scores - start, 0)
-        return height * (1 + excess / np.sum(best - start)) ** -len(best)
+        tail = (1 + excess / np.sum(best - start)) ** -len(best)
+        at_sure = (1 + (sure - start) / np.sum(best - start)) ** -len(best)
+        fading = at_sure * np.exp(-np.maximum(self.scores - sure, 0) / _SURE_SCALE)
+        return height * np.where(self.scores > sure, np.minimum(tail, fading), tail)
 
     def q_values(self, false: np.ndarray) -> np.ndarray:
         """For each item, the lowest FDR of any threshold that lets it through."""
