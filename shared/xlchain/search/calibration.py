@@ -21,6 +21,13 @@ from xlchain.search.records import NONE, Array, Batch, Rules
 from xlchain.search.settings import SearchSettings
 
 FIRST_SEARCH_PPM = 20.0
+_QUICK_AND_SURE: dict[str, Any] = {
+    "ranking": "evidence",
+    "candidates": 4,
+    "min_crosslink_score": 60.0,
+    "min_partial_score": 10.0,
+}
+"""Weak pairs are seldom sure, and looking for them takes most of a search's time."""
 _SURE_SCORE = 4.0
 """Odds of about 55 to 1."""
 _FEWEST_FOR_CONSTANT, _FEWEST_FOR_CURVE = 8, 50
@@ -96,7 +103,7 @@ def first_search_settings(settings: SearchSettings) -> SearchSettings:
     return dataclasses.replace(
         settings,
         spectra=dataclasses.replace(settings.spectra, precursor_tolerance=wide),
-        scores=dataclasses.replace(settings.scores, ranking="evidence"),
+        scores=dataclasses.replace(settings.scores, **_QUICK_AND_SURE),
     )
 
 
