@@ -81,24 +81,30 @@ class Bench:
         return cost
 
     def rates(self):
-        self.search(BSA_DSS, 128, 30_000)
+        """The parts `threads` and `growth` have the other rates."""
         self.search(BSA_DSSO, 128, 30_000)
-        self.search(ECOLI, 1827, 10_000)
-        self.search(ECOLI, 10657, 1)
         self.search(ECOLI, 10657, 2_500)
         self.search(BSA_DSSO, 10657, 10_000, "--no-fallback")
 
     def threads(self):
-        one, two = (self.search(ECOLI, 1827, 10_000, threads=n) for n in (1, 2))
+        one, two = (self.search(ECOLI, 1827, 20_000, threads=n) for n in (1, 2))
         print(f"two threads: {one.wall / two.wall:.2f} times one")
 
     def growth(self):
-        for count in (10_000, 100_000):
-            self.search(BSA_DSS, 128, count)
+        from benchmarks.search_plot import draw
+
+        by_spectra, by_proteins = [], []
+        for count in (10_000, 30_000, 100_000):
+            cost = self.search(BSA_DSS, 128, count)
+            by_spectra.append((count, cost.cpu, cost.gigabytes))
         for proteins in DATABASES:
             loading = self.search(ECOLI, proteins, 1, "--no-recalibrate")
-            whole = self.search(ECOLI, proteins, 500, "--no-recalibrate")
-            print(f"{proteins} proteins: {(whole.cpu - loading.cpu) / 500 * 1e3:.1f} ms a spectrum")
+            count = 5000 if proteins < 1000 else 1000
+            whole = self.search(ECOLI, proteins, count, "--no-recalibrate")
+            milliseconds = (whole.cpu - loading.cpu) / count * 1e3
+            print(f"{proteins} proteins: {milliseconds:.1f} ms a spectrum")
+            by_proteins.append((proteins, milliseconds, whole.gigabytes))
+        draw(by_spectra, by_proteins, ROOT / "docs" / "images" / "speed.svg")
 
     def start(self):
         print(f"XLSearchNC --help: {measure('XLSearchNC', '--help').wall:.2f} s")
