@@ -6,14 +6,13 @@ The run is simulated: isotope patterns that elute over about 20 scans, filled up
 
 import argparse
 import multiprocessing
-import os
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
 
+from benchmarks.measuring import measure
 from simulator import Settings
 from simulator.scans import Scan
 from simulator.writers import mzml_lines
@@ -55,15 +54,10 @@ def write_run(path, count):
         stream.writelines(mzml_lines(scans, Settings(), compress=True))
 
 
-def measure(*command):
-    """Print and return the CPU seconds of a command."""
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"{command[0]} failed")
-    seconds = usage.ru_utime + usage.ru_stime
-    print(f"{Path(command[0]).name}: {seconds:.1f} CPU s, {usage.ru_maxrss * 1024 / 1e9:.2f} GB")
-    return seconds
+def cpu_seconds(*command):
+    cost = measure(*command)
+    print(f"{Path(command[0]).name}: {cost.cpu:.2f} CPU s, {cost.gigabytes:.2f} GB", flush=True)
+    return cost.cpu
 
 
 def main():
@@ -84,11 +78,11 @@ def main():
             writer = multiprocessing.Process(target=write_run, args=(run, given.scans))
             writer.start()
             writer.join()
-        ours = measure(tools / "FeatureFinderXL", run, "-o", found)
-        ours += measure(tools / "PeakRefine", found, "-o", refined)
+        ours = cpu_seconds(tools / "FeatureFinderXL", run, "-o", found)
+        ours += cpu_seconds(tools / "PeakRefine", found, "-o", refined)
         print(f"mzML {run.stat().st_size / 1e6:.0f} MB, JSON {refined.stat().st_size / 1e6:.0f} MB")
         if given.biosaur2:
-            theirs = measure(
+            theirs = cpu_seconds(
                 given.biosaur2, run, "-o", folder / "3.tsv", "-cmax", "8", "-nprocs", "1"
             )
             print(f"biosaur2 takes {theirs / ours:.1f} times as long")

@@ -10,11 +10,10 @@ are in it.
 import argparse
 import os
 import shutil
-import subprocess
 import tempfile
-import time
 from pathlib import Path
-from typing import NamedTuple
+
+from benchmarks.measuring import measure
 
 ROOT = Path(__file__).parent.parent
 DATA = Path(os.environ.get("XLCHAIN_REFERENCE", ROOT.parent / "shared")) / "data"
@@ -27,21 +26,6 @@ DATABASES = {
 }
 ECOLI_TOLERANCES = ("--precursor-tolerance", "5ppm", "--fragment-tolerance", "10ppm")
 OPENPEPXL_SPECTRA = 100
-
-
-class Cost(NamedTuple):
-    cpu: float
-    wall: float
-    gigabytes: float
-
-
-def measure(*command):
-    start = time.perf_counter()
-    process = subprocess.Popen([str(word) for word in command], stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(f"{command[0]} failed")
-    return Cost(usage.ru_utime + usage.ru_stime, time.perf_counter() - start, usage.ru_maxrss / 1e6)
 
 
 class Bench:
