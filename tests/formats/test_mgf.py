@@ -7,7 +7,7 @@ import pytest
 from tests.formats.spectra_files import INTENSITY, MGF, MZ, facts, read, read_run
 from xlchain.errors import XlchainError
 from xlchain.formats import mgf, streams
-from xlchain.formats.peak_lines import read_peak_lines
+from xlchain.formats.peak_lines import peak_stretches
 
 HEAD, PEAKS = MGF[: MGF.index("101.")], MGF[MGF.index("101.") : MGF.index("END")]
 
@@ -210,6 +210,22 @@ def test_the_kernel_reads_numbers_exactly_as_python_does():
     styles = ("{!r}", "{:.5f}", "{:.0f}", "{:.10E}", "{:.14f}")
     words = [rng.choice(styles).format(value) for value in values]
     text = "".join(f"{a} {b}\n" for a, b in zip(words[::2], words[1::2], strict=True)).encode()
-    mz, intensity = np.empty(2000), np.empty(2000)
-    assert read_peak_lines(np.frombuffer(text, np.uint8), 0, mz, intensity, 0) == (len(text), 2000)
+    ((start, end, (mz, intensity, _), _),) = peak_stretches(text)
+    assert (start, end) == (0, len(text))
     assert np.column_stack([mz, intensity]).ravel().tolist() == [float(word) for word in words]
+
+
+def test_tidy_peaks_are_those_that_need_no_tidying():
+    rng, seen = random.Random(2), set()
+    for _ in range(400):
+        steps = rng.choices(
+            [1.5, 0.01, 0, -1, 1e6], [20, rng.choice([1, 200]), 0.1, 0.1, 0.1], k=30
+        )
+        heights = rng.choices([5, 0, 2e31], [200, 1, 1], k=30)
+        lines = zip(100 + np.cumsum(steps), heights, strict=True)
+        text = "".join(f"{mz:.3f} {height:.15e}\n" for mz, height in lines)
+        ((_, _, peaks, is_tidy),) = peak_stretches(text.encode())
+        is_clean = (np.diff(peaks.mz) > 0).all() and peaks.mz[-1] < 1e5 and set(heights) == {5}
+        assert is_tidy == (is_clean and steps[1:].count(0.01) < 15)
+        seen.add(is_tidy)
+    assert seen == {True, False}

@@ -1,13 +1,17 @@
 """A fast reader for lines that start with two plain decimal numbers, as nearly all of an MGF does.
 
-It stops at any other line, which the MGF reader then looks at with care.
+It passes over any other line, which the MGF reader then looks at with care.
 """
+
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
-from xlchain.kernels import inlined, lean_kernel
-from xlchain.spectra.spectrum import Floats
+from xlchain.formats.limits import MAX_INTENSITY, MAX_MZ
+from xlchain.kernels import inlined, inner_kernel, lean_kernel, unsigned
+from xlchain.spectra.sampling import MAX_PROFILE_STEP, REGULAR_SHARE_IF_UNSTATED
+from xlchain.spectra.spectrum import Floats, Peaks
 
 Text = NDArray[np.uint8]
 
@@ -18,27 +22,62 @@ _EXACT_INTEGERS = 1 << 53
 _FULL_MANTISSA = 10**17
 _SPLITTER = float((1 << 27) + 1)
 _NOT_PLAIN = -1.0
+_SHORTEST_LINE = len(b"1 1\n")
+_STRETCH = np.dtype([("start", "i8"), ("end", "i8"), ("end_peak", "i8"), ("is_tidy", "?")], True)
+
+
+def peak_stretches(block: bytes) -> Iterator[tuple[int, int, Peaks, bool]]:
+    """For each unbroken stretch of such lines: its start, its end, its peaks and `Scan.is_tidy`.
+
+    The block must end with a line feed.
+    """
+    room = len(block) // _SHORTEST_LINE + 1
+    mz, intensity, stretches = np.empty(room), np.empty(room), np.empty(room, _STRETCH)
+    count = _read_stretches(np.frombuffer(block, np.uint8), mz, intensity, stretches)
+    first = 0
+    for start, end, last, is_tidy in stretches[:count].tolist():
+        # Copies, because one spectrum that is kept would otherwise keep the whole block.
+        yield start, end, Peaks(mz[first:last].copy(), intensity[first:last].copy()), is_tidy
+        first = last
 
 
 @lean_kernel
-def read_peak_lines(
-    text: Text, place: int, mz: Floats, intensity: Floats, count: int
-) -> tuple[int, int]:
-    """Add peaks from the line at `place` on, while there is room. Gives the new place and count.
+def _read_stretches(text: Text, mz: Floats, intensity: Floats, stretches: np.ndarray) -> int:
+    place = peak = count = 0
+    while place < len(text):
+        start, first = place, peak
+        while place < len(text):
+            mz[peak], end = _number(text, place)
+            intensity[peak], end = _number(text, end)
+            if mz[peak] == _NOT_PLAIN or intensity[peak] == _NOT_PLAIN:
+                break
+            place, peak = _next_line(text, end), peak + 1
+        if peak == first:
+            place = _next_line(text, place)
+        else:
+            stretch = stretches[count]
+            stretch.start, stretch.end, stretch.end_peak = start, place, peak
+            stretch.is_tidy = _is_tidy(mz[first:peak], intensity[first:peak])
+            count += 1
+    return count
 
-    The text must end with a line feed.
-    """
-    while place < len(text) and count < len(mz):
-        first, end = _number(text, place)
-        second, end = _number(text, end)
-        if first == _NOT_PLAIN or second == _NOT_PLAIN:
-            break
-        mz[count], intensity[count] = first, second
-        count += 1
-        while text[end] != _NEWLINE:
-            end += 1
-        place = end + 1
-    return place, count
+
+@inlined
+def _next_line(text: Text, place: int) -> int:
+    while text[unsigned(place)] != _NEWLINE:
+        place += 1
+    return place + 1
+
+
+@inner_kernel
+def _is_tidy(mz: Floats, intensity: Floats) -> bool:
+    is_clean, small_steps = mz[0] > 0 and mz[-1] <= MAX_MZ, 0
+    for value in intensity:
+        is_clean &= 0 < value <= MAX_INTENSITY
+    for i in range(len(mz) - 1):
+        is_clean &= mz[i + 1] > mz[i]
+        small_steps += mz[i + 1] - mz[i] < MAX_PROFILE_STEP
+    return is_clean and small_steps <= (len(mz) - 1) * REGULAR_SHARE_IF_UNSTATED
 
 
 @inlined
@@ -70,9 +109,9 @@ def _number(text: Text, place: int) -> tuple[float, int]:
 def _digits(text: Text, place: int, value: int) -> tuple[int, int, int, int]:
     """Append digits to `value`. Gives it, the place, and how many did and did not fit."""
     taken = dropped = 0
-    while _ZERO <= text[place] <= _NINE:
+    while _ZERO <= text[unsigned(place)] <= _NINE:
         if value < _FULL_MANTISSA:
-            value = 10 * value + (text[place] - _ZERO)
+            value = 10 * value + (text[unsigned(place)] - _ZERO)
             taken += 1
         else:
             dropped += 1

@@ -55,6 +55,8 @@ class Scan:
     mobility: float | None = None
     faims_voltage: float | None = None
     filter_string: str = ""
+    is_tidy: bool = False
+    """Whether the reader has seen that the peaks are sorted, in range, above 0 and no profile."""
 
 
 class Reader(Protocol):
@@ -75,13 +77,16 @@ class ScanFilter(NamedTuple):
     faims_voltage: float | None = None
 
 
+_NO_FILTER = ScanFilter()
+
+
 def too_many_peaks(limit: int) -> str:
     return f"a spectrum has over {limit:,} peaks; convert the run with peak picking"
 
 
 def read_filter(text: str) -> ScanFilter:
     if not text:
-        return ScanFilter()
+        return _NO_FILTER
     steps = _FILTER_STEP.findall(text)
     activation = activation_named(steps[-1][1]) if steps else ""
     voltage = _FILTER_VOLTAGE.search(text)

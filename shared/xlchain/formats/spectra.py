@@ -101,7 +101,7 @@ class Run:
         if scan.level > 1 and scan.length and mobility and scan.length < MIN_MOBILITY_SCAN_PEAKS:
             self.skipped[TINY] += 1
             return None
-        peaks = self._peaks(scan)
+        peaks = scan.peaks() if scan.is_tidy else self._tidied(scan)
         if not len(peaks.mz) or (scan.level > 1 and ion is None):
             self.skipped[NO_PRECURSOR if len(peaks.mz) else EMPTY] += 1
             return None
@@ -130,7 +130,7 @@ class Run:
             faims_voltage=scan.faims_voltage,
         )
 
-    def _peaks(self, scan: Scan) -> Peaks:
+    def _tidied(self, scan: Scan) -> Peaks:
         with np.errstate(all="ignore"):  # damaged arrays hold any bits; such values go below
             peaks = scan.peaks()
         if len(peaks.mz) > MAX_PEAKS:

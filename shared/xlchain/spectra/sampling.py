@@ -8,7 +8,7 @@ MAX_PROFILE_STEP = 0.11
 """In m/z: above the sampling step of an ion trap, below the isotope spacing at charge 8."""
 _STEP_VARIATION = 0.1
 _REGULAR_SHARE_IF_STATED = 0.15
-_REGULAR_SHARE_IF_UNSTATED = 0.5
+REGULAR_SHARE_IF_UNSTATED = 0.5
 _MIN_POINTS_IF_UNSTATED = 20
 _SAME_ION_PPM = 30.0
 """About the width of a timsTOF peak, over which single ions scatter."""
@@ -29,7 +29,7 @@ def is_profile(peaks: Peaks, stated: bool | None) -> bool:
         return False
     steps = peaks.mz[1:] - peaks.mz[:-1]
     is_small = steps < MAX_PROFILE_STEP
-    needed = len(steps) * (_REGULAR_SHARE_IF_STATED if stated else _REGULAR_SHARE_IF_UNSTATED)
+    needed = len(steps) * (_REGULAR_SHARE_IF_STATED if stated else REGULAR_SHARE_IF_UNSTATED)
     if np.count_nonzero(is_small) <= needed:
         return False
     is_equal = np.abs(steps[1:] - steps[:-1]) < _STEP_VARIATION * steps[1:]
