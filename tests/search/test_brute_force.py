@@ -125,7 +125,7 @@ def compare(spectra, peptides, values, chosen=slice(None), change=lambda batch: 
     settings = settings_from(values)
     with open_run(spectra, (2, 3) if settings.cleavage else (2,)) as run:
         groups = itertools.islice(gather(run.spectra, None), chosen.start, chosen.stop, chosen.step)
-        batch, origins = pack([each for group in groups if (each := make_ready(group, settings))])
+        batch, origins = pack(make_ready(list(groups), settings))
     change(batch)
     with tempfile.TemporaryFile() as text, open_input(peptides.path) as source:
         table = read_peptide_table(source, (), text)

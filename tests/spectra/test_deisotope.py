@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 from xlchain.chemistry.masses import ISOTOPE_STEP, PROTON
-from xlchain.spectra.charge_check import outweighs_precursor
+from xlchain.spectra.charge_check import outweigh_precursors
 from xlchain.spectra.deisotope import ISOTOPE, deisotope, rank_locally
+from xlchain.spectra.spectrum import Precursor, Spectrum
 
 TOLERANCE = 1e-5
 
@@ -124,5 +125,7 @@ def test_local_ranks_against_sorting(size):
     ids=["too low", "right", "one peak", "faint", "co-isolated"],
 )
 def test_fragments_that_outweigh_their_precursor(heavy, stated, doubted):
-    mz, intensity = arrays(pattern(500, 1) + pattern(700, 1) + heavy)
-    assert outweighs_precursor(mz, intensity, 800.0, stated) == doubted
+    peaks, ion = arrays(pattern(500, 1) + pattern(700, 1) + heavy), Precursor(800.0, (stated,))
+    light = Spectrum("light", 0, None, 2, *arrays(pattern(500, 1)), precursor=ion)
+    spectrum = Spectrum("heavy", 1, None, 2, *peaks, precursor=ion)
+    assert outweigh_precursors([spectrum, light, spectrum]) == [doubted, False, doubted]

@@ -1,6 +1,7 @@
 """Packing precursors into the flat arrays that the kernels take."""
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Sequence, Sized
 from typing import NamedTuple
 
 import numpy as np
@@ -13,10 +14,8 @@ from xlchain.search.precursors import Group
 from xlchain.search.records import GUESS, PRECURSOR, SCAN, Array, Batch
 from xlchain.search.scan_kinds import KINDS, is_coarse, kind_number, tolerance_of
 from xlchain.search.settings import SearchSettings
-from xlchain.spectra.charge_check import outweighs_precursor
+from xlchain.spectra.charge_check import outweigh_precursors
 from xlchain.spectra.spectrum import Spectrum
-
-_UNFILLED = (0, 0, 0.0, 0.0, 0.0, 0.0)
 
 
 class Origin(NamedTuple):
@@ -42,11 +41,16 @@ class Ready(NamedTuple):
     light_only: bool
 
 
-def make_ready(group: Group, settings: SearchSettings) -> Ready | None:
-    """None for a precursor that has no allowed charge, or none of the scans asked for."""
+def make_ready(groups: Sequence[Group], settings: SearchSettings) -> list[Ready]:
+    """Leaves out a precursor that has no allowed charge, or none of the scans asked for."""
+    doubted = _too_low_in_charge([group.scans[0] for group in groups], settings)
+    every = (_ready(group, place in doubted, settings) for place, group in enumerate(groups))
+    return [ready for ready in every if ready]
+
+
+def _ready(group: Group, doubt: bool, settings: SearchSettings) -> Ready | None:
     first = group.scans[0]
     assert first.precursor
-    doubt = settings.spectra.check_charge and _is_charge_too_low(first, settings)
     guesses = guess_masses(first.precursor, group.feature, settings.spectra, doubt)
     only_ms3 = settings.cleavage and settings.cleavage.ms3_only
     scans = [
@@ -64,15 +68,17 @@ def make_ready(group: Group, settings: SearchSettings) -> Ready | None:
     return Ready(origin, guesses, scans, group.twin is not None)
 
 
-def _is_charge_too_low(spectrum: Spectrum, settings: SearchSettings) -> bool:
-    ion = spectrum.precursor
-    if (
-        not ion
-        or not ion.charges
-        or is_coarse(tolerance_of(KINDS[kind_number(spectrum)], settings))
-    ):
-        return False
-    return outweighs_precursor(spectrum.mz, spectrum.intensity, ion.mz, max(ion.charges))
+def _too_low_in_charge(spectra: Sequence[Spectrum], settings: SearchSettings) -> set[int]:
+    """The places of those whose fragments outweigh the precursor."""
+    if not settings.spectra.check_charge:
+        return set()
+    is_fine = [not is_coarse(tolerance_of(kind, settings)) for kind in KINDS]
+    checked = {
+        place: each
+        for place, each in enumerate(spectra)
+        if each.precursor and each.precursor.charges and is_fine[kind_number(each)]
+    }
+    return set(itertools.compress(checked, outweigh_precursors(list(checked.values()))))
 
 
 def _scan(
@@ -96,27 +102,31 @@ def _scan(
 
 
 def pack(precursors: Sequence[Ready]) -> tuple[Batch, list[Origin]]:
-    records, scan_records = [], []
-    guesses: list[Guess] = []
-    scans = [scan for each in precursors for scan in each.scans]
-    hints = np.zeros(sum(len(scan[0]) for scan in scans), np.uint8)
-    first_scan = start = 0
-    for each in precursors:
-        end_scan, end_guess = first_scan + len(each.scans), len(guesses) + len(each.guesses)
-        records.append((first_scan, end_scan, len(guesses), end_guess, each.light_only))
-        guesses += each.guesses
-        first_scan = end_scan
-    for mz, _, hint, *rest in scans:
-        scan_records.append((start, start + len(mz), *rest, *_UNFILLED))
+    origins, guesses, scans, light_only = zip(*precursors, strict=True)
+    mz, intensity, hints, *about = zip(*itertools.chain(*scans), strict=True)
+    records, scan_records = np.zeros(len(precursors), PRECURSOR), np.zeros(len(mz), SCAN)
+    records["first_scan"], records["end_scan"] = _spans(scans)
+    records["first_guess"], records["end_guess"] = _spans(guesses)
+    records["light_only"] = light_only
+    scan_records["first_raw"], scan_records["end_raw"] = starts, ends = _spans(mz)
+    scan_records["kind"], scan_records["isolated_mz"], scan_records["isolated_charge"] = about
+    all_hints = np.zeros(ends[-1], np.uint8)
+    for scan, hint in enumerate(hints):
         if hint is not None:
-            hints[start : start + len(mz)] = hint
-        start += len(mz)
+            all_hints[starts[scan] : ends[scan]] = hint
     batch = Batch(
-        np.array(records, PRECURSOR),
-        np.array(guesses, GUESS),
-        np.array(scan_records, SCAN),
-        np.concatenate([scan[0] for scan in scans], dtype=np.float64),
-        np.concatenate([scan[1] for scan in scans], dtype=np.float64),
-        hints,
+        records,
+        np.array(list(itertools.chain(*guesses)), GUESS),
+        scan_records,
+        np.concatenate(mz, dtype=np.float64),
+        np.concatenate(intensity, dtype=np.float64),
+        all_hints,
     )
-    return batch, [each.origin for each in precursors]
+    return batch, list(origins)
+
+
+def _spans(parts: Sequence[Sized]) -> tuple[Array, Array]:
+    """Where each part starts and ends once they are joined."""
+    lengths = np.fromiter(map(len, parts), np.int64)
+    ends = lengths.cumsum()
+    return ends - lengths, ends

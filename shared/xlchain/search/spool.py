@@ -3,6 +3,7 @@
 Recalibration must see the whole run before any spectrum is searched, and the input may be a pipe.
 """
 
+import itertools
 import pickle
 from collections import Counter
 from collections.abc import Iterator
@@ -12,7 +13,7 @@ from typing import IO
 from xlchain.formats.spectra import Run
 from xlchain.search.assignment import FeatureAssigner
 from xlchain.search.batches import Origin, Ready, make_ready, pack
-from xlchain.search.precursors import gather
+from xlchain.search.precursors import Group, gather
 from xlchain.search.records import Batch
 from xlchain.search.settings import SearchSettings, Shard
 
@@ -57,11 +58,7 @@ def spool_run(
     spool, stride = Spool(file), 1
     pending: list[Ready] = []
     spectra = (each for each in run.spectra if settings.spectra.etd or "ET" not in each.activation)
-    for group in gather(spectra, assigner):
-        ready = make_ready(group, settings)
-        if ready is None:
-            spool.unsearchable += 1
-            continue
+    for ready in _searchable(gather(spectra, assigner), settings, spool):
         for scan in ready.scans:
             spool.kinds[scan[3]] += 1
         if spool.precursors % stride == 0:
@@ -76,3 +73,10 @@ def spool_run(
             pending = []
     spool.add(pending)
     return spool
+
+
+def _searchable(groups: Iterator[Group], settings: SearchSettings, spool: Spool) -> Iterator[Ready]:
+    while some := list(itertools.islice(groups, BATCH_SIZE)):
+        ready = make_ready(some, settings)
+        spool.unsearchable += len(some) - len(ready)
+        yield from ready
