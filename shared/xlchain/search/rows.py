@@ -1,6 +1,5 @@
 """From a kernel's best matches to rows of the CSM table."""
 
-import dataclasses
 import functools
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
@@ -32,6 +31,19 @@ from xlchain.search.settings import SearchSettings
 
 COLUMNS = tuple(SEARCH_COLUMNS)
 _EMPTY_ROW = dict.fromkeys(COLUMNS, "")
+_SIDE_NAMES = (
+    *("sequence", "peptide", "decoy", "proteins", "starts", "positions", "site"),
+    *(
+        "site_probability",
+        "partial",
+        "matches",
+        "unique_matches",
+        "evidence",
+        "coverage",
+        "n_score",
+    ),
+)
+_SIDE_COLUMNS = [tuple(f"{name}{n}" for name in _SIDE_NAMES) for n in "12"]
 _SINGLE_PRODUCTS = {UNLINKED: "linear", MONO: "monolink", LOOP: "looplink"}
 _LAST_MATURE_START = 2
 _SAME_FEATURE_DALTONS = 3.5
@@ -43,9 +55,10 @@ _Side: Any = NamedTuple("_Side", [(name, Any) for name in SIDE.names or ()])  # 
 class _Text(NamedTuple):
     """What the peptide table says of one form. Proteins are still encoded."""
 
+    order: tuple[int, float, str]
+    """Alpha is the lower."""
     peptide: Peptide
     proforma: str
-    mass: float
     proteins: list[str]
     starts: list[int]
     decoy: str
@@ -58,6 +71,7 @@ class RowWriter:
         self, database: Database, links: Sequence[LinkOption], run: str, settings: SearchSettings
     ) -> None:
         self._database, self._links, self._run = database, links, encode(run)
+        self._linkers = [encode(link.linker) for link in links]
         self._cleaves = settings.cleavage is not None
         self._scores_are_odds = settings.scores.ranking == "evidence"
         self._text = functools.lru_cache(maxsize=1 << 12)(self._read_text)
@@ -70,40 +84,34 @@ class RowWriter:
         guesses = batch.guesses[batch.precursors["first_guess"] + results.matches["guess"]]
         columns = (results.matches.tolist(), results.sides.tolist(), guesses.tolist())
         for origin, values, side_values, guess in zip(origins, *columns, strict=True):
-            match: Any = _Match(*values)
+            match: Any = _Match._make(values)
             if match.link != NONE:
-                sides = [_Side(*each) for each in side_values if each[0] != NONE]
-                row = _EMPTY_ROW | self._spectrum_cells(origin, guess, match)
+                row = _EMPTY_ROW.copy()
+                self._add_spectrum(row, origin, guess, match)
+                sides = [_Side._make(each) for each in side_values if each[0] != NONE]
                 self._add_product(row, match, sides)
                 yield row
 
-    def _spectrum_cells(self, origin: Origin, guess: tuple[Any, ...], match: Any) -> dict[str, str]:
+    def _add_spectrum(
+        self, row: dict[str, str], origin: Origin, guess: tuple[Any, ...], match: Any
+    ) -> None:
         mass, raw_mass, _, charge, isotope_error = guess
-        cells = {
-            "run": self._run,
-            "spectrum_id": encode(origin.spectrum_id),
-            "scan": "" if origin.scan is None else str(origin.scan),
-            "spectrum_index": str(origin.spectrum_index),
-            "other_spectra": encode_list(origin.other_spectra),
-            "charge": str(charge),
-            "precursor_mz": f"{origin.mz:.6f}",
-            "rt": _number(origin.rt_seconds, ".2f"),
-            "score": f"{match.score:z.4f}",
-            "calculated_mass": f"{match.mass:.6f}",
-            "mass_error_ppm": f"{(mass / match.mass - 1) / PPM:z.3f}",
-            "raw_mass_error_ppm": f"{(raw_mass / match.mass - 1) / PPM:z.3f}",
-            "isotope_error": str(isotope_error),
-            "andromeda": f"{match.andromeda:.3f}",
-            "delta_score": f"{match.delta:.3f}",
-            "site_delta": f"{match.site_delta:.3f}",
-            "explained_intensity": f"{match.explained_intensity:.4f}",
-            "fragment_error_ppm": f"{match.fragment_error / PPM:.2f}",
-            "match_odds": f"{match.match_odds:.3f}",
-            "etd_matches": str(match.etd_matches),
-            "ms3_matches": str(match.ms3_matches),
-        }
+        row["run"], row["spectrum_id"] = self._run, encode(origin.spectrum_id)
+        row["scan"] = "" if origin.scan is None else str(origin.scan)
+        row["spectrum_index"] = str(origin.spectrum_index)
+        row["other_spectra"] = encode_list(origin.other_spectra) if origin.other_spectra else ""
+        row["charge"], row["isotope_error"] = str(charge), str(isotope_error)
+        row["precursor_mz"], row["rt"] = f"{origin.mz:.6f}", _number(origin.rt_seconds, ".2f")
+        row["score"], row["calculated_mass"] = f"{match.score:z.4f}", f"{match.mass:.6f}"
+        row["mass_error_ppm"] = f"{(mass / match.mass - 1) / PPM:z.3f}"
+        row["raw_mass_error_ppm"] = f"{(raw_mass / match.mass - 1) / PPM:z.3f}"
+        row["andromeda"], row["match_odds"] = f"{match.andromeda:.3f}", f"{match.match_odds:.3f}"
+        row["delta_score"], row["site_delta"] = f"{match.delta:.3f}", f"{match.site_delta:.3f}"
+        row["explained_intensity"] = f"{match.explained_intensity:.4f}"
+        row["fragment_error_ppm"] = f"{match.fragment_error / PPM:.2f}"
+        row["etd_matches"], row["ms3_matches"] = str(match.etd_matches), str(match.ms3_matches)
         if self._scores_are_odds:
-            cells["log_odds"] = cells["score"]
+            row["log_odds"] = row["score"]
         feature, mobility = origin.feature, origin.mobility
         if (
             feature
@@ -111,38 +119,33 @@ class RowWriter:
             and abs(feature.mass - raw_mass) < _SAME_FEATURE_DALTONS
         ):
             mobility = feature.mobility or mobility
-            cells["feature_id"] = encode(str(feature.id))
-            cells["intensity"] = f"{feature.intensity:.6g}"
-            cells["light_heavy_ratio"] = _number(feature.light_heavy_ratio, ".4g")
+            row["feature_id"] = encode(str(feature.id))
+            row["intensity"] = f"{feature.intensity:.6g}"
+            row["light_heavy_ratio"] = _number(feature.light_heavy_ratio, ".4g")
         if mobility:
-            cells["mobility"] = f"{mobility:.4f}"
-            cells["ccs"] = f"{collision_cross_section(mobility, origin.mz, charge):.1f}"
-        return cells
+            row["mobility"] = f"{mobility:.4f}"
+            row["ccs"] = f"{collision_cross_section(mobility, origin.mz, charge):.1f}"
 
     def _add_product(self, row: dict[str, str], match: Any, sides: list[Any]) -> None:
         link = self._links[match.link]
-        pairs = [(side, self._text(side.peptide)) for side in sides]
-        pairs.sort(
-            key=lambda pair: (
-                -len(pair[1].peptide.sequence),
-                -pair[1].mass,
-                pair[1].proforma,
-                pair[0].site,
-            )
-        )
-        is_pair = len(pairs) == 2
+        texts = [self._text(side.peptide) for side in sides]
+        is_pair = len(sides) == 2
+        if is_pair and (texts[1].order, sides[1].site) < (texts[0].order, sides[0].site):
+            sides, texts = sides[::-1], texts[::-1]
         paired = "crosslink" if link.kind == CROSS else "noncovalent"
         row["product"] = paired if is_pair else _SINGLE_PRODUCTS[link.kind]
-        row["linker"], row["label"] = encode(link.linker), link.label
+        row["linker"], row["label"] = self._linkers[match.link], link.label
         joins = row["product"] in LINK_PRODUCTS
         row["link_mass"] = f"{link.mass * joins:z.6f}"
-        row["missed_cleavages"] = str(max(text.missed_cleavages for _, text in pairs))
-        row["modifications"] = str(sum(text.modifications for _, text in pairs))
-        for n, (side, text) in zip("12", pairs, strict=False):
-            site = side.site if row["product"] != "noncovalent" else 0
-            self._add_side(row, n, side, text, site)
+        missed_cleavages = modifications = 0
+        for n, side in enumerate(sides):
+            text, site = texts[n], side.site if row["product"] != "noncovalent" else 0
+            row.update(zip(_SIDE_COLUMNS[n], self._side_cells(side, text, site), strict=True))
             if side.site and not joins:
-                row[f"peptide{n}"] = str(_with_link(text.peptide, link, side))
+                row[f"peptide{n + 1}"] = str(_with_link(text.peptide, link, side))
+            missed_cleavages = max(missed_cleavages, text.missed_cleavages)
+            modifications += text.modifications
+        row["missed_cleavages"], row["modifications"] = str(missed_cleavages), str(modifications)
         if row["product"] == "monolink":
             row["monolink"] = encode(link.monolink)
         elif row["product"] == "looplink":
@@ -153,27 +156,35 @@ class RowWriter:
                 str(int(at) + shift) for at in row["positions1"].split(";")
             )
         if is_pair:
-            row["adjacent"] = "true" if _are_adjacent(pairs[0][1], pairs[1][1]) else "false"
+            row["adjacent"] = "true" if _follows(*texts) or _follows(*texts[::-1]) else "false"
         if self._cleaves and row["product"] in ("crosslink", "monolink"):
-            self._add_signatures(row, link, [side for side, _ in pairs])
+            self._add_signatures(row, link, sides)
             row["strategy"] = STRATEGY_NAMES[match.strategy]
 
-    def _add_side(self, row: dict[str, str], n: str, side: Any, text: _Text, site: int) -> None:
-        places = list(zip(text.proteins, text.starts, strict=True))
-        if site == 1 and not self._side_chains & {text.peptide.sequence[0], ANY_RESIDUE}:
+    def _side_cells(self, side: Any, text: _Text, site: int) -> tuple[str, ...]:
+        """In the order of `_SIDE_NAMES`."""
+        proteins, starts, sequence = text.proteins, text.starts, text.peptide.sequence
+        if site == 1 and not self._side_chains & {sequence[0], ANY_RESIDUE}:
             # Linked at the N-terminus, which only a protein's first peptide has.
-            places = [place for place in places if place[1] <= _LAST_MATURE_START] or places
-        row[f"sequence{n}"], row[f"peptide{n}"] = text.peptide.sequence, text.proforma
-        row[f"proteins{n}"] = ";".join([protein for protein, _ in places])
-        row[f"starts{n}"] = ";".join([str(start) for _, start in places])
-        row[f"positions{n}"] = ";".join([str(start + (site or 1) - 1) for _, start in places])
-        row[f"decoy{n}"] = text.decoy
-        row[f"partial{n}"], row[f"matches{n}"] = f"{side.partial:.3f}", str(side.matches)
-        row[f"unique_matches{n}"] = str(side.unique_matches)
-        row[f"evidence{n}"], row[f"coverage{n}"] = f"{side.evidence:z.3f}", f"{side.coverage:.3f}"
-        row[f"n_score{n}"] = f"{side.n_score:.3g}"
-        if site:
-            row[f"site{n}"], row[f"site_probability{n}"] = str(site), f"{side.site_probability:.3f}"
+            first = [at for at, start in enumerate(starts) if start <= _LAST_MATURE_START]
+            if first:
+                proteins, starts = [proteins[at] for at in first], [starts[at] for at in first]
+        return (
+            sequence,
+            text.proforma,
+            text.decoy,
+            ";".join(proteins),
+            _positions(starts, 1),
+            _positions(starts, site or 1),
+            str(site) if site else "",
+            f"{side.site_probability:.3f}" if site else "",
+            f"{side.partial:.3f}",
+            str(side.matches),
+            str(side.unique_matches),
+            f"{side.evidence:z.3f}",
+            f"{side.coverage:.3f}",
+            f"{side.n_score:.3g}",
+        )
 
     def _add_signatures(self, row: dict[str, str], link: LinkOption, sides: list[Any]) -> None:
         seen = []
@@ -191,9 +202,10 @@ class RowWriter:
         peptide = Peptide.parse(cells["peptide"].replace(" ", ""))
         if extras:
             peptide = _decorated(peptide, extras.monolinks, (extras.loop,) if extras.loop else ())
-        entry = database.peptides.entries[number]
+        entry, proforma = database.peptides.entries[number], str(peptide)
         return _Text(
-            *(peptide, str(peptide), float(database.peptides.mass[number])),
+            (-len(peptide.sequence), -float(database.peptides.mass[number]), proforma),
+            *(peptide, proforma),
             cells["proteins"].split(";"),
             [whole_number(start.encode()) for start in cells["starts"].split(";")],
             "true" if truth(cells["decoy"].encode()) else "false",
@@ -205,13 +217,17 @@ def _number(value: float | None, form: str) -> str:
     return "" if value is None else format(value, form)
 
 
+def _positions(starts: list[int], site: int) -> str:
+    if len(starts) == 1:
+        return str(starts[0] + site - 1)
+    return ";".join([str(start + site - 1) for start in starts])
+
+
 def _decorated(
     peptide: Peptide, monolinks: Sequence[tuple[int, float]], loops: tuple[Loop, ...]
 ) -> Peptide:
     tags = [(site, Modification(mass_tag(mass), mass)) for site, mass in monolinks]
-    return dataclasses.replace(
-        peptide, modifications=(*peptide.modifications, *tags), loops=peptide.loops + loops
-    )
+    return Peptide(peptide.sequence, (*peptide.modifications, *tags), peptide.loops + loops)
 
 
 def _with_link(peptide: Peptide, link: LinkOption, side: Any) -> Peptide:
@@ -220,13 +236,13 @@ def _with_link(peptide: Peptide, link: LinkOption, side: Any) -> Peptide:
     return _decorated(peptide, [(side.site, link.mass)], ())
 
 
-def _are_adjacent(one: _Text, other: _Text) -> bool:
+def _follows(first: _Text, second: _Text) -> bool:
     """A decoy is adjacent where its target would be, so that filters on this treat both alike."""
-
-    def edges(text: _Text, offset: int) -> set[tuple[str, int]]:
-        names = (name.removeprefix(DECOY_PREFIX) for name in text.proteins)
-        return {(name, start + offset) for name, start in zip(names, text.starts, strict=True)}
-
-    return any(
-        edges(a, len(a.peptide.sequence)) & edges(b, 0) for a, b in ((one, other), (other, one))
-    )
+    for at, start in enumerate(first.starts):
+        end = start + len(first.peptide.sequence)
+        if end in second.starts:
+            names = (name.removeprefix(DECOY_PREFIX) for name in second.proteins)
+            place = first.proteins[at].removeprefix(DECOY_PREFIX), end
+            if place in zip(names, second.starts, strict=True):
+                return True
+    return False
