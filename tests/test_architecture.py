@@ -10,6 +10,7 @@ STEPS = ("ms1", "digest", "search", "confidence", "structure", "exchange", "repo
 LAYERS = (
     ("__init__",),
     ("errors",),
+    ("native",),
     ("options", "kernels"),
     ("chemistry",),
     ("spectra",),

@@ -35,6 +35,7 @@ requirements:
     - python >=3.11
     - gemmi >=0.7
     - jinja2 >=3.1
+    - llvmlite >=0.44
     - lxml >=5
     - markupsafe >=2
     - numba >=0.61

@@ -1,141 +1,95 @@
-"""How hot loops are compiled, and where the machine code is kept.
-
-Numba renews a cached function when its own file changes, but not when a function that it calls in
-another file does. So each module's cache folder is named after all the source that it imports.
-"""
+"""The decorators of hot loops. Numba compiles them, and is imported only when it has to."""
 
 import contextlib
 import functools
 import hashlib
-import logging
-import os
-import re
-import sys
-import tempfile
-from collections.abc import Callable, Iterator
-from pathlib import Path
+import pickle
+import threading
+from collections.abc import Callable, Hashable
 from typing import Any, TypeVar, cast
 
-import numba
-from numba.core import event, types
+import numpy as np
+
+from xlchain.native.cache import cache_folder, store
+from xlchain.native.machine_code import Linked, MachineCode, flatten, processor
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_LIBRARY = Path(__file__).parent
-_IMPORT = re.compile(rb"^from (xlchain[\w.]+) import", re.MULTILINE)
-_log = logging.getLogger(__name__)
+_LINKING = threading.Lock()
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that may make new arrays. It is cached and releases the GIL."""
-    return _compile(function)
+    from xlchain.native.compiler import allocating
+
+    return cast(Function, allocating(function, cache_folder(function.__module__)))
 
 
 def lean_kernel(function: Function) -> Function:
-    """Like `kernel`, for a function that makes no array and so need not count references."""
-    return _compile(function, _nrt=False)
+    """Like `kernel`, for a function that makes no array. Once cached, it runs without numba.
+
+    It takes arrays, records, numbers and tuples of these, and may return numbers.
+    """
+    return cast(Function, _LeanKernel(function))
 
 
 def inner_kernel(function: Function) -> Function:
-    """Like `lean_kernel`, for a function that only other kernels call. Compiles sooner."""
-    return _widening(_compile(function, _nrt=False, no_cpython_wrapper=True))
+    """Like `lean_kernel`, for a function that only other kernels call."""
+    return cast(Function, _InnerKernel(function))
 
 
 def inlined(function: Function) -> Function:
     """Like `inner_kernel`, for a few lines in a hot loop: they are copied into each caller."""
-    return _widening(_compile(function, _nrt=False, no_cpython_wrapper=True, forceinline=True))
+    return cast(Function, _InnerKernel(function, inline=True))
 
 
-def _widening(compiled: Any) -> Any:
-    """Numba would compile a function anew for each constant and integer width it is called with."""
-    template_for = compiled.get_call_template
-    compiled.get_call_template = lambda args, named: template_for(tuple(map(_wide, args)), named)
-    return compiled
+class _InnerKernel:
+    def __init__(self, function: Callable[..., Any], inline: bool = False) -> None:
+        self._function, self._inline = function, inline
+
+    @functools.cached_property
+    def _compiled(self) -> Any:
+        from xlchain.native.compiler import lean
+
+        return lean(self._function, self._inline)
+
+    @property
+    def _numba_type_(self) -> Any:
+        """What numba asks of a name that it meets in a kernel."""
+        return self._compiled._numba_type_
 
 
-def _wide(kind: Any) -> Any:
-    kind = types.unliteral(kind)
-    if type(kind) in (types.Tuple, types.UniTuple):
-        return types.BaseTuple.from_types([_wide(item) for item in kind])
-    return types.int64 if isinstance(kind, types.Integer) and kind != types.uint64 else kind
+class _LeanKernel(_InnerKernel):
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._folder = cache_folder(function.__module__)
+        self._linked: dict[Hashable, Linked] = {}
 
+    def __call__(self, *arguments: Any) -> Any:
+        words: list[Any] = []
+        kinds = flatten(arguments, words)
+        if (linked := self._linked.get(kinds)) is None:
+            with _LINKING:
+                if kinds not in self._linked:
+                    self._linked[kinds] = Linked(self._machine_code(kinds, arguments), arguments)
+            linked = self._linked[kinds]
+        return linked(words)
 
-def _compile(function: Function, **flags: Any) -> Function:
-    folder = None if "no_cpython_wrapper" in flags else _cache_folder(function.__module__)
-    callers_choice = numba.config.CACHE_DIR  # type: ignore[attr-defined]
-    numba.config.CACHE_DIR = str(folder or "")  # type: ignore[attr-defined]
-    try:
-        every: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-        compiled: Any = numba.njit(cache=folder is not None, **every, **flags)(function)
-        # A full cache folder, as on a home at its quota, costs time but must not end the run.
-        compiled._cache._guard_against_spurious_io_errors = lambda: contextlib.suppress(OSError)
-        return cast(Function, compiled)
-    finally:
-        numba.config.CACHE_DIR = callers_choice  # type: ignore[attr-defined]
+    def _machine_code(self, kinds: Hashable, arguments: tuple[Any, ...]) -> MachineCode:
+        variant = hashlib.sha256(f"{kinds} {processor()}".encode()).hexdigest()[:16]
+        path = self._folder and self._folder / f"{self._function.__name__}-{variant}.kernel"
+        if path:
+            with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError):
+                return cast(MachineCode, pickle.loads(path.read_bytes()))
+        from xlchain.native.compiler import machine_code
 
-
-@functools.cache
-def _source(module: str) -> bytes:
-    path = _LIBRARY.parent.joinpath(*module.split(".")).with_suffix(".py")
-    return path.read_bytes() if path.is_file() else b""
-
-
-@functools.cache
-def _cache_folder(module: str) -> Path | None:
-    digest = hashlib.sha256(f"{sys.version} {numba.__version__}".encode())
-    reached = [module]
-    for name in reached:
-        digest.update(_source(name))
-        imported = dict.fromkeys(map(bytes.decode, _IMPORT.findall(_source(name))))
-        reached += [each for each in imported if each not in reached]
-    for root in _cache_roots():
-        folder = root / f"{module}-{digest.hexdigest()[:16]}"
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-        except OSError:
-            continue
-        if os.access(folder, os.W_OK):
-            return folder
-    return None
-
-
-def _cache_roots() -> Iterator[Path]:
-    for variable in ("XLCHAIN_CACHE", "NUMBA_CACHE_DIR", "XDG_CACHE_HOME"):
-        if os.environ.get(variable):
-            yield Path(os.environ[variable]) / "xlchain"
-    home = Path(os.path.expanduser("~"))  # noqa: PTH111 (Path.home raises where there is none)
-    if home.is_dir():
-        yield home / ".cache" / "xlchain"
-    # The cache holds code, so a folder in a shared place must be ours alone.
-    user = os.getuid() if hasattr(os, "getuid") else 0
-    try:
-        private = Path(tempfile.gettempdir()) / f"xlchain-cache-{user}"
-        private.mkdir(mode=0o700, exist_ok=True)
-        status = private.lstat()
-    except OSError:
-        return
-    if status.st_uid == user and not status.st_mode & 0o077:
-        yield private
-
-
-class _CompileNotice(event.Listener):
-    """Explains the pause of a first run, once."""
-
-    said = False
-
-    def on_start(self, started: event.Event) -> None:
-        if not self.said and started.data["dispatcher"].py_func.__module__.startswith("xlchain."):
-            self.said = True
-            _log.info("compiling for this computer; later runs start at once")
-
-    def on_end(self, ended: event.Event) -> None:
-        """Nothing to add."""
-
-
-event.register("numba:compile", _CompileNotice())
+        code = machine_code(self._compiled, arguments)
+        if path:
+            store(path, pickle.dumps(code))
+        return code
 
 
 @inlined
 def unsigned(index: int) -> Any:
     """For a subscript in a hot loop, which then needs no test for counting from the end."""
-    return numba.uint64(index)
+    return np.uint64(index)

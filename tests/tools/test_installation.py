@@ -72,11 +72,11 @@ def test_wheel_runs_read_only_and_without_a_home(place):
     call(*AS_A_USER, "test", "!", "-w", prefix)
     node = {"HOME": "/nonexistent", "TMPDIR": str(place / "job")}
     assert "compiling" in run_job(place, "first", node)
-    assert list((place / "job").glob("xlchain-cache-*/**/*.nbc"))
+    assert list((place / "job").glob("xlchain-cache-*/**/*.kernel"))
     assert "compiling" not in run_job(place, "second", node)
 
 
 def test_git_url_runs_with_a_cache_of_ones_choice(place):
     install(place, f"git+{(place / 'source').as_uri()}")
     run_job(place, "results", {"XLCHAIN_CACHE": str(place / "cache")})
-    assert list((place / "cache").glob("xlchain/**/*.nbc"))
+    assert list((place / "cache").glob("xlchain/**/*.kernel"))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from xlchain.kernels import kernel
+from xlchain.kernels import lean_kernel
 from xlchain.ms1.trace_index import Limits, mz_tolerance
 
 _RAW_FRAME_POINTS = 20_000
@@ -32,7 +32,8 @@ def centroid_frame(points: Peaks, limits: Limits) -> Peaks:
     is_raw = count >= _RAW_FRAME_POINTS and count >= _RAW_POINTS_FOR_EACH_SCAN * len(
         np.unique(points.mobility)
     )
-    hill = _hills(points, limits)
+    hill = np.empty(count, np.int64)
+    _find_tops(points, limits, np.empty(count), hill)
     kept = np.flatnonzero(np.bincount(hill) >= (_FEWEST_RAW_POINTS if is_raw else 1))
     weight = points.intensity.astype(np.float64)
     intensity = np.bincount(hill, weight)[kept]
@@ -42,12 +43,13 @@ def centroid_frame(points: Peaks, limits: Limits) -> Peaks:
     return Peaks(*(column[order].astype(np.float32) for column in (mz, intensity, mobility)))
 
 
-@kernel
-def _hills(points: Peaks, limits: Limits) -> NDArray[np.int64]:
-    """For each point, the point at the top of its hill."""
+@lean_kernel
+def _find_tops(
+    points: Peaks, limits: Limits, density: NDArray[np.float64], top: NDArray[np.int64]
+) -> None:
+    """Note, for each point, the point at the top of its hill."""
     mz, intensity, mobility = points
     count = len(mz)
-    density, top = np.empty(count), np.empty(count, np.int64)
     for one in range(count):
         density[one], top[one] = intensity[one], one
         reach = mz_tolerance(limits, mz[one])
@@ -73,4 +75,3 @@ def _hills(points: Peaks, limits: Limits) -> NDArray[np.int64]:
     for one in range(count):
         while top[top[one]] != top[one]:
             top[one] = top[top[one]]
-    return top

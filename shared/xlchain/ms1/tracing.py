@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from xlchain.formats.feature_map import Traces
 from xlchain.formats.features import stored_intensities
-from xlchain.kernels import inner_kernel, kernel, lean_kernel
+from xlchain.kernels import inner_kernel, lean_kernel
 from xlchain.ms1.frames import Peaks
 from xlchain.ms1.trace_index import Limits, mz_tolerance
 
@@ -47,10 +47,12 @@ def build_traces(scan_rt: NDArray[np.float64], scans: list[Peaks], limits: Limit
     peaks = _joined(scans)
     scans.clear()
     room = 2 * (limits.max_missing_scans + 2) * np.diff(scan_offset).max()
-    chain = _link(peaks, scan_offset, limits, np.zeros(room, _OPEN_CHAIN))
+    chain = np.empty(len(peaks.mz), np.int32)
+    _link(peaks, scan_offset, limits, np.zeros(room, _OPEN_CHAIN), chain)
     points = _by_chain(chain, np.bincount(chain), scan_offset, limits.min_scans)
     del chain
-    begins = _piece_beginnings(points, peaks.intensity[points.peak], limits.valley_factor)
+    begins = np.zeros(len(points.peak), np.bool_)
+    _mark_beginnings(points, peaks.intensity[points.peak], limits.valley_factor, begins)
     cuts = np.append(np.flatnonzero(begins), len(begins))
     long_enough = np.diff(cuts) >= limits.min_scans
     starts, ends = cuts[:-1][long_enough], cuts[1:][long_enough]
@@ -79,12 +81,15 @@ def _joined(scans: Sequence[Peaks]) -> Peaks:
     return Peaks(*(np.concatenate(column) for column in zip(*scans, strict=True)))
 
 
-@kernel
+@lean_kernel
 def _link(
-    peaks: Peaks, scan_offset: NDArray[np.int64], limits: Limits, room: NDArray[np.void]
-) -> NDArray[np.int32]:
-    """The chain of each peak. The open chains, in order of m/z, move between the halves of room."""
-    chain = np.empty(len(peaks.mz), np.int32)
+    peaks: Peaks,
+    scan_offset: NDArray[np.int64],
+    limits: Limits,
+    room: NDArray[np.void],
+    chain: NDArray[np.int32],
+) -> None:
+    """Note each peak's chain. The open chains, in order of m/z, move between the halves of room."""
     before, after = room[: len(room) // 2], room[len(room) // 2 :]
     open_count = made = 0
     for scan in range(len(scan_offset) - 1):
@@ -112,7 +117,6 @@ def _link(
                 made += 1
                 kept += 1
         before, after, open_count = after, before, kept
-    return chain
 
 
 @inner_kernel
@@ -180,17 +184,15 @@ def _distribute(
                 place[chain[peak]] += 1
 
 
-@kernel
-def _piece_beginnings(
-    points: _Points, intensity: NDArray[np.float32], valley_factor: float
-) -> NDArray[np.bool_]:
-    begins = np.zeros(len(intensity), np.bool_)
+@lean_kernel
+def _mark_beginnings(
+    points: _Points, intensity: NDArray[np.float32], valley_factor: float, begins: NDArray[np.bool_]
+) -> None:
     for chain in range(len(points.offset) - 1):
         first, end = points.offset[chain], points.offset[chain + 1]
         begins[first] = True
         if end - first > len(_SMOOTHING):
             _mark_valleys(intensity[first:end], valley_factor, begins[first:end])
-    return begins
 
 
 @inner_kernel

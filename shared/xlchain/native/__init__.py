@@ -1,0 +1,1 @@
+"""What stands behind the decorators of `kernels.py`: compiling, caching and calling."""

@@ -1,0 +1,105 @@
+import math
+import subprocess
+import sys
+from typing import NamedTuple
+
+import numpy as np
+import pytest
+
+from xlchain import kernels
+from xlchain.kernels import inner_kernel, kernel, lean_kernel
+
+RECORD = np.dtype([("flag", "?"), ("value", "f8")], align=True)
+
+
+class Mixed(NamedTuple):
+    small: np.int16
+    record: np.void
+    grid: np.ndarray
+    pair: tuple[bool, np.float32]
+
+
+@pytest.fixture(autouse=True)
+def cache(tmp_path, monkeypatch):
+    monkeypatch.setattr(kernels, "cache_folder", lambda module: tmp_path)
+    return tmp_path
+
+
+@inner_kernel
+def doubled(value):
+    return 2 * value
+
+
+def total(values):
+    result = 0
+    for value in values:
+        result += doubled(value)
+    return result
+
+
+def test_every_kind_of_argument_and_result_arrives():
+    def mix(mixed, offset):
+        mixed.record.value += mixed.grid[1, 2] + offset
+        return mixed.pair[0], mixed.small + mixed.grid.shape[0], mixed.pair[1], mixed.grid.size > 99
+
+    compiled, grid = lean_kernel(mix), np.arange(24.0).reshape(4, 6)
+    for view in (grid, grid.T, grid[::2, ::-1]):
+        records = np.zeros(2, RECORD)
+        mixed = Mixed(np.int16(-7), records[1], view, (True, np.float32(1.5)))
+        assert compiled(mixed, 0.25) == (True, len(view) - 7, 1.5, False)
+        assert records["value"].tolist() == [0, view[1, 2] + 0.25]
+
+
+def test_each_type_gets_its_own_code_and_is_compiled_once(cache):
+    def results():
+        compiled = lean_kernel(total)
+        return [compiled(np.array([1, 2.5], kind)) for kind in ("u1", "f4", "u1")]
+
+    assert results() == [6, 7.0, 6]
+    files = {path: path.stat().st_ino for path in cache.iterdir()}
+    assert len(files) == 2
+    assert results() == [6, 7.0, 6]
+    assert {path: path.stat().st_ino for path in cache.iterdir()} == files
+
+
+@pytest.mark.parametrize("kept", [0, 100])
+def test_a_cut_cache_file_is_replaced(cache, kept):
+    lean_kernel(total)(np.arange(3))
+    (path,) = cache.iterdir()
+    path.write_bytes(path.read_bytes()[:kept])
+    assert lean_kernel(total)(np.arange(3)) == 6
+    assert path.stat().st_size > kept
+
+
+def test_a_cache_that_cannot_be_written_ends_no_run(cache):
+    cache.rmdir()
+    assert lean_kernel(total)(np.arange(3)) == 6
+
+
+def test_an_exception_in_a_kernel_is_not_lost():
+    def refuse(value):
+        if not value:
+            raise ValueError
+
+    compiled = lean_kernel(refuse)
+    assert compiled(1) is None
+    with pytest.raises(RuntimeError):
+        compiled(0)
+
+
+def test_only_a_kernel_that_may_make_arrays_returns_one():
+    with pytest.raises(TypeError, match="cannot return array"):
+        lean_kernel(lambda values: values)(np.arange(3))
+    assert kernel(lambda values: values + doubled(1))(np.arange(2)).tolist() == [2, 3]
+
+
+@pytest.mark.parametrize(("function", "needs_numba"), [("log1p", False), ("gamma", True)])
+def test_cached_code_runs_without_numba_unless_it_calls_a_helper(cache, function, needs_numba):
+    script = (
+        "import math, sys; from xlchain.kernels import lean_kernel\n"
+        f"print(lean_kernel(lambda x: math.{function}(x))(4.0), 'numba' in sys.modules)"
+    )
+    command = ["env", f"XLCHAIN_CACHE={cache}", sys.executable, "-c", script]
+    first, second = (subprocess.check_output(command, text=True).split() for _ in range(2))
+    assert float(first[0]) == pytest.approx(getattr(math, function)(4.0))
+    assert second == [first[0], str(needs_numba)]
