@@ -1,5 +1,7 @@
 """What an executable is: a description, groups of options, and a function to run."""
 
+import atexit
+import gc
 import logging
 import os
 import signal
@@ -16,6 +18,7 @@ FOLDER = "FOLDER"
 """The metavar of an option that names a folder."""
 WRITE_CTD = "write_ctd"
 """Like `--help`, this flag replaces a tool's work, so it is none of its options."""
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 _KILLED_BY = 128
 """A shell's exit status for a process that a signal ended is this plus the signal's number."""
 
@@ -74,6 +77,8 @@ class Tool:
 
         # Our own threads do the work; a pool of BLAS threads only burns time at start-up.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        if argv is None:
+            _spare_the_collector()
         log = logging.getLogger("xlchain")
         handler = logging.StreamHandler()
         handler.setFormatter(_Voice(self.name))
@@ -117,6 +122,12 @@ class Tool:
                 signal.signal(each, reaction)
             log.removeHandler(handler)
         return 0
+
+
+def _spare_the_collector() -> None:
+    """A tool makes many objects and hardly a cycle, so searching them for cycles is time lost."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
 
 
 class _Voice(logging.Formatter):
