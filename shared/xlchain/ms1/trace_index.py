@@ -1,7 +1,7 @@
 """Finding the traces near an m/z and a scan.
 
 The scans are cut into blocks. Each block lists, in order of m/z, every trace that passes through it
-or within a few scans of it, so that one binary search answers a query.
+or within a few scans of it, and a table gives the first entry in each narrow bin of m/z.
 """
 
 from typing import NamedTuple
@@ -12,10 +12,11 @@ from numpy.typing import NDArray
 from xlchain.chemistry.isotopes import MEAN_ISOTOPE_STEP
 from xlchain.chemistry.masses import PPM
 from xlchain.formats.feature_map import Traces
-from xlchain.kernels import inlined, inner_kernel
+from xlchain.kernels import inlined, lean_kernel, unsigned
 from xlchain.ms1.settings import FinderSettings
 
 _BLOCK_SCANS = 32
+_BINS_FOR_EACH_ENTRY = 2
 _STEP_SPREAD = 0.002
 """In Da. How far sulphur or its absence moves an isotope step from the mean."""
 _SPREADING_STEPS = 3
@@ -47,7 +48,9 @@ class Limits(NamedTuple):
 
 
 class TraceIndex(NamedTuple):
-    block_offset: NDArray[np.int64]
+    first_in_bin: NDArray[np.int64]
+    """A row for each block, whose last item is the block's end."""
+    bins_per_mz: float
     mz: NDArray[np.float64]
     trace: NDArray[np.int64]
 
@@ -73,24 +76,39 @@ def index_traces(traces: Traces, margin_scans: int) -> TraceIndex:
     # numpy sorts small integer types in linear time.
     order = np.argsort(block.astype(np.min_scalar_type(last_block)), kind="stable")
     trace = np.repeat(by_mz, spans)[order]
-    offset = np.searchsorted(block[order], np.arange(last_block + 2))
-    return TraceIndex(offset, traces.mz[trace], trace)
+    bins = 1 + _BINS_FOR_EACH_ENTRY * len(trace) // (last_block + 1)
+    table = np.empty((last_block + 1, bins + 1), np.int64)
+    index = TraceIndex(table, bins / float(traces.mz.max(initial=1)), traces.mz[trace], trace)
+    _fill_bins(index, np.searchsorted(block[order], np.arange(last_block + 2)))
+    return index
 
 
-@inner_kernel
+@lean_kernel
+def _fill_bins(index: TraceIndex, block_offset: NDArray[np.int64]) -> None:
+    for block, first in enumerate(index.first_in_bin):
+        first[:] = 0
+        first[0] = block_offset[block]
+        for entry in range(block_offset[block], block_offset[block + 1]):
+            first[_bin(index, index.mz[entry]) + 1] += 1
+        for number in range(1, len(first)):
+            first[number] += first[number - 1]
+
+
+@inlined
+def _bin(index: TraceIndex, mz: float) -> int:
+    return int(min(max(mz * index.bins_per_mz, 0), index.first_in_bin.shape[1] - 2))
+
+
+@inlined
 def entries_near(index: TraceIndex, scan: int, mz: float, tolerance: float) -> tuple[int, int]:
     """The range of the index's entries within the tolerance, in this scan's block."""
-    block = scan // _BLOCK_SCANS
-    low, block_end = index.block_offset[block], index.block_offset[block + 1]
-    high = block_end
-    while low < high:
-        middle = (low + high) >> 1
-        if index.mz[middle] < mz - tolerance:
-            low = middle + 1
-        else:
-            high = middle
-    while high < block_end and index.mz[high] <= mz + tolerance:
-        high += 1
+    first = index.first_in_bin[unsigned(scan // _BLOCK_SCANS)]
+    low = first[unsigned(_bin(index, mz - tolerance))]
+    high = first[unsigned(_bin(index, mz + tolerance) + 1)]
+    while low < high and index.mz[unsigned(low)] < mz - tolerance:
+        low += 1
+    while low < high and index.mz[unsigned(high - 1)] > mz + tolerance:
+        high -= 1
     return low, high
 
 
