@@ -43,7 +43,7 @@ def numbers(data: bytes, dtype: str) -> Floats:
 
 
 def numpress(data: bytes, method: Numpress) -> Floats:
-    from xlchain.formats.numpress import decode  # needs numba, which is slow to import
+    from xlchain.formats.numpress import decode  # needs LLVM, which is slow to load
 
     values = decode(data, method, MAX_PEAKS + 1) if data else np.empty(0)
     if values is None:

@@ -53,9 +53,10 @@ class _Tags(NamedTuple):
 
 
 class MzmlReader:
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, highest_level: int) -> None:
+        """A scan above that level is described only as far as the run's fingerprint needs."""
         self.run_id = ""
-        self._source = source
+        self._source, self._highest_level = source, highest_level
         self._tags = _Tags()
         self._groups: dict[str | None, Terms] = {}
         self._analysers: dict[str | None, Analyser] = {}
@@ -112,13 +113,17 @@ class MzmlReader:
         native_id = spectrum.get("id", "")
         precursors = list(_children(terms, self._tags.precursors))
         length = whole_number(spectrum.get("defaultArrayLength"))
+        level, rt = _level(terms, bool(precursors)), self._time(terms.get(ms.SCAN_START_TIME))
+        peaks = functools.partial(self._peaks, spectrum, terms, length)
+        if level > self._highest_level and rt is not None:
+            return Scan(native_id, None, level, peaks, rt_seconds=rt)
         return Scan(
             id=native_id,
             number=_number(native_id, terms),
-            level=_level(terms, bool(precursors)),
-            peaks=functools.partial(self._peaks, spectrum, terms, length),
+            level=level,
+            peaks=peaks,
             length=length,
-            rt_seconds=self._time(terms.get(ms.SCAN_START_TIME)),
+            rt_seconds=rt,
             ions=[ion for precursor in precursors if (ion := self._ion(precursor))],
             is_profile=False if ms.CENTROID in terms else True if ms.PROFILE in terms else None,
             analyser=self._analysers.get(configuration or self._default_configuration, ""),

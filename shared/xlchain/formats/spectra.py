@@ -42,7 +42,7 @@ class Run:
 
     def __init__(self, source: Source, levels: Collection[int], name: str | None) -> None:
         self.source = source
-        self.format, self._reader = _reader(source)
+        self.format, self._reader = _reader(source, max(levels, default=0))
         self.counts: Counter[int] = Counter()
         """The file's spectra by MS level, asked for or not, skipped or not."""
         self.skipped: Counter[str] = Counter()
@@ -139,7 +139,7 @@ class Run:
         if not is_clean:
             peaks = self._usable(peaks)
         if is_profile(peaks, scan.is_profile):
-            from xlchain.spectra.centroid import centroid  # needs numba, which is slow to import
+            from xlchain.spectra.centroid import centroid  # needs LLVM, which is slow to load
 
             return Peaks(*centroid(peaks.mz, peaks.intensity))
         if not is_clean:
@@ -180,13 +180,13 @@ def open_run(
         yield Run(source, levels, name)
 
 
-def _reader(source: Source) -> tuple[str, Reader]:
-    """Each reader is imported only when needed: MGF takes numba, and the others lxml."""
+def _reader(source: Source, highest_level: int) -> tuple[str, Reader]:
+    """Each reader is imported only when needed: MGF takes LLVM, and the others lxml."""
     match kind_of(source):
         case Kind.MZML:
             from xlchain.formats.mzml import MzmlReader
 
-            return "mzML", MzmlReader(source)
+            return "mzML", MzmlReader(source, highest_level)
         case Kind.MZXML:
             from xlchain.formats.mzxml import MzxmlReader
 
