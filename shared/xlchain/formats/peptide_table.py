@@ -4,6 +4,7 @@ A proteome has millions of rows, so no object is made for a row. Each modified r
 byte, and the rows' text waits in a temporary file until a match needs it.
 """
 
+import functools
 import itertools
 import os
 import re
@@ -18,6 +19,7 @@ from numpy.typing import NDArray
 from xlchain.chemistry.linkers import Linker
 from xlchain.chemistry.masses import RESIDUES, WATER, leucine_form
 from xlchain.chemistry.modifications import find_modification
+from xlchain.formats.cells import Cells, Places
 from xlchain.formats.peptide_columns import CODES, KIND, MAX_PEPTIDE_LENGTH, site_columns
 from xlchain.formats.streams import Source
 from xlchain.formats.table import Metadata, TableReader, decode_list
@@ -33,6 +35,8 @@ _TAGGED = (
     re.compile(rb"%s%s" % _PARTS),
     re.compile(rb"%s-%s\n" % _PARTS),
 )
+_NO_POSITIONS = "is not a list of positions such as 1;7"
+_REMEMBERED_CELLS = 1 << 14
 _TRUTH = {b"true": True, b"1": True, b"false": False, b"0": False, b"": False}
 
 
@@ -110,7 +114,7 @@ class _Parser:
         self._reader = reader
         self._site_columns = site_columns(linker_count)
         self._line = reader.first_row_line
-        self._cells: list[bytes] = []
+        self._cells = Cells(b"", len(reader.columns))
         self._spellings: dict[bytes, bytes] = {}
         self.owners: dict[bytes, int] = defaultdict(itertools.count().__next__)
         self.code_mass = np.zeros(CODES)
@@ -120,54 +124,58 @@ class _Parser:
             self.code_letter[ord(letter)] = ord(leucine_form(letter))
 
     def parse(self, block: bytes) -> dict[str, Any]:
-        self._cells = block.replace(b"\n", b"\t").split(b"\t")[:-1]
+        self._cells = Cells(block, len(self._reader.columns))
         residues, length = self._residues()
         start = np.cumsum(length) - length
-        mass = np.add.reduceat(self.code_mass[residues], start) + WATER
+        mass = np.add.reduceat(self.code_mass.take(residues), start) + WATER
         self._check_masses(mass)
-        self._check_places()
-        owners = map(self.owners.__getitem__, self._column("proteins"))
-        line_ends = np.flatnonzero(np.frombuffer(block, np.uint8) == ord("\n"))
         arrays = {
             "residues": residues,
+            "owner": self._owners(),
             "sites": self._sites(start, length),
             "length": length.astype(np.uint8),
             "mass": mass,
-            "owner": np.fromiter(owners, np.int32),
             "missed_cleavages": self._counts("missed_cleavages", len(length)),
             "modifications": self._counts("modifications", len(length)),
-            "text_length": np.diff(line_ends, prepend=-1),
+            "text_length": np.diff(self._cells.line_ends, prepend=-1),
         }
         self._line += len(length)
         return arrays
 
-    def _column(self, name: str) -> list[bytes]:
-        return self._cells[self._reader.columns.index(name) :: len(self._reader.columns)]
+    def _lines(self, name: str) -> bytes:
+        return self._cells.lines(self._reader.columns.index(name))
 
     def _refuse(self, row: Any, name: str, cause: str) -> Exception:
-        cell = self._column(name)[row].decode()[:60]
+        cell = self._cells.cell(row, self._reader.columns.index(name)).decode()[:60]
         return self._reader.source.error(f"{name} {cell!r} {cause}", self._line + int(row))
 
-    def _distinct(self, name: str, parse: Callable[[bytes], Any], cause: str) -> dict[bytes, Any]:
-        """Parses each distinct cell of a column once."""
-        values = dict.fromkeys(column := self._column(name))
-        for cell in values:
+    def _distinct(
+        self, name: str, parse: Callable[[bytes], Any], cause: str = ""
+    ) -> tuple[list[Any], Places]:
+        """Parses each distinct cell of a column once. Gives the values, and which each row has."""
+        cells, which = self._cells.distinct(self._reader.columns.index(name))
+        values = []
+        for number, cell in enumerate(cells):
             try:
-                values[cell] = parse(cell)
+                values.append(parse(cell))
             except (ValueError, KeyError, OverflowError):
-                raise self._refuse(column.index(cell), name, cause) from None
-        return values
+                raise self._refuse(np.argmax(which == number), name, cause) from None
+        return values, which
+
+    def _parsed(self, name: str, parse: Callable[[bytes], Any], cause: str) -> NDArray[Any]:
+        values, which = self._distinct(name, parse, cause)
+        return np.array(values)[which]
 
     def _counts(self, name: str, rows: int) -> NDArray[np.uint8]:
         if name not in self._reader.columns:
             return np.zeros(rows, np.uint8)
-        values = self._distinct(name, lambda c: np.uint8(whole_number(c or b"0")), "is no count")
-        return np.fromiter(map(values.__getitem__, self._column(name)), np.uint8)
+        counts = self._parsed(name, lambda c: np.uint8(whole_number(c or b"0")), "is no count")
+        return counts.astype(np.uint8)
 
     def _residues(self) -> tuple[NDArray[np.uint8], NDArray[np.int64]]:
-        text = b"\n".join([b"", *self._column("peptide"), b""]).replace(b" ", b"")
+        text = b"\n" + self._lines("peptide").replace(b" ", b"")
         if not text.isascii():
-            row = next(i for i, cell in enumerate(self._column("peptide")) if not cell.isascii())
+            row = next(i for i, cell in enumerate(text[1:].split(b"\n")) if not cell.isascii())
             raise self._refuse(row, "peptide", "is not ProForma")
         for spelling, code in self._spellings.items():
             text = text.replace(spelling, code)
@@ -176,8 +184,10 @@ class _Parser:
         codes = np.frombuffer(text, np.uint8)[1:]
         is_end = codes == ord("\n")
         ends = np.flatnonzero(is_end)
-        for place in np.flatnonzero((self.code_mass[codes] <= 0) & ~is_end)[:1]:
-            raise self._refuse(np.searchsorted(ends, place), "peptide", "has an unknown residue")
+        known = np.flatnonzero(self.code_mass > 0).astype(np.uint8).tobytes()
+        if unknown := text.translate(None, known + b"\n"):
+            row = text.count(b"\n", 1, text.index(unknown[0]))
+            raise self._refuse(row, "peptide", "has an unknown residue")
         length = np.diff(ends, prepend=-1) - 1
         for row in np.flatnonzero((length < 2) | (length > MAX_PEPTIDE_LENGTH))[:1]:
             raise self._refuse(row, "peptide", f"must have 2 to {MAX_PEPTIDE_LENGTH} residues")
@@ -209,12 +219,8 @@ class _Parser:
     def _sites(self, start: NDArray[np.int64], length: NDArray[np.int64]) -> NDArray[np.uint8]:
         flags = np.zeros(length.sum(), np.uint8)
         for bit, name in enumerate(self._site_columns):
-            column = self._column(name)
-            if not bit or column != self._column(self._site_columns[bit - 1]):
-                lists = self._distinct(name, _site_bytes, "is not a list of positions such as 1;7")
-                listed = list(map(lists.__getitem__, column))
-                rows = np.repeat(np.arange(len(listed)), np.fromiter(map(len, listed), np.int64))
-                sites = np.frombuffer(b"".join(listed), np.uint8)
+            if not bit or self._lines(name) != self._lines(self._site_columns[bit - 1]):
+                rows, sites = _unpacked(*self._distinct(name, _site_bytes, _NO_POSITIONS))
                 for row in rows[(sites < 1) | (sites > length[rows])][:1]:
                     raise self._refuse(row, name, "lies outside its peptide")
             flags[start[rows] + sites - 1] |= 1 << bit
@@ -224,26 +230,31 @@ class _Parser:
         if "mass" not in self._reader.columns:
             return
         try:
-            stated = np.fromiter(map(float, self._column("mass")), float)
+            stated = np.fromiter(map(float, self._lines("mass").split(b"\n")[:-1]), float)
         except ValueError:
-            values = self._distinct("mass", _number, "is not a number")
-            stated = np.fromiter(map(values.__getitem__, self._column("mass")), float)
+            stated = self._parsed("mass", _number, "is not a number")
         for row in np.flatnonzero(np.abs(stated - mass) > _MASS_AGREEMENT)[:1]:
             cause = (
                 f"differs from the peptide's {mass[row]:.4f}; write its modifications in ProForma"
             )
             raise self._refuse(row, "mass", cause)
 
-    def _check_places(self) -> None:
+    def _owners(self) -> NDArray[np.int32]:
         self._distinct("decoy", truth, "is neither true nor false")
-        counts = self._distinct("starts", _start_count, "is not a list of positions such as 1;7")
-        proteins = self._column("proteins")
-        names = {cell: cell.count(b";") + bool(cell) for cell in set(proteins)}
-        wanted = list(map(names.__getitem__, proteins))
-        given = list(map(counts.__getitem__, self._column("starts")))
-        if wanted != given:
-            row = next(i for i, count in enumerate(given) if count != wanted[i])
+        given = self._parsed("starts", _start_count, _NO_POSITIONS)
+        proteins, which = self._distinct("proteins", bytes)
+        wanted = np.array([cell.count(b";") + bool(cell) for cell in proteins])[which]
+        for row in np.flatnonzero(wanted != given)[:1]:
             raise self._refuse(row, "starts", "must have one position for each of the proteins")
+        return np.array([self.owners[cell] for cell in proteins], np.int32)[which]
+
+
+def _unpacked(lists: list[bytes], which: Places) -> tuple[Places, NDArray[np.uint8]]:
+    """The items of each row's list, row after row, and before them the row of each."""
+    sizes = np.fromiter(map(len, lists), np.int64)
+    rows = np.repeat(np.arange(len(which)), sizes[which])
+    shift = np.cumsum(sizes)[which] - np.cumsum(sizes[which])
+    return rows, np.frombuffer(b"".join(lists), np.uint8)[np.arange(len(rows)) + shift[rows]]
 
 
 def _number(cell: bytes) -> float:
@@ -259,10 +270,12 @@ def truth(cell: bytes) -> bool:
     return _TRUTH[cell.strip().lower()]
 
 
+@functools.lru_cache(_REMEMBERED_CELLS)
 def _site_bytes(cell: bytes) -> bytes:
     return bytes(map(whole_number, cell.split(b";"))) if cell.strip() else b""
 
 
+@functools.lru_cache(_REMEMBERED_CELLS)
 def _start_count(cell: bytes) -> int:
     starts = list(map(whole_number, cell.split(b";")))
     if min(starts) < 1:

@@ -32,6 +32,7 @@ _UNSAFE = re.compile(r'[\t\n\r%"]|^#(?=#)')
 _UNSAFE_IN_LIST = re.compile(r'[\t\n\r%";]|^#(?=#)')
 _BEFORE_HEADER = re.compile(r'"?##|[,;\t "]*$|"?sep=.$')
 """A record, an empty row, or Excel's hint at the delimiter."""
+_NOT_TAB_OR_NEWLINE = bytes(set(range(256)) - set(b"\t\n"))
 _ROWS_PER_WRITE = 4096
 
 
@@ -161,14 +162,13 @@ class TableReader:
         """The rows in large blocks of plain TSV; every row has all its cells and ends in LF."""
         ended, line_number = False, self.first_row_line
         for block in itertools.chain([self._rest], self._blocks):
-            lines = block.split(b"\n")[:-1]
-            first, line_number = line_number, line_number + len(lines)
-            if lines and ended and block.strip():
+            outline = block.translate(None, _NOT_TAB_OR_NEWLINE)
+            first, line_number = line_number, line_number + outline.count(b"\n")
+            if ended and block.strip():
                 raise self._rows_after_end(first)
-            if lines and lines[-1] == _END:
-                ended, block = True, block[: -len(_END) - 1]
-                lines.pop()
-            if not self._is_plain(block, lines):
+            if block == _END + b"\n" or block.endswith(b"\n%s\n" % _END):
+                ended, block, outline = True, block[: -len(_END) - 1], outline[:-1]
+            if not self._is_plain(block, outline):
                 block, ended_here = self._tidied(block, first)
                 ended |= ended_here
             if block:
@@ -176,11 +176,14 @@ class TableReader:
         if self._must_end and not ended:
             raise self._cut_short()
 
-    def _is_plain(self, block: bytes, lines: list[bytes]) -> bool:
-        if self._delimiter != "\t" or any(mark in block for mark in (b'"', b"##", b"\n\t")):
+    def _is_plain(self, block: bytes, outline: bytes) -> bool:
+        """`outline` is the block's tabs and line feeds."""
+        row = b"\t" * (len(self.columns) - 1) + b"\n"
+        if self._delimiter != "\t" or outline != row * (len(outline) // len(row)):
             return False
-        tabs = set(map(bytes.count, lines, itertools.repeat(b"\t")))
-        return tabs <= {len(self.columns) - 1} and not block.startswith(b"\t")
+        # A search for one byte is far quicker than one for two.
+        has_record = b"#" in block and b"##" in block
+        return not (has_record or b'"' in block or block.startswith(b"\t") or b"\n\t" in block)
 
     def _tidied(self, block: bytes, first_line: int) -> tuple[bytes, bool]:
         reader = csv.reader(io.StringIO(block.decode()), delimiter=self._delimiter)
