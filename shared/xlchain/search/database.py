@@ -7,10 +7,12 @@ import numpy as np
 from xlchain.chemistry.linkers import Linker
 from xlchain.formats.peptide_table import PeptideTable, RowText
 from xlchain.formats.table import DECOY_PREFIX
-from xlchain.kernels import lean_kernel
+from xlchain.kernels import inlined, lean_kernel, unsigned
 from xlchain.search.higher_orders import Extras, Forms
 from xlchain.search.lookup import LAST_STEP, STEPS_PER_DALTON
-from xlchain.search.records import PEPTIDE, Array, Peptides
+from xlchain.search.records import PEPTIDE, Array, Peptides, Record
+
+_FETCHED_TOGETHER = 64
 
 
 @dataclass(frozen=True)
@@ -67,13 +69,29 @@ def build_database(table: PeptideTable, forms: Forms) -> Database:
 @lean_kernel
 def _gather(peptides: Peptides, residues: Array, sites: Array, old_start: Array) -> None:
     """Copies the residues into mass order, and notes the range of each peptide's sites."""
-    for number, entry in enumerate(peptides.entries):
-        entry.first_site = entry.last_site = 1
-        for i in range(entry.length):
-            here = sites[old_start[number] + i]
-            peptides.residues[entry.start + i] = residues[old_start[number] + i]
-            peptides.sites[entry.start + i] = here
-            if here:
-                entry.first_site = entry.first_site if entry.ends else i + 1
-                entry.last_site = i + 1
-                entry.ends |= here
+    for first in range(0, len(old_start), _FETCHED_TOGETHER):
+        numbers = range(first, min(first + _FETCHED_TOGETHER, len(old_start)))
+        # The peptides lie scattered, and this short loop waits for the memory of many at once.
+        for number in numbers:
+            _copy(peptides, residues, sites, old_start[number], peptides.entries[number].start)
+        for number in numbers:
+            entry = peptides.entries[number]
+            for i in range(1, entry.length):
+                _copy(peptides, residues, sites, old_start[number] + i, entry.start + i)
+            _note_sites(entry, peptides.sites[entry.start : entry.start + entry.length])
+
+
+@inlined
+def _copy(peptides: Peptides, residues: Array, sites: Array, old: int, new: int) -> None:
+    peptides.residues[unsigned(new)] = residues[unsigned(old)]
+    peptides.sites[unsigned(new)] = sites[unsigned(old)]
+
+
+@inlined
+def _note_sites(entry: Record, sites: Array) -> None:
+    first, last, ends = 1, 1, 0
+    for i in range(len(sites)):
+        first = i + 1 if sites[i] and not ends else first
+        last = i + 1 if sites[i] else last
+        ends |= sites[i]
+    entry.first_site, entry.last_site, entry.ends = first, last, ends
