@@ -198,11 +198,12 @@ def best_side(scans, form, places, carried):
 
 
 def total_score(one, other):
-    joint = 0.0
+    distinct = pooled = 0.0
     for first, second in zip(one.ions, other.ions, strict=True):
         further = [ion for ion in second if all(abs(ion[0] - mass) >= 1e-4 for mass, _ in first)]
-        joint += best_over_depths([rank for _, rank in first + further])
-    return min(joint, one.score + other.score)
+        distinct += best_over_depths([rank for _, rank in first + further])
+        pooled += best_over_depths([rank for _, rank in first + second])
+    return min(distinct, pooled)
 
 
 class BruteForce:

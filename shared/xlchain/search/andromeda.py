@@ -4,13 +4,15 @@ With the q best peaks in each 100 Da, an ion matches by chance with probability 
 -10 log10 of the chance of k or more matches among n ions, at the q that gives the most. A partial
 score counts one peptide's ions, and the total the distinct ions of both. Several scans add up.
 
-The total is capped at the sum of the partial scores. Only near twins could exceed that sum, and the
-cap is what lets the search bound a pair's score from its two peptides alone.
+The pooled total counts an ion twice if both peptides have it. It is never above the sum of the
+partial scores, and follows from the two peptides' counts alone. So that the search can bound it, a
+pair is listed by the lower of its two totals.
 """
 
 import numpy as np
 
 from xlchain.kernels import inlined, inner_kernel
+from xlchain.search.bounds import Bound
 from xlchain.search.desk import best_rank
 from xlchain.search.ions import list_places, placed, write_ions
 from xlchain.search.records import (
@@ -23,6 +25,7 @@ from xlchain.search.records import (
     Record,
     Rules,
 )
+from xlchain.search.tallies import FINE_MATCH, NO_IONS, add_fine
 
 MAX_MATCHES = 127
 """More count as this many, so that the smallest chance still fits a float."""
@@ -48,11 +51,11 @@ def match_ions(
     query: Query,
     at: Placement,
     job: tuple[int, int],
-) -> int:
-    """Lists and matches the scored ions of one scan in one of the desk's rows; returns how many."""
+) -> tuple[int, int]:
+    """Lists and matches one scan's scored ions in a row of the desk: their number, and a tally."""
     s, row = job
     series = rules.kinds[query.scans[s].kind].scored_series
-    count = write_ions(desk, peptides, rules, query, at, (s, row, series))
+    count, tally = write_ions(desk, peptides, rules, query, at, (s, row, series)), 0
     for rank in range(NO_PEAK + 1):
         desk.ions_by_rank[row, rank] = 0
     for i in range(count):
@@ -60,7 +63,8 @@ def match_ions(
         desk.ion_rank[row, i] = rank
         if rank != NO_PEAK:
             desk.ions_by_rank[row, rank] += 1
-    return count
+            tally = add_fine(tally, FINE_MATCH[rank])
+    return count, tally
 
 
 @inlined
@@ -77,45 +81,50 @@ def _score(desk: Record, scores: Array, ions: int, max_rank: int) -> tuple[float
 @inlined
 def partial_score(
     desk: Record, peptides: Peptides, rules: Rules, query: Query, at: Placement
-) -> tuple[float, int]:
-    """One peptide's score and matches over all scans."""
-    total, all_matches = 0.0, 0
+) -> tuple[Bound, int]:
+    """One peptide's exact score, and its matches, over all scans."""
+    total, all_matches, ions, tally = 0.0, 0, 0, 0
     for s, scan in enumerate(query.scans):
-        ions = match_ions(desk, peptides, rules, query, at, (s, 0))
+        ions, tally = match_ions(desk, peptides, rules, query, at, (s, 0))
         score, matches = _score(desk, rules.scores, ions, rules.kinds[scan.kind].max_rank)
         total, all_matches = total + score, all_matches + matches
-    return total, all_matches
+    return Bound(total, tally, ions if len(query.scans) == 1 else NO_IONS), all_matches
 
 
 @inner_kernel
 def best_partial(
     desk: Record, peptides: Peptides, rules: Rules, query: Query, at: Placement
-) -> tuple[float, int, Placement]:
+) -> tuple[Bound, int, Placement]:
     """The score, matches and place of a peptide's best site; a score below 0 if it has none."""
-    best = (-1.0, 0, at)
+    best = (Bound(-1.0, 0, NO_IONS), 0, at)
     entry, link = peptides.entries[at.peptide], rules.links[at.link]
     for number in range(list_places(desk, entry, peptides.sites, link, at.end)):
         place = placed(desk, number, at)
-        score, matches = partial_score(desk, peptides, rules, query, place)
-        if score > best[0]:
-            best = (score, matches, place)
+        partial, matches = partial_score(desk, peptides, rules, query, place)
+        if partial.score > best[0].score:
+            best = (partial, matches, place)
     return best
 
 
 @inner_kernel
-def joint_score(
+def total_scores(
     desk: Record, peptides: Peptides, rules: Rules, query: Query, one: Placement, other: Placement
-) -> float:
-    """The score of two peptides' distinct ions, before the cap."""
-    total = 0.0
+) -> tuple[float, float]:
+    """The total of two peptides' distinct ions, and the pooled one."""
+    distinct = pooled = 0.0
     for s, scan in enumerate(query.scans):
-        first_ions = ions = match_ions(desk, peptides, rules, query, one, (s, 0))
-        for j in range(match_ions(desk, peptides, rules, query, other, (s, 1))):
+        first = match_ions(desk, peptides, rules, query, one, (s, 0))[0]
+        second = match_ions(desk, peptides, rules, query, other, (s, 1))[0]
+        ions, max_rank = first + second, rules.kinds[scan.kind].max_rank
+        for rank in range(1, max_rank + 1):
+            desk.ions_by_rank[0, rank] += desk.ions_by_rank[1, rank]
+        pooled += _score(desk, rules.scores, ions, max_rank)[0]
+        for j in range(second):
             mass, twins = desk.ion_mass[1, j], 0
-            for i in range(first_ions):
+            for i in range(first):
                 twins += abs(desk.ion_mass[0, i] - mass) < SAME_MASS
-            if not twins:
-                ions += 1
-                desk.ions_by_rank[0, desk.ion_rank[1, j]] += 1
-        total += _score(desk, rules.scores, ions, rules.kinds[scan.kind].max_rank)[0]
-    return total
+            if twins:
+                ions -= 1
+                desk.ions_by_rank[0, desk.ion_rank[1, j]] -= 1
+        distinct += _score(desk, rules.scores, ions, max_rank)[0]
+    return distinct, pooled

@@ -6,6 +6,7 @@ samples hold few linear peptides.
 """
 
 import dataclasses
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -24,10 +25,11 @@ FIRST_SEARCH_PPM = 20.0
 _QUICK_AND_SURE: dict[str, Any] = {
     "ranking": "evidence",
     "candidates": 4,
-    "min_crosslink_score": 60.0,
     "min_partial_score": 10.0,
 }
-"""Weak pairs are seldom sure, and looking for them takes most of a search's time."""
+_PAIR_SCORE_PER_DECADE = 13.0
+"""Of peptides in the table: about what the best random pair reaches. Weaker pairs are seldom sure,
+and looking for them takes most of a search's time."""
 _SURE_SCORE = 4.0
 """Odds of about 55 to 1."""
 _FEWEST_FOR_CONSTANT, _FEWEST_FOR_CURVE = 8, 50
@@ -96,14 +98,15 @@ class Calibration:
         )
 
 
-def first_search_settings(settings: SearchSettings) -> SearchSettings:
+def first_search_settings(settings: SearchSettings, peptides: int) -> SearchSettings:
     """Wide enough to find an uncorrected run's matches, and scored so that sure ones show."""
     tolerance = settings.spectra.precursor_tolerance
     wide = Tolerance(ppm=max(tolerance.ppm, FIRST_SEARCH_PPM)) if tolerance.ppm else tolerance
+    floor = _PAIR_SCORE_PER_DECADE * math.log10(peptides + 1)
     return dataclasses.replace(
         settings,
         spectra=dataclasses.replace(settings.spectra, precursor_tolerance=wide),
-        scores=dataclasses.replace(settings.scores, **_QUICK_AND_SURE),
+        scores=dataclasses.replace(settings.scores, min_crosslink_score=floor, **_QUICK_AND_SURE),
     )
 
 

@@ -4,7 +4,7 @@ import math
 
 from xlchain.chemistry.masses import PROTON
 from xlchain.kernels import inner_kernel
-from xlchain.search.andromeda import joint_score, partial_score
+from xlchain.search.andromeda import partial_score, total_scores
 from xlchain.search.claims import is_claimed
 from xlchain.search.desk import likeliest_peak
 from xlchain.search.ions import write_ions
@@ -13,6 +13,7 @@ from xlchain.search.records import (
     MAX_RANK,
     NONE,
     SIGNATURE,
+    TYPICAL_MZ,
     Array,
     Peptides,
     Placement,
@@ -25,7 +26,6 @@ MS3_CUT_OFF = 0.1
 """An MS3 scan's n-score counts only below this."""
 _SMALLEST = 1e-300
 _TAIL_TERMS = 40
-_TYPICAL_MZ = 800.0
 
 
 @inner_kernel
@@ -43,7 +43,8 @@ def describe(
     errors = matched = 0.0
     for row in range(count):
         side = sides[row]
-        side.partial, side.matches = partial_score(desk, peptides, rules, query, placements[row])
+        partial, side.matches = partial_score(desk, peptides, rules, query, placements[row])
+        side.partial = partial.score
         if count == 1 or placements[0].peptide == placements[1].peptide:
             desk.claim[1] += 1  # there is no other peptide to share peaks with
         job = (placements[row], 0 if placements[0].peptide == placements[1].peptide else row)
@@ -53,8 +54,7 @@ def describe(
         errors, matched = errors + error, matched + found
     match.andromeda = sides[0].partial
     if count == 2:
-        joint = joint_score(desk, peptides, rules, query, placements[0], placements[1])
-        match.andromeda = min(joint, sides[0].partial + sides[1].partial)
+        match.andromeda = total_scores(desk, peptides, rules, query, *placements)[0]
     match.fragment_error = errors / max(matched, 1)
     match.match_odds = match_odds(desk, peptides, rules, query, placements)
     explained = total = 0.0
@@ -157,7 +157,7 @@ def match_odds(
                 free += carrier == FREE
                 free_found += is_found and carrier == FREE
                 linked_found += is_found and carrier != FREE
-            window = min(0.5, 2 * (kind.daltons + kind.ppm * _TYPICAL_MZ) / (scan.mz_range / 2))
+            window = min(0.5, 2 * (kind.daltons + kind.ppm * TYPICAL_MZ) / (scan.mz_range / 2))
             total += binomial_odds(free, free_found, window)
             total += binomial_odds(ions - free, linked_found, window)
     return total / parts

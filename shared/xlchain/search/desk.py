@@ -8,6 +8,7 @@ import numpy as np
 from xlchain.chemistry.linkers import MAX_STUBS
 from xlchain.formats.peptide_columns import MAX_PEPTIDE_LENGTH
 from xlchain.kernels import inlined, inner_kernel, unsigned
+from xlchain.search.lanes import GROUP
 from xlchain.search.limits import (
     MAX_CANDIDATES,
     MAX_CHARGE,
@@ -30,13 +31,32 @@ from xlchain.search.records import (
 BINS_PER_DALTON = 64
 BLOCK = 1 << 15
 """Peptides whose match counters fit the processor's cache together."""
-MEMO_SIZE = 1 << 14
+MEMO_SIZE = 1 << 12
 _DALTONS = MAX_PRECURSOR_MASS + 100
 _BINS = _DALTONS * BINS_PER_DALTON
 _MAX_IONS = MAX_PEPTIDE_LENGTH * MAX_SERIES * (1 + MAX_STUBS)
 _MAX_PLACES = MAX_PEPTIDE_LENGTH**2
 _MAX_SIGNATURES = 4096
-_LOOK_UPS_AHEAD = 256
+_LOOK_UPS_AHEAD, _GROUPS_AHEAD = 256, 32
+_GROUP_NOTE = np.dtype(
+    [
+        (name, "i8")
+        for name in (
+            "anchor",
+            "link",
+            "guess",
+            "tally",
+            "group",
+            "first",
+            "end",
+            "hurdle",
+            "clearing",
+        )
+    ],
+    align=True,
+)
+_PAIR_NOTE = np.dtype([("noted", "i8"), ("partner", "i8")], align=True)
+_MEMO = np.dtype([("key", "i8"), ("score", "f8"), ("tally", "i8"), ("ions", "i8")], align=True)
 
 DESK = np.dtype(
     [
@@ -55,11 +75,15 @@ DESK = np.dtype(
         ("places", "i8", (_MAX_PLACES, 3)),  # end, site, last site
         ("masses", "f8", (2, _MAX_SIGNATURES, 2)),  # for each end of a link, with tolerances
         ("mass_count", "i8", (2,)),
-        ("counters", "i4", (BLOCK,)),
-        ("look_ups", "i8", (_LOOK_UPS_AHEAD, 4)),  # first entry, end, match, first peptide
+        ("counters", "u4", (BLOCK,)),
+        ("look_ups", "i8", (_LOOK_UPS_AHEAD, 3)),  # first entry, end, match
         ("look_up_count", "i8"),
-        ("memo_key", "i8", (MEMO_SIZE,)),
-        ("memo_bound", "i8", (MEMO_SIZE,)),
+        ("anchor_groups", "i8", (_GROUPS_AHEAD,)),
+        ("anchors", "i8", (_GROUPS_AHEAD * GROUP + 1, 2)),  # peptide, bound
+        ("groups", _GROUP_NOTE, (_GROUPS_AHEAD,)),
+        ("group_count", "i8"),
+        ("pairs", _PAIR_NOTE, (_GROUPS_AHEAD * GROUP,)),
+        ("memo", _MEMO, (MEMO_SIZE,)),
         ("claims", "i8", (2, MAX_SCANS, MAX_PEAKS)),  # by measured peak
         ("claim", "i8", (2,)),  # the mark of each peptide's present claims
         ("odds", "f8", (LISTS, MAX_CANDIDATES)),  # of each candidate

@@ -11,10 +11,11 @@ import numpy as np
 
 from xlchain.errors import XlchainError
 from xlchain.formats.peptide_table import PeptideTable
+from xlchain.search.counting import new_counts
 from xlchain.search.database import build_database
 from xlchain.search.desk import new_desk
 from xlchain.search.higher_orders import list_forms
-from xlchain.search.index import build_index, empty_index, index_bytes, new_bounds
+from xlchain.search.index import build_index, empty_index, index_bytes
 from xlchain.search.links import link_options
 from xlchain.search.memory import available_bytes
 from xlchain.search.peaks import prepare
@@ -58,13 +59,13 @@ class Engine:
         """The readings of a batch's peaks, and its candidates by precursor, list and place."""
         local, peptides = self._local, self.database.peptides
         if not hasattr(local, "desk"):
-            local.desk, local.bounds = new_desk(), new_bounds(peptides)
+            local.desk, local.counts = new_desk(), new_counts(peptides)
         peaks = prepare(batch, rules.kinds)
         found = np.zeros((len(batch.precursors), LISTS, self._candidates), CANDIDATE)
         found["andromeda"], found["first"] = -1, NONE
         if len(peptides.mass):
             shortlist(
-                local.desk, peptides, rules, (self._index, local.bounds), (batch, peaks), found
+                local.desk, peptides, rules, (self._index, local.counts), (batch, peaks), found
             )
         return peaks, found
 

@@ -1,18 +1,22 @@
-"""The search over all pairs: anchors are taken from the index's bounds, best first."""
+"""The search over all pairs.
 
-import math
-
-import numpy as np
+A pair scores at most the sum of its partial scores. So once the list is full, a pair that could
+still enter it has one peptide, its anchor, that reaches half the list's last score. Anchors are
+taken best first, and paired by mass. Three tests of a pair's pooled matches, each dearer and
+tighter than the one before, drop all that cannot enter: on the index's rough tallies, on each
+peptide's own fine tally, and on its exact ions.
+"""
 
 from xlchain.kernels import inlined, inner_kernel, unsigned
-from xlchain.search.bounds import UNBOUNDED, as_score
+from xlchain.search.counting import Counts, count_all, ions_per_bond
 from xlchain.search.desk import precursor_window
-from xlchain.search.index import GROUP, Bounds, Index, bound_all
-from xlchain.search.lookup import first_from, peptides_about
-from xlchain.search.pairs import Pairing, entry_score, is_tried, offer, pair_up
+from xlchain.search.index import Index
+from xlchain.search.lanes import GROUP, group_clearing, lowest_bit, prefetch
+from xlchain.search.lookup import first_from
+from xlchain.search.pairs import Pairing, entry_score, offer
+from xlchain.search.partners import note_anchor, pair_noted
 from xlchain.search.records import (
     BY_INDEX,
-    CROSS,
     NONE,
     SEEDS,
     Array,
@@ -21,6 +25,7 @@ from xlchain.search.records import (
     Record,
     Rules,
 )
+from xlchain.search.tallies import as_byte, rough_bound
 
 _BAND_STEP = 0.8
 """Anchors are taken in bands of falling bound, each this share of the one before."""
@@ -32,70 +37,94 @@ def search_all_pairs(
     peptides: Peptides,
     rules: Rules,
     query: Query,
-    tables: tuple[Index, Bounds],
+    tables: tuple[Index, Counts],
     lists: Array,
 ) -> None:
     """Fills the list of pairs, and that of seeds with the peptides of highest bound."""
-    bounds, limits = tables[1], rules.limits
+    counts, limits = tables[1], rules.limits
     end = first_from(peptides, _heaviest_partner(peptides, rules, query))
-    bound_all(desk, peptides, rules, query, tables, end)
-    groups = (end + GROUP - 1) // GROUP
+    count_all(desk, peptides, rules, query, tables, end)
+    group_bounds = counts.group_bounds[: (end + GROUP - 1) // GROUP]
     top = 0
-    for bound in bounds.of_group[:groups]:
+    for bound in group_bounds:
         top = max(top, bound)
-    above, seeds = top + 1, lists[SEEDS]
+    above = top + 1
     while True:
-        least = min(math.ceil(max(limits.min_partial, entry_score(limits, lists) / 2)), UNBOUNDED)
+        least = as_byte(max(limits.min_partial, entry_score(limits, lists) / 2))
         if least >= above:
             return
-        cut = max(least, int(above * _BAND_STEP))
-        for group in range(groups):
-            if bounds.of_group[group] < cut:
-                continue
-            for peptide in range(group * GROUP, min((group + 1) * GROUP, end)):
-                bound = bounds.of_peptide[peptide]
-                if cut <= bound < above:
-                    if bound > seeds[-1].andromeda:
-                        offer(seeds, float(bound), peptide, NONE, Pairing(0, 0, BY_INDEX))
-                    if peptides.entries[peptide].ends:
-                        _anchor(desk, peptides, rules, query, peptide, bounds, lists)
+        cut, group = max(least, int(above * _BAND_STEP)), 0
+        while group < len(group_bounds):
+            count, group = _next_groups(desk, tables, group_bounds, (group, cut))
+            count = _find_anchors(desk, peptides, rules, query, tables, (count, cut, above, end))
+            _pair_anchors(desk, peptides, rules, query, tables, (count, lists))
         above = cut
 
 
 @inlined
-def _anchor(
+def _next_groups(
+    desk: Record, tables: tuple[Index, Counts], bounds: Array, job: tuple[int, int]
+) -> tuple[int, int]:
+    """Lists the next few groups whose bound reaches a cut. Gives their number, and the next."""
+    (index, counts), (group, cut), count = tables, job, 0
+    while group < len(bounds) and count < len(desk.anchor_groups):
+        desk.anchor_groups[unsigned(count)] = group
+        count, group = count + (bounds[unsigned(group)] >= cut), group + 1
+    for listed in desk.anchor_groups[:count]:
+        prefetch(counts.tallies, listed * GROUP)
+        prefetch(counts.tallies, listed * GROUP + GROUP // 2)
+        prefetch(index.bonds, listed * GROUP)
+    return count, group
+
+
+@inlined
+def _find_anchors(
     desk: Record,
     peptides: Peptides,
     rules: Rules,
     query: Query,
-    peptide: int,
-    bounds: Bounds,
-    lists: Array,
-) -> None:
-    limits, ceiling = rules.limits, as_score(bounds.of_peptide[peptide])
-    least = int(min(max(limits.min_partial, entry_score(limits, lists) - ceiling), UNBOUNDED))
-    for number, link in enumerate(rules.links):
-        if not is_tried(link, query, CROSS):
-            continue
-        for guessed, guess in enumerate(query.guesses):
-            rest = guess.mass - link.mass - peptides.mass[peptide]
-            first, end = peptides_about(peptides, rest, precursor_window(limits, guess))
-            if _any_reaches(bounds, first, end, least):
-                anchor = (peptide, ceiling, Pairing(number, guessed, BY_INDEX))
-                pair_up(desk, peptides, rules, query, anchor, bounds.of_peptide, lists)
-    # All its pairs have been seen, so later anchors need not try it as their partner.
-    bounds.of_peptide[peptide] = 0
+    tables: tuple[Index, Counts],
+    job: tuple[int, int, int, int],
+) -> int:
+    """Lists those groups' peptides whose bound lies in a band, and gives their number."""
+    (index, counts), (groups, cut, above, end) = tables, job
+    per_bond, count = ions_per_bond(rules, query), 0
+    for group in desk.anchor_groups[:groups]:
+        hurdle = rules.hurdles[unsigned(index.fewest_bonds[group] * per_bond), unsigned(cut)]
+        clearing = group_clearing(counts.tallies, group, hurdle)
+        clearing &= (1 << min(end - group * GROUP, GROUP)) - 1
+        while clearing:
+            peptide, clearing = group * GROUP + lowest_bit(clearing), clearing & clearing - 1
+            ions = index.bonds[unsigned(peptide)] * per_bond
+            bound = rough_bound(rules.bounds, ions, counts.tallies[unsigned(peptide)])
+            desk.anchors[unsigned(count), 0], desk.anchors[unsigned(count), 1] = peptide, bound
+            count += (cut <= bound) & (bound < above)
+    for peptide in desk.anchors[:count, 0]:
+        prefetch(peptides.entries, peptide)
+        prefetch(peptides.mass, peptide)
+    return count
 
 
 @inlined
-def _any_reaches(bounds: Bounds, first: int, end: int, least: int) -> bool:
-    """Most anchors have no partner worth a look, and this is the quickest way to see it."""
-    most = np.uint8(0)
-    for group in range(first // GROUP, (end + GROUP - 1) // GROUP if first < end else 0):
-        if bounds.of_group[unsigned(group)] >= least:
-            for peptide in range(max(first, group * GROUP), min(end, (group + 1) * GROUP)):
-                most = max(most, bounds.of_peptide[unsigned(peptide)])
-    return first < end and int(most) >= least
+def _pair_anchors(
+    desk: Record,
+    peptides: Peptides,
+    rules: Rules,
+    query: Query,
+    tables: tuple[Index, Counts],
+    job: tuple[int, Array],
+) -> None:
+    count, lists = job
+    for i in range(count):
+        peptide, bound = desk.anchors[i, 0], desk.anchors[i, 1]
+        if bound > lists[SEEDS, -1].andromeda:
+            offer(lists[SEEDS], float(bound), peptide, NONE, Pairing(0, 0, BY_INDEX))
+        if peptides.entries[unsigned(peptide)].ends:
+            note_anchor(desk, peptides, rules, query, peptide, tables, lists)
+    pair_noted(desk, peptides, rules, query, tables, lists)
+    # All their pairs have been seen, so later anchors need not try them as partners.
+    for peptide in desk.anchors[:count, 0]:
+        tables[1].tallies[unsigned(peptide)] = 0
 
 
 @inlined

@@ -1,16 +1,10 @@
-"""Keeping the best few pairs, and finding an anchor peptide's partners by mass.
-
-A pair scores at most the sum of its partial scores. So once the list is full, a pair that could
-still enter it has one peptide, its anchor, that reaches half the list's last score, and a partner
-that makes up the rest. Three tests, each dearer and tighter than the one before, drop all others:
-the index's bound, the peptide's own bound, and the exact partial scores.
-"""
+"""Scoring pairs, and keeping the best few."""
 
 from typing import NamedTuple
 
 from xlchain.kernels import inlined, inner_kernel
-from xlchain.search.andromeda import best_partial, joint_score
-from xlchain.search.bounds import UNBOUNDED, as_score, peptide_bound
+from xlchain.search.andromeda import best_partial, total_scores
+from xlchain.search.bounds import pair_bound, peptide_bound
 from xlchain.search.desk import precursor_window
 from xlchain.search.ions import unplaced
 from xlchain.search.lookup import peptides_between, shared_protein
@@ -30,6 +24,7 @@ from xlchain.search.records import (
 
 SHARE_OF_BEST = 0.7
 """A pair below this share of the best score, of a pair or a single peptide, is no candidate."""
+_ROUNDING = 1e-9
 
 
 class Pairing(NamedTuple):
@@ -104,14 +99,15 @@ def pair_score(
         < limits.min_pair_length
     ):
         return -1.0
-    score, matches, one = best_partial(desk, peptides, rules, query, one)
-    if score < limits.min_partial or matches < limits.min_matches:
+    a, matches, one = best_partial(desk, peptides, rules, query, one)
+    if a.score < limits.min_partial or matches < limits.min_matches:
         return -1.0
-    other_score, matches, other = best_partial(desk, peptides, rules, query, other)
-    both = score + other_score
-    if other_score < limits.min_partial or matches < limits.min_matches or both < needed:
+    b, matches, other = best_partial(desk, peptides, rules, query, other)
+    if b.score < limits.min_partial or matches < limits.min_matches:
         return -1.0
-    total = min(both, joint_score(desk, peptides, rules, query, one, other))
+    if pair_bound(rules, a, b) < needed - _ROUNDING:
+        return -1.0
+    total = min(total_scores(desk, peptides, rules, query, one, other))
     return total if total >= needed else -1.0
 
 
@@ -129,6 +125,16 @@ def offer_crosslink(
     low, high, how = min(pair[0], pair[1]), max(pair[0], pair[1]), pair[2]
     limits, link = rules.limits, rules.links[how.link]
     a, b = peptides.entries[low], peptides.entries[high]
+    if not (a.ends and b.ends):
+        return
+    if limits.within_proteins and shared_protein(peptides, low, high) == NONE:
+        return
+    one = peptide_bound(desk, peptides, rules, query, low, how.guess)
+    other = peptide_bound(desk, peptides, rules, query, high, how.guess)
+    if min(one.score, other.score) < limits.min_partial:
+        return
+    if pair_bound(rules, one, other) < needed - _ROUNDING:
+        return
     loops = (a.loop_last > 0) + (b.loop_last > 0)
     if a.monolinks + b.monolinks > limits.max_pair_monolinks or loops > limits.max_pair_looplinks:
         return
@@ -151,36 +157,3 @@ def partners_of(
     guess = query.guesses[how.guess]
     rest = guess.mass - rules.links[how.link].mass - mass
     return peptides_between(peptides, rest, precursor_window(rules.limits, guess))
-
-
-@inner_kernel
-def pair_up(
-    desk: Record,
-    peptides: Peptides,
-    rules: Rules,
-    query: Query,
-    anchor: tuple[int, float, Pairing],
-    bounds: Array,
-    lists: Array,
-) -> None:
-    """Offers an anchor (peptide, bound, how) with each partner whose bound leaves it a chance."""
-    peptide, ceiling, how = anchor
-    limits = rules.limits
-    first, end = partners_of(peptides, rules, query, peptides.mass[peptide], how)
-    needed = entry_score(limits, lists)
-    least = min(max(limits.min_partial, needed - ceiling), UNBOUNDED)
-    for partner in range(first, end):
-        if bounds[partner] < least or not peptides.entries[partner].ends:
-            continue
-        if limits.within_proteins and shared_protein(peptides, peptide, partner) == NONE:
-            continue
-        ceiling = as_score(peptide_bound(desk, peptides, rules, query, peptide, how.guess))
-        if ceiling < limits.min_partial:
-            return
-        least = min(max(limits.min_partial, needed - ceiling), UNBOUNDED)
-        if bounds[partner] < least:
-            continue
-        if peptide_bound(desk, peptides, rules, query, partner, how.guess) >= least:
-            pair = (peptide, partner, how)
-            offer_crosslink(desk, peptides, rules, query, pair, lists[PAIRS], needed)
-            needed = entry_score(limits, lists)

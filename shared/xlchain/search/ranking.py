@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from xlchain.chemistry.masses import PPM
 from xlchain.kernels import inlined, inner_kernel, lean_kernel
-from xlchain.search.andromeda import best_partial
+from xlchain.search.andromeda import best_partial, total_scores
 from xlchain.search.description import describe, match_odds
 from xlchain.search.desk import lay_out, query_of
 from xlchain.search.evidence import Weighed, log_sum, weigh, weigh_sites
@@ -113,6 +113,8 @@ def _weigh_all(
                 unknown = max(unknown, known + prior)
             if rules.limits.ranking == BY_ANDROMEDA:
                 odds = candidate.andromeda
+                if candidate.second != NONE:
+                    odds = total_scores(desk, peptides, rules, query, strong.at, weak.at)[0]
             elif rules.limits.ranking == BY_MATCH_ODDS:
                 error = query.guesses[candidate.guess].mass / candidate_mass(
                     peptides, rules, candidate
@@ -147,8 +149,8 @@ def _weigh_candidate(
         return weigh_sites(desk, peptides, rules, query, at, (0, False)), nothing
     one, other = sides_of(peptides, rules, first, second, link)
     if (
-        best_partial(desk, peptides, rules, query, other)[0]
-        > best_partial(desk, peptides, rules, query, one)[0]
+        best_partial(desk, peptides, rules, query, other)[0].score
+        > best_partial(desk, peptides, rules, query, one)[0].score
     ):
         one, other = other, one
     strong = weigh_sites(desk, peptides, rules, query, one, (0, False))

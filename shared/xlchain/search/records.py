@@ -24,6 +24,8 @@ MAX_RANK = 16
 UNSCORED, NO_PEAK = MAX_RANK + 1, MAX_RANK + 2
 """Ranks of a peak that only the evidence uses, and of none at all."""
 NONE = -1
+TYPICAL_MZ = 800.0
+"""Where a tolerance in ppm and one in daltons are compared."""
 
 # What a fragment carries. A peak's `carriers` is the set that it may stand for.
 FREE, INTACT, STUB, SIGNATURE = 1, 2, 4, 8
@@ -227,6 +229,8 @@ class Rules(NamedTuple):
     scores: Array
     """The Andromeda score by ions, matches and q."""
     bounds: Array
+    hurdles: Array
+    """This and `bounds` serve the rough tallies."""
     linkable_in: Array
     """How many linkable peptides each protein has."""
 

@@ -6,7 +6,6 @@ import numpy as np
 
 from xlchain.chemistry.masses import PPM
 from xlchain.search.andromeda import score_table
-from xlchain.search.bounds import bound_table
 from xlchain.search.database import Database
 from xlchain.search.links import LinkOption, link_records
 from xlchain.search.records import (
@@ -15,15 +14,13 @@ from xlchain.search.records import (
     CROSS,
     LIMITS,
     STRATEGY_NAMES,
+    TYPICAL_MZ,
     Record,
     Rules,
 )
-from xlchain.search.scan_kinds import kind_records
-from xlchain.search.settings import SearchSettings
-
-RANKINGS = ("evidence", "andromeda", "match-odds")
-_SPREADS_IN_TOLERANCE = 4.0
-_TYPICAL_MZ = 800.0
+from xlchain.search.scan_kinds import SPREADS_IN_TOLERANCE, kind_records
+from xlchain.search.settings import RANKINGS, SearchSettings
+from xlchain.search.tallies import rough_tables
 
 
 def make_rules(
@@ -37,7 +34,7 @@ def make_rules(
     scores = score_table(2 * longest * int(per_bond))
     limits = _limits(database, links, settings)
     return Rules(
-        limits, link_records(links), kinds, scores, bound_table(scores), database.linkable_in
+        limits, link_records(links), kinds, scores, *rough_tables(scores), database.linkable_in
     )
 
 
@@ -56,7 +53,7 @@ def _limits(database: Database, links: Sequence[LinkOption], settings: SearchSet
         "stub_count": len(stubs),
         "precursor_ppm": tolerance.ppm * PPM,
         "precursor_daltons": tolerance.daltons,
-        "precursor_spread": tolerance.at(_TYPICAL_MZ) / _TYPICAL_MZ / _SPREADS_IN_TOLERANCE,
+        "precursor_spread": tolerance.at(TYPICAL_MZ) / TYPICAL_MZ / SPREADS_IN_TOLERANCE,
         "min_matches": scores.min_matches,
         "min_partial": scores.min_partial_score,
         "min_pair_length": scores.min_pair_length,

@@ -113,7 +113,7 @@ def _search(
 def _calibrate(engine: Engine, spool: Spool, settings: SearchSettings) -> Calibration:
     if not settings.spectra.recalibrate:
         return Calibration()
-    first = first_search_settings(settings)
+    first = first_search_settings(settings, len(engine.database.peptides.mass))
     rules = make_rules(engine.database, engine.links, first, spool.kinds.keys())
     calibration = learn(_search(engine, spool.sample_batches(), rules, Calibration()), rules)
     _log.info("%s", calibration)

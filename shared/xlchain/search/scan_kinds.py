@@ -21,7 +21,8 @@ _ION_TRAP_CHARGES = 3
 _COARSE = 0.1
 """In Da at `_MIDDLE_MZ`. With a wider tolerance isotope patterns cannot be told from chance."""
 _MIDDLE_MZ = 500.0
-_SPREADS_IN_TOLERANCE = 4.0
+SPREADS_IN_TOLERANCE = 4.0
+"""Before recalibration has measured the spread of true errors."""
 
 
 class _Series(NamedTuple):
@@ -85,8 +86,8 @@ def kind_records(settings: SearchSettings, fewest_stubs: int) -> Array:
         tolerance = tolerance_of(kind, settings)
         coarse = is_coarse(tolerance)
         record["ppm"], record["daltons"] = tolerance.ppm * PPM, tolerance.daltons
-        record["spread_ppm"] = record["ppm"] / _SPREADS_IN_TOLERANCE
-        record["spread_daltons"] = record["daltons"] / _SPREADS_IN_TOLERANCE
+        record["spread_ppm"] = record["ppm"] / SPREADS_IN_TOLERANCE
+        record["spread_daltons"] = record["daltons"] / SPREADS_IN_TOLERANCE
         record["resolves_isotopes"] = not coarse
         record["max_rank"] = _MAX_RANKS["ion-trap" if coarse else kind.analyser]
         usual_charges = _ION_TRAP_CHARGES if coarse and kind.activation != "MS3" else 1

@@ -8,6 +8,7 @@ from xlchain.options import Settings, option
 from xlchain.search.limits import MAX_CANDIDATES, MAX_CHARGE
 
 STRATEGIES = ("strict", "top-intensity", "relaxed")
+RANKINGS = ("evidence", "andromeda", "match-odds")
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,7 @@ class ScoreSettings(Settings):
     ranking: str = option(
         "evidence",
         "what picks the best candidate and becomes its score",
-        choices=("evidence", "andromeda", "match-odds"),
+        choices=RANKINGS,
     )
     candidates: int = option(
         12, "best Andromeda pairs of a spectrum that are ranked", minimum=1, maximum=MAX_CANDIDATES

@@ -9,10 +9,10 @@ import math
 
 from xlchain.kernels import inlined, inner_kernel, lean_kernel
 from xlchain.search.andromeda import SAME_MASS, best_partial
-from xlchain.search.bounds import as_score, peptide_bound
+from xlchain.search.counting import Counts
 from xlchain.search.desk import lay_out, precursor_window, query_of
 from xlchain.search.exhaustive import search_all_pairs
-from xlchain.search.index import Bounds, Index
+from xlchain.search.index import Index
 from xlchain.search.ions import unplaced
 from xlchain.search.lookup import peptides_between, shared_protein
 from xlchain.search.pairs import (
@@ -58,7 +58,7 @@ def shortlist(
     desk: Record,
     peptides: Peptides,
     rules: Rules,
-    tables: tuple[Index, Bounds],
+    tables: tuple[Index, Counts],
     spectra: tuple[Batch, Array],
     candidates: Array,
 ) -> None:
@@ -68,7 +68,7 @@ def shortlist(
         query = query_of(spectra[0], spectra[1], number)
         lay_out(desk, limits, query, True)
         _singles(desk, peptides, rules, query, lists[SINGLES, :_SINGLES_KEPT])
-        search_signatures(desk, peptides, rules, query, tables[1].of_peptide, lists)
+        search_signatures(desk, peptides, rules, query, tables[1].marks, lists)
         best = lists[PAIRS, 0]
         if limits.strategies[BY_INDEX] and (best.first == NONE or best.strategy != STRICT):
             search_all_pairs(desk, peptides, rules, query, tables, lists)
@@ -106,7 +106,7 @@ def _singles(desk: Record, peptides: Peptides, rules: Rules, query: Query, liste
             for peptide in range(first, end):
                 if _may_stand_alone(limits, peptides.entries[peptide], link):
                     at = unplaced(peptide, number, 0, link.mass)
-                    score, matches, _ = best_partial(desk, peptides, rules, query, at)
+                    (score, _, _), matches, _ = best_partial(desk, peptides, rules, query, at)
                     if matches and score >= max(limits.min_single_score, listed[-1].andromeda):
                         offer(listed, score, peptide, NONE, how)
 
@@ -150,29 +150,9 @@ def _self_pairs(desk: Record, peptides: Peptides, rules: Rules, query: Query, li
                     continue
                 for partner in range(first, end):
                     anchor = partner if place < 0 else seed
-                    if (
-                        peptides.entries[partner].ends
-                        and shared_protein(peptides, anchor, partner) != NONE
-                    ):
-                        least = max(needed, listed[-1].andromeda)
-                        if _could_reach(
-                            desk, peptides, rules, query, (anchor, partner, guess), least
-                        ):
-                            pair = (anchor, partner, how)
-                            offer_crosslink(desk, peptides, rules, query, pair, listed, least)
-
-
-@inlined
-def _could_reach(
-    desk: Record,
-    peptides: Peptides,
-    rules: Rules,
-    query: Query,
-    pair: tuple[int, int, int],
-    score: float,
-) -> bool:
-    one = as_score(peptide_bound(desk, peptides, rules, query, pair[0], pair[2]))
-    return one + as_score(peptide_bound(desk, peptides, rules, query, pair[1], pair[2])) >= score
+                    if shared_protein(peptides, anchor, partner) != NONE:
+                        pair, least = (anchor, partner, how), max(needed, listed[-1].andromeda)
+                        offer_crosslink(desk, peptides, rules, query, pair, listed, least)
 
 
 @inner_kernel

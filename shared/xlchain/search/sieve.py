@@ -3,9 +3,10 @@
 import numpy as np
 
 from xlchain.kernels import inlined, inner_kernel, unsigned
-from xlchain.search.bounds import UNBOUNDED, peptide_bound
+from xlchain.search.bounds import peptide_bound
 from xlchain.search.desk import bin_of
 from xlchain.search.records import MAX_RANK, NO_PEAK, NONE, Array, Peptides, Query, Record, Rules
+from xlchain.search.tallies import UNBOUNDED, as_byte
 
 _WORTH_SIEVING = 24
 _KEPT_BY_GLANCE = 5
@@ -41,7 +42,8 @@ def best_of(
     best = NONE
     for peptide in range(first, end):
         if bounds[peptide]:
-            bounds[peptide] = bound = peptide_bound(desk, peptides, rules, query, peptide, guess)
+            bound = as_byte(peptide_bound(desk, peptides, rules, query, peptide, guess).score)
+            bounds[peptide] = bound
             if bound >= rules.limits.min_partial and (best == NONE or bound > bounds[best]):
                 best = peptide
     return best

@@ -17,11 +17,10 @@ import math
 
 from xlchain.chemistry.masses import AMMONIA
 from xlchain.kernels import inlined, inner_kernel
-from xlchain.search.bounds import as_score, peptide_bound
 from xlchain.search.desk import fits, peaks_near, precursor_window
 from xlchain.search.ions import MS3_ISOTOPES, ms3_charges, ms3_mass
 from xlchain.search.lookup import peptides_between
-from xlchain.search.pairs import Pairing, entry_score, is_tried, pair_up, partners_of
+from xlchain.search.pairs import Pairing, entry_score, is_tried, offer_crosslink, partners_of
 from xlchain.search.records import (
     BY_MS3,
     CROSS,
@@ -40,6 +39,7 @@ from xlchain.search.records import (
     Rules,
 )
 from xlchain.search.sieve import best_of, keep_best
+from xlchain.search.tallies import as_score
 
 _LEAST_SHARE = 0.25
 """Of the score that a pair needs, which the peptide behind a signature must be able to give."""
@@ -199,5 +199,7 @@ def _try_mass(
             bounds[partner] = 0
         best_of(desk, peptides, rules, query, (max(near, least), min(far, most), how.guess), bounds)
         keep_best(bounds[near:far], _PARTNERS_TRIED)
-        ceiling = as_score(peptide_bound(desk, peptides, rules, query, anchor, how.guess))
-        pair_up(desk, peptides, rules, query, (anchor, ceiling, how), bounds, lists)
+        for partner in range(near, far):
+            if bounds[partner]:
+                pair, needed = (anchor, partner, how), entry_score(limits, lists)
+                offer_crosslink(desk, peptides, rules, query, pair, lists[PAIRS], needed)
