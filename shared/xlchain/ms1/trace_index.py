@@ -16,7 +16,8 @@ from xlchain.kernels import inlined, lean_kernel, unsigned
 from xlchain.ms1.settings import FinderSettings
 
 _BLOCK_SCANS = 32
-_BINS_FOR_EACH_ENTRY = 2
+_BINS_FOR_EACH_ENTRY = 8
+"""Most queries then meet an empty bin, which the processor foresees."""
 _STEP_SPREAD = 0.002
 """In Da. How far sulphur or its absence moves an isotope step from the mean."""
 _SPREADING_STEPS = 3
@@ -48,7 +49,7 @@ class Limits(NamedTuple):
 
 
 class TraceIndex(NamedTuple):
-    first_in_bin: NDArray[np.int64]
+    first_in_bin: NDArray[np.int32]
     """A row for each block, whose last item is the block's end."""
     bins_per_mz: float
     mz: NDArray[np.float64]
@@ -77,7 +78,7 @@ def index_traces(traces: Traces, margin_scans: int) -> TraceIndex:
     order = np.argsort(block.astype(np.min_scalar_type(last_block)), kind="stable")
     trace = np.repeat(by_mz, spans)[order]
     bins = 1 + _BINS_FOR_EACH_ENTRY * len(trace) // (last_block + 1)
-    table = np.empty((last_block + 1, bins + 1), np.int64)
+    table = np.empty((last_block + 1, bins + 1), np.int32)
     index = TraceIndex(table, bins / float(traces.mz.max(initial=1)), traces.mz[trace], trace)
     _fill_bins(index, np.searchsorted(block[order], np.arange(last_block + 2)))
     return index
