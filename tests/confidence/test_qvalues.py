@@ -62,13 +62,9 @@ def test_with_no_decoys_log_odds_speak_for_themselves():
     assert q == pytest.approx([0, 1 / 8], abs=1e-6)
 
 
-def test_many_decoys_overrule_the_log_odds():
-    def q_of_the_last_target(decoys):
-        score = [*[0.0] * 500, *np.linspace(-5, -9, decoys)]
-        return guarded_q(score, [TT] * 500 + [TD] * decoys, is_log_odds=True)[499]
-
-    assert q_of_the_last_target(50) == pytest.approx(0.5)
-    assert q_of_the_last_target(100) < 0.01
+def test_the_log_odds_hold_however_many_decoys_fell_low():
+    score = [*[30.0] * 50, *[0.0] * 2, *np.linspace(-5, -9, 100)]
+    assert guarded_q(score, [TT] * 52 + [TD] * 100, is_log_odds=True)[51] == pytest.approx(1 / 52)
 
 
 def test_with_log_odds_a_decoy_close_behind_the_threshold_counts_too():

@@ -63,8 +63,10 @@ def test_final_score_is_what_was_sorted_by(learned):
 
 def test_small_data_falls_back_on_the_score_and_says_so():
     result = Result(drawn_table(150))
-    assert "pairs by the search's score (too few to rescore" in result.summary["ranking"]
-    assert (result["final_score"] == result["score"]).all()
+    assert result.summary["ranking"].startswith(
+        "pairs by the search's score and the proteins that other spectra show (too few to rescore"
+    )
+    assert np.corrcoef(result["final_score"], result["score"])[0, 1] > 0.99
 
 
 def test_columns_of_noise_do_not_displace_the_score():

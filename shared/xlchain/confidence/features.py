@@ -1,7 +1,7 @@
 """What the learned score may look at.
 
-Only evidence from the spectrum, and properties that a decoy shares with its target. Nothing that
-depends on other rows, such as how often a protein was seen: that helps false targets and no decoy.
+Only evidence from the spectrum, and properties that a decoy shares with its target. Other rows
+speak only through the fixed score, where `context` sees to it that they help a decoy as much.
 A pair with one right peptide is still wrong, so evidence for each peptide enters as that of the
 weaker and of the stronger one.
 """

@@ -10,8 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from xlchain.confidence.calibration import chances_of_error
 from xlchain.confidence.matches import Matches
-from xlchain.confidence.qvalues import DD, TT, Counts, maximum_by, probability
+from xlchain.confidence.qvalues import DD, TD, TT, Counts, maximum_by
 from xlchain.confidence.settings import RESIDUE_PAIR, FdrSettings
 from xlchain.confidence.sites import log_odds_with_sites
 from xlchain.formats.csm_columns import PRODUCTS
@@ -106,13 +107,16 @@ def items_of(matches: Matches, group: Group, scores: Scores, level: int, combine
         positive = scores.final[rows] - alike.min() + _LOWEST_SHARE_OF_RANGE * np.ptp(alike)
         score = np.sqrt(np.bincount(of_speaker, positive**2))
     targets = counted & (decoys == TT)
-    wrong = probability(-log_odds) if has_odds else np.zeros(len(score))
+    lone_decoys = counted & (decoys == DD) & np.equal(*matches.compositions[best_rows].T)
+    wrong = np.zeros(len(score))
+    if has_odds:
+        wrong = chances_of_error(log_odds, np.where(lone_decoys, TD, decoys), counted)
     return Items(
         of_row,
         decoys,
         counted,
         Counts.of(score, decoys, counted),
-        lone_decoys=counted & (decoys == DD) & np.equal(*matches.compositions[best_rows].T),
+        lone_decoys,
         wrong_peptides=targets * wrong if has_odds else None,
         wrong_sites=targets * (1 - wrong) * (1 - sites),
     )

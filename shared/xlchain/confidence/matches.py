@@ -13,8 +13,9 @@ from xlchain.confidence.settings import RESIDUE_PAIR, FdrSettings
 from xlchain.errors import XlchainError
 from xlchain.formats.csm_columns import PRODUCTS
 from xlchain.formats.csm_table import CsmTable
-from xlchain.formats.links import BETWEEN, LINK_COLUMNS, PAIR_PRODUCTS, link_of_cells
+from xlchain.formats.links import BETWEEN, LINK_COLUMNS, PAIR_PRODUCTS, End, Link, link_of_cells
 
+LONGEST_PROTEIN = 1 << 30
 _HASH_OF_RESIDUE = np.array([zlib.crc32(leucine_form(chr(code)).encode()) for code in range(256)])
 
 Block = dict[str, list[str]]
@@ -34,6 +35,10 @@ class Matches:
     """Two for each row."""
     compositions: np.ndarray
     """Two for each row: a hash of a peptide's residues in any order, so its decoy has the same."""
+    proteins: np.ndarray
+    """Two for each row: a number for one of the peptide's proteins; a decoy has its target's."""
+    starts: np.ndarray
+    """Two for each row: the peptide's first residue in that protein, or 0 if that is not known."""
     kept: np.ndarray
     """False where a filter removes the row."""
     counted: np.ndarray
@@ -58,7 +63,7 @@ class Matches:
 
 def read_matches(table: CsmTable, numeric: Sequence[str], settings: FdrSettings) -> Matches:
     count = len(table.lines)
-    facts, sequences = np.empty((7, count), np.int64), np.empty((2, count, 2), np.int64)
+    facts, sides = np.empty((7, count), np.int64), np.empty((4, count, 2), np.int64)
     numbers = {name: np.empty(count) for name in numeric}
     adjacent = np.zeros(count, bool)
     names = list({*LINK_COLUMNS, *numeric} | ({"adjacent"} & set(table.columns)))
@@ -66,8 +71,10 @@ def read_matches(table: CsmTable, numeric: Sequence[str], settings: FdrSettings)
     for columns in table.column_blocks(names):
         block = dict(zip(names, columns, strict=True))
         rows = slice(start, start := start + len(columns[0]))
-        facts[:, rows] = _link_facts(block, settings.min_distance)
-        sequences[:, rows] = _lengths_and_compositions(block)
+        links = list(map(link_of_cells, *(block[name] for name in LINK_COLUMNS)))
+        facts[:, rows] = _link_facts(block, links, settings.min_distance)
+        sides[:2, rows] = _lengths_and_compositions(block)
+        sides[2:, rows] = _proteins_and_starts(block, links)
         for name, values in numbers.items():
             values[rows] = _numbers(table.name, name, block[name])
         if "adjacent" in block:
@@ -77,7 +84,8 @@ def read_matches(table: CsmTable, numeric: Sequence[str], settings: FdrSettings)
 
     product, between, decoys, far_enough, *hashes = facts
     items = (np.arange(count), *(np.unique(each, return_inverse=True)[1] for each in hashes))
-    lengths, compositions = sequences
+    lengths, compositions, proteins, starts = sides
+    proteins[:] = np.unique(proteins, return_inverse=True)[1].reshape(-1, 2)
     is_crosslink = product == PRODUCTS.index("crosslink")
     adjacent &= is_crosslink
     kept = lengths.min(axis=1) >= settings.min_peptide_length
@@ -87,13 +95,11 @@ def read_matches(table: CsmTable, numeric: Sequence[str], settings: FdrSettings)
     # Decoys do not model a mono-link that passes for two adjacent peptides, so such a pair must not
     # dilute the others' error. A TD pair is a plain error wherever it lies.
     counted = ~adjacent | (decoys == TD)
-    return Matches(
-        product, between > 0, decoys, items, lengths, compositions, kept, counted, numbers
-    )
+    peptides = lengths, compositions, proteins, starts
+    return Matches(product, between > 0, decoys, items, *peptides, kept, counted, numbers)
 
 
-def _link_facts(block: Block, min_distance: int) -> list[list[int]]:
-    links = list(map(link_of_cells, *(block[name] for name in LINK_COLUMNS)))
+def _link_facts(block: Block, links: list[Link], min_distance: int) -> list[list[int]]:
     gaps = (link.sequence_distance if min_distance else None for link in links)
     # Keeping every key would cost a gigabyte. Of a million keys, two share their 64-bit hash in
     # one table of thirty million.
@@ -115,6 +121,28 @@ def _lengths_and_compositions(block: Block) -> np.ndarray:
     letters = np.frombuffer("".join(sequences).encode("ascii", "replace"), np.uint8)
     compositions = np.add.reduceat(_HASH_OF_RESIDUE[letters], np.cumsum(lengths) - lengths)
     return np.stack([lengths, compositions]).reshape(2, -1, 2)
+
+
+def _proteins_and_starts(block: Block, links: list[Link]) -> np.ndarray:
+    """One place for each peptide, so that one with many has no more chances than a decoy."""
+    places: list[int] = []
+    for link, site1, site2 in zip(links, block["site1"], block["site2"], strict=True):
+        if link.link_class:
+            alpha, beta = link.ends
+            shared = alpha.targets & beta.targets
+            places += _place(alpha, site1, shared) + _place(beta, site2, shared)
+        else:
+            places += _place(link.ends[0], site1, frozenset()) * 2
+    return np.array(places).reshape(-1, 2, 2).transpose(2, 0, 1)
+
+
+def _place(end: End, site: str, shared: frozenset[str]) -> tuple[int, int]:
+    protein = min(shared or end.targets)
+    if not end.positions:
+        return hash(protein), 0
+    position = end.positions.split(";")[end.target_of_position.index(protein)]
+    start = int(position) - int(site or 1) + 1
+    return hash(protein), start if 0 < start < LONGEST_PROTEIN else 0
 
 
 def _numbers(table_name: str, column: str, cells: list[str]) -> np.ndarray:

@@ -62,8 +62,8 @@ class Counts:
     ) -> np.ndarray:
         """`false`, raised where few decoys make it an underestimate.
 
-        `expected` is the count that the scores themselves predict, which holds until there are
-        decoys enough to overrule it. With neither it nor a tail, there is only `blind_floor`.
+        `expected` is the count that calibrated log odds predict, which holds even where the best
+        decoys fell low by luck. With neither it nor a tail, there is only `blind_floor`.
         """
         # Each DD stands for a false TT, whatever the TD say.
         false = np.maximum(false, self.dd)
@@ -78,7 +78,7 @@ class Counts:
             false = np.maximum(false + next_decoy, tail)
         elif expected is None:
             return np.maximum(false, blind_floor)
-        return false if expected is None or size == _TAIL_DECOYS else np.maximum(false, expected)
+        return false if expected is None else np.maximum(false, expected)
 
     def _tail(self, false: np.ndarray, best: np.ndarray, start: float, is_odds: bool) -> np.ndarray:
         height = false[np.count_nonzero(self.scores > start) - 1]

@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from xlchain.confidence.context import log_odds_in_context
 from xlchain.confidence.features import EVIDENCE_COLUMNS
 from xlchain.confidence.levels import Group
 from xlchain.confidence.matches import Matches
@@ -24,6 +25,7 @@ _JUDGED_FDRS = (0.005, 0.01, 0.02, 0.05)
 _LEAD_IN_DEVIATIONS = 2
 _DECIMALS = 5
 """A computed score is rounded, so that the table holds exactly what was sorted by."""
+_IN_CONTEXT = "the search's score and the proteins that other spectra show"
 _TOO_FEW = f"too few to rescore: that takes {FEWEST_EXAMPLES} confident targets and as many decoys"
 
 
@@ -70,6 +72,11 @@ def _rank(
     best = fixed[0]
     for other in fixed[1:]:
         best = other if _clearly_better(other, best, matches, groups) else best
+    if best.is_log_odds:
+        # This needs no lead: it cannot see which rows are decoys, so their luck does not sway it.
+        in_context = log_odds_in_context(matches, groups, rows).round(_DECIMALS)
+        best = Ranking(rows, in_context, _IN_CONTEXT, is_log_odds=True)
+        matches = _with_score(matches, best)
     if settings.ranking == "auto" and not has_evidence(matches, settings):
         return _because(best, "the table has no other evidence")
     score = learned_score(matches, rows, best.score, settings.features)
@@ -79,6 +86,12 @@ def _rank(
     if settings.ranking == "learned" or _clearly_better(learned, best, matches, groups):
         return learned
     return _because(best, "a learned score did not clearly find more")
+
+
+def _with_score(matches: Matches, ranking: Ranking) -> Matches:
+    score = matches.numbers["score"].copy()
+    score[ranking.rows] = ranking.score
+    return replace(matches, numbers=matches.numbers | {"score": score})
 
 
 def _because(ranking: Ranking, reason: str) -> Ranking:
