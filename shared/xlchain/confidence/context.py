@@ -30,22 +30,21 @@ _ROUNDS = 3
 _ROOM_FOR_A_PROTEIN = 2 * LONGEST_PROTEIN
 
 
-def log_odds_in_context(matches: Matches, groups: list[Group], rows: np.ndarray) -> np.ndarray:
-    """For `rows`, which are whole groups. One with no place in a protein keeps its odds."""
+def log_odds_in_context(matches: Matches, groups: list[Group]) -> np.ndarray:
+    """For each row of a table with `log_odds`. One with no place in a protein keeps its own."""
     log_odds = matches.numbers["log_odds"]
-    is_placed = matches.starts.min(axis=1) > 0
-    is_witness = matches.kept & is_placed & (log_odds >= _WITNESS_LOG_ODDS)
+    is_usable = (matches.starts.min(axis=1) > 0) & ~np.isnan(log_odds)
+    is_witness = matches.kept & is_usable & (log_odds >= _WITNESS_LOG_ODDS)
     by_peptides = np.digitize(_other_peptides(matches, is_witness), _PEPTIDE_STEPS)
     by_links = np.digitize(_other_links(matches, is_witness), _LINK_STEPS)
     kinds = np.where(by_links, len(_PEPTIDE_STEPS) + by_links, by_peptides)
     updated = log_odds.copy()
     for group in groups:
-        members = np.intersect1d(group.rows[is_placed[group.rows]], rows, assume_unique=True)
-        if len(members):
-            links = matches.items[RESIDUE_PAIR][members]
+        if len(rows := group.rows[is_usable[group.rows]]):
+            links = matches.items[RESIDUE_PAIR][rows]
             one_for_each_link = 1 / np.bincount(links)[links]
-            updated[members] += _log_ratios(kinds[members], log_odds[members], one_for_each_link)
-    return updated[rows]
+            updated[rows] += _log_ratios(kinds[rows], log_odds[rows], one_for_each_link)
+    return updated
 
 
 def _log_ratios(kinds: np.ndarray, log_odds: np.ndarray, weights: np.ndarray) -> np.ndarray:

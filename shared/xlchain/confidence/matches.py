@@ -137,11 +137,11 @@ def _proteins_and_starts(block: Block, links: list[Link]) -> np.ndarray:
 
 
 def _place(end: End, site: str, shared: frozenset[str]) -> tuple[int, int]:
-    protein = min(shared or end.targets)
-    if not end.positions:
-        return hash(protein), 0
-    position = end.positions.split(";")[end.target_of_position.index(protein)]
-    start = int(position) - int(site or 1) + 1
+    protein, position = end.target_of_position[0], end.positions
+    if ";" in position:
+        protein = min(shared or end.targets)
+        position = position.split(";")[end.target_of_position.index(protein)]
+    start = int(position) - int(site or 1) + 1 if position else 0
     return hash(protein), start if 0 < start < LONGEST_PROTEIN else 0
 
 

@@ -6,8 +6,9 @@ several FDRs at once, that luck does not explain. The FDR that was asked for pla
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
@@ -52,15 +53,20 @@ def rankings(matches: Matches, groups: list[Group], settings: FdrSettings) -> di
     if settings.ranking == "maxlynx":
         families["linear peptides"] = matches.of_product("linear")
         families["single peptides"] &= ~families["linear peptides"]
+    in_context = cache(lambda: log_odds_in_context(matches, groups).round(_DECIMALS))
     return {
-        name: _rank(matches, rows, groups, settings)
+        name: _rank(matches, rows, groups, settings, in_context)
         for name, members in families.items()
         if len(rows := np.flatnonzero(members & matches.kept))
     }
 
 
 def _rank(
-    matches: Matches, rows: np.ndarray, groups: list[Group], settings: FdrSettings
+    matches: Matches,
+    rows: np.ndarray,
+    groups: list[Group],
+    settings: FdrSettings,
+    in_context: Callable[[], np.ndarray],
 ) -> Ranking:
     fixed = list(_fixed_rankings(matches, rows, settings.ranking))
     if settings.ranking == "maxlynx":
@@ -74,9 +80,8 @@ def _rank(
         best = other if _clearly_better(other, best, matches, groups) else best
     if best.is_log_odds:
         # This needs no lead: it cannot see which rows are decoys, so their luck does not sway it.
-        in_context = log_odds_in_context(matches, groups, rows).round(_DECIMALS)
-        best = Ranking(rows, in_context, _IN_CONTEXT, is_log_odds=True)
-        matches = _with_score(matches, best)
+        best = Ranking(rows, in_context()[rows], _IN_CONTEXT, is_log_odds=True)
+        matches = replace(matches, numbers=matches.numbers | {"score": in_context()})
     if settings.ranking == "auto" and not has_evidence(matches, settings):
         return _because(best, "the table has no other evidence")
     score = learned_score(matches, rows, best.score, settings.features)
@@ -86,12 +91,6 @@ def _rank(
     if settings.ranking == "learned" or _clearly_better(learned, best, matches, groups):
         return learned
     return _because(best, "a learned score did not clearly find more")
-
-
-def _with_score(matches: Matches, ranking: Ranking) -> Matches:
-    score = matches.numbers["score"].copy()
-    score[ranking.rows] = ranking.score
-    return replace(matches, numbers=matches.numbers | {"score": score})
 
 
 def _because(ranking: Ranking, reason: str) -> Ranking:
