@@ -80,7 +80,7 @@ class Tool:
         if argv is None:
             _spare_the_collector()
         log = logging.getLogger("xlchain")
-        handler = logging.StreamHandler()
+        handler, level = logging.StreamHandler(), log.level
         handler.setFormatter(_Voice(self.name))
         log.addHandler(handler)
         # Leaving by an exception removes a half-written draft. What nohup ignores stays ignored.
@@ -121,6 +121,7 @@ class Tool:
             for each, reaction in previous.items():
                 signal.signal(each, reaction)
             log.removeHandler(handler)
+            log.setLevel(level)
         return 0
 
 
