@@ -38,7 +38,6 @@ requirements:
     - llvmlite >=0.44
     - lxml >=5
     - markupsafe >=2
-    - llvmlite
     - numba >=0.61
     - numpy >=2
     - pandas >=2.2
