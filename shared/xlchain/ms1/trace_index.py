@@ -16,8 +16,8 @@ from xlchain.kernels import inlined, lean_kernel, unsigned
 from xlchain.ms1.settings import FinderSettings
 
 _BLOCK_SCANS = 32
-_BINS_FOR_EACH_ENTRY = 8
-"""Most queries then meet an empty bin, which the processor foresees."""
+_BINS_FOR_EACH_ENTRY = 4
+"""Most queries then meet an empty bin. With more, a long run's table is slow to reach."""
 _STEP_SPREAD = 0.002
 """In Da. How far sulphur or its absence moves an isotope step from the mean."""
 _SPREADING_STEPS = 3
