@@ -66,6 +66,7 @@
         $cleavage.ms3
         $cleavage.ms3_only
         --ms3-tolerance='$cleavage.ms3_tolerance'
+        $further.adducts
     ]]></token>
     <xml name="common_options">
         <param argument="--precursor-tolerance" type="text" value="10ppm" label="Precursor tolerance" help="With its unit. It applies after recalibration.">
@@ -159,6 +160,9 @@
             <param argument="--ms3-tolerance" type="text" value="0.6Da" label="Fragment tolerance of ion-trap MS3 spectra">
                 <expand macro="tolerance_validator"/>
             </param>
+        </section>
+        <section name="further" title="Further options">
+            <param argument="--adducts" type="boolean" truevalue="--adducts" falsevalue="--no-adducts" checked="true" label="Try the metal adducts that the first search finds to be common"/>
         </section>
     </xml>
 </macros>

@@ -53,6 +53,7 @@
         --min-pair-length='$scoring.min_pair_length'
         --min-crosslink-score='$scoring.min_crosslink_score'
         --min-single-score='$scoring.min_single_score'
+        $further.adducts
     ]]></token>
     <xml name="common_options">
         <param argument="--precursor-tolerance" type="text" value="10ppm" label="Precursor tolerance" help="With its unit. It applies after recalibration.">
@@ -127,6 +128,9 @@
             <param argument="--min-pair-length" type="integer" min="0" value="0" label="Fewest residues in each peptide of a pair"/>
             <param argument="--min-crosslink-score" type="float" min="0" value="0.0" label="Lowest Andromeda score of a pair"/>
             <param argument="--min-single-score" type="float" min="0" value="0.0" label="Lowest Andromeda score of a single peptide"/>
+        </section>
+        <section name="further" title="Further options">
+            <param argument="--adducts" type="boolean" truevalue="--adducts" falsevalue="--no-adducts" checked="true" label="Try the metal adducts that the first search finds to be common"/>
         </section>
     </xml>
 </macros>

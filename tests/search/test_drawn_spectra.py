@@ -131,6 +131,32 @@ def test_on_equal_evidence_a_monolink_beats_two_adjacent_peptides(search):
     assert (row["product"], row["monolink"]) == ("monolink", "water")
 
 
+def test_a_link_is_seen_beside_a_stronger_peptide_that_was_isolated_with_it(search):
+    mass, parts = pair_ions(ALPHA, 5, BETA, 4)
+    peaks = dict.fromkeys(ions(FIRST)[0], 1e4) | dict.fromkeys(parts[0][:6] + parts[2][:6], 5e3)
+    # Among so many peptides some make up the stranger's mass by chance, and so bring it in.
+    others = "".join(random.Random(0).choices("ACDEFGHIKLMNPQRSTVWY", k=30_000))
+    (row,) = search(entry(mass, peaks), proteins=f"{PROTEINS}>others\n{others}\n").rows
+    assert (row["product"], row["sequence1"], row["sequence2"]) == ("crosslink", ALPHA, BETA)
+    assert float(row["score"]) > 4
+
+
+def test_a_pair_within_a_protein_is_ranked_though_others_score_higher(search):
+    """Beta's peaks are weak and doubly charged, which the Andromeda score does not count."""
+    mass, parts = pair_ions(ALPHA, 5, BETA, 4)
+    look_alike = "AYWKHQDPR"
+    peaks = dict.fromkeys(parts[0] + pair_ions(ALPHA, 5, look_alike, 4)[1][2][:5], 1e4)
+    peaks |= dict.fromkeys([(mz + PROTON) / 2 for mz in parts[3] + parts[2][-5:]], 5e3)
+    proteins = f">one\nMR{ALPHA}GGR{BETA}\n>two\nMR{look_alike}\n"
+    found = {
+        ranking: search(
+            *(entry(mass, peaks, 4), "--candidates", "1", "--ranking", ranking), proteins=proteins
+        ).rows[0]["sequence2"]
+        for ranking in ("andromeda", "evidence")
+    }
+    assert found == {"andromeda": look_alike, "evidence": BETA}
+
+
 @pytest.mark.parametrize(("sequence", "position"), [("M" + FIRST, "1"), (FIRST, "2")])
 def test_a_link_at_the_n_terminus(search, sequence, position):
     """The same peptide within another protein has no free amine, and is not named."""

@@ -44,6 +44,7 @@ SEARCH_COLUMNS = {
     "mass_error_ppm": "measured less calculated precursor mass, after recalibration",
     "raw_mass_error_ppm": "the same before recalibration",
     "isotope_error": "isotope steps between the measured mass and the monoisotopic one",
+    "adduct": "a metal that the precursor carried; no mass or error in the row includes it",
     "andromeda": "the Andromeda score of the whole match",
     "partial1": "the Andromeda score of alpha's ions",
     "partial2": "the Andromeda score of beta's ions",

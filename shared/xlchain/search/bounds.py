@@ -11,7 +11,7 @@ from xlchain.search.ions import was_isolated
 from xlchain.search.records import Peptides, Query, Record, Rules
 from xlchain.search.tallies import FINE_MATCH, NO_IONS, add_fine, fine_bound
 
-_GUESS_BITS, _PEPTIDE_BITS = 7, 28
+_GUESS_BITS, _PEPTIDE_BITS = 10, 28
 _GUESS_STRIDE = 1031
 
 

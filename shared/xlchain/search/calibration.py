@@ -6,7 +6,6 @@ samples hold few linear peptides.
 """
 
 import dataclasses
-import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -14,22 +13,13 @@ from typing import Any
 import numpy as np
 
 from xlchain.chemistry.masses import PPM, PROTON
-from xlchain.chemistry.tolerance import Tolerance
 from xlchain.search.batches import Origin
 from xlchain.search.curves import Curve, fit_curves, spread_of
+from xlchain.search.habits import Habits, learn_picks
 from xlchain.search.ranking import Results
-from xlchain.search.records import NONE, Array, Batch, Rules
-from xlchain.search.settings import SearchSettings
+from xlchain.search.records import GUESS, NONE, Array, Batch, Rules
 
-FIRST_SEARCH_PPM = 20.0
-_QUICK_AND_SURE: dict[str, Any] = {
-    "ranking": "evidence",
-    "candidates": 4,
-    "min_partial_score": 10.0,
-}
-_PAIR_SCORE_PER_DECADE = 13.0
-"""Of peptides in the table: about what the best random pair reaches. Weaker pairs are seldom sure,
-and looking for them takes most of a search's time."""
+Searched = tuple[Batch, Sequence[Origin], Results]
 _SURE_SCORE = 4.0
 """Odds of about 55 to 1."""
 _FEWEST_FOR_CONSTANT, _FEWEST_FOR_CURVE = 8, 50
@@ -62,6 +52,10 @@ class Correction:
 class Calibration:
     precursor: Correction = Correction()
     fragment: Correction = Correction()
+    habits: Habits = dataclasses.field(default_factory=Habits)
+
+    def with_adducts(self, adducts: tuple[tuple[int, float], ...]) -> "Calibration":
+        return dataclasses.replace(self, habits=Habits(self.habits.picks, adducts))
 
     def corrected(self, batch: Batch, origins: Sequence[Origin], rules: Rules) -> Batch:
         guesses, precursors = batch.guesses.copy(), batch.precursors
@@ -70,7 +64,7 @@ class Calibration:
         mz = (guesses["raw_mass"] + protons) / guesses["charge"]
         guesses["mass"] = mz / self.precursor.factor(mz, times) * guesses["charge"] - protons
         factor = np.where(_is_calibrated(batch, rules), self.fragment.factor(batch.mz), 1.0)
-        return batch._replace(guesses=guesses, mz=batch.mz / factor)
+        return self.habits.applied(batch._replace(guesses=guesses, mz=batch.mz / factor))
 
     def inform(self, rules: Rules) -> None:
         """Tells the ranking how close true matches lie."""
@@ -89,33 +83,36 @@ class Calibration:
         return {"precursor": self.precursor.recorded(), "fragment": self.fragment.recorded()}
 
     def __str__(self) -> str:
-        return "; ".join(
+        parts = [
             f"{name} errors: not corrected, too few sure matches"
             if each.method == "none"
             else f"{name} errors: {each.method} correction of about {each.median_ppm:+.1f} ppm "
             f"from {each.points} matches, spread {each.spread_ppm:.1f} ppm"
-            for name, each in vars(self).items()
+            for name, each in (("precursor", self.precursor), ("fragment", self.fragment))
+        ]
+        adducts = self.habits.recorded()["adducts"]
+        return "; ".join(
+            [*parts, *(f"{name} adducts are common, and are tried" for name in adducts)]
         )
 
 
-def first_search_settings(settings: SearchSettings, peptides: int) -> SearchSettings:
-    """Wide enough to find an uncorrected run's matches, and scored so that sure ones show."""
-    tolerance = settings.spectra.precursor_tolerance
-    wide = Tolerance(ppm=max(tolerance.ppm, FIRST_SEARCH_PPM)) if tolerance.ppm else tolerance
-    floor = _PAIR_SCORE_PER_DECADE * math.log10(peptides + 1)
-    return dataclasses.replace(
-        settings,
-        spectra=dataclasses.replace(settings.spectra, precursor_tolerance=wide),
-        scores=dataclasses.replace(settings.scores, min_crosslink_score=floor, **_QUICK_AND_SURE),
-    )
+def is_sure(results: Results) -> Array:
+    return (results.matches["link"] != NONE) & (results.matches["score"] >= _SURE_SCORE)
 
 
-def learn(searched: Iterable[tuple[Batch, Sequence[Origin], Results]], rules: Rules) -> Calibration:
+def matched_guesses(searched: Searched) -> Array:
+    batch, _, results = searched
+    return batch.guesses[batch.precursors["first_guess"] + results.matches["guess"]]
+
+
+def learn(searched: Iterable[Searched], rules: Rules) -> Calibration:
     precursor_rows, fragment_rows = [np.zeros((3, 0))], [np.zeros((2, 0))]
+    all_guesses = [np.zeros(0, GUESS)]
     for batch, origins, results in searched:
         matches, precursors, scans = results.matches, batch.precursors, batch.scans
-        sure = (matches["link"] != NONE) & (matches["score"] >= _SURE_SCORE)
-        guesses = batch.guesses[(precursors["first_guess"] + matches["guess"])[sure]]
+        sure = is_sure(results)
+        guesses = matched_guesses((batch, origins, results))[sure]
+        all_guesses.append(guesses)
         mz = guesses["raw_mass"] / guesses["charge"] + PROTON
         error = (guesses["raw_mass"] - matches["mass"][sure]) / guesses["charge"] / mz / PPM
         precursor_rows.append(np.array([error, mz, _times(origins)[sure]]))
@@ -126,7 +123,8 @@ def learn(searched: Iterable[tuple[Batch, Sequence[Origin], Results]], rules: Ru
     error, mz, times = np.hstack(precursor_rows)
     precursor = _correction(error, [mz] if np.isnan(times).any() else [mz, times], 1)
     error, mz = np.hstack(fragment_rows)
-    return Calibration(precursor, _correction(error, [mz], _FRAGMENTS_PER_MATCH))
+    habits = Habits(learn_picks(np.concatenate(all_guesses)))
+    return Calibration(precursor, _correction(error, [mz], _FRAGMENTS_PER_MATCH), habits)
 
 
 def _times(origins: Sequence[Origin]) -> Array:

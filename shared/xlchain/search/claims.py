@@ -9,6 +9,8 @@ from xlchain.search.desk import likeliest_peak
 from xlchain.search.fragmentation import A_ION_FACTOR, LOSS_FACTOR, Ion
 from xlchain.search.records import NONE, Query, Record
 
+STRANGER = 2
+"""The row of a peptide that was only isolated along with the candidates, to which all yield."""
 Turn = tuple[int, int, bool]
 """The scan, the peptide's row on the desk, and whether it yields to the other peptide's claims."""
 
@@ -22,7 +24,7 @@ def is_claimed(desk: Record, query: Query, s: int, peak: Record, row: int) -> bo
 def claim(desk: Record, query: Query, turn: Turn, reading: int) -> bool:
     """Marks a peak as explained; False if it was already."""
     (s, row, yields), peak = turn, query.peaks[reading]
-    is_taken = is_claimed(desk, query, s, peak, row)
+    is_taken = is_claimed(desk, query, s, peak, row) or is_claimed(desk, query, s, peak, STRANGER)
     desk.claims[row, s, peak.origin - query.scans[s].first_raw] = desk.claim[row]
     return not (is_taken or (yields and is_claimed(desk, query, s, peak, 1 - row)))
 

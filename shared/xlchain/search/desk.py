@@ -32,6 +32,9 @@ BINS_PER_DALTON = 64
 BLOCK = 1 << 15
 """Peptides whose match counters fit the processor's cache together."""
 MEMO_SIZE = 1 << 12
+MAX_SEEDS = 2000
+CLAIMANTS = 3
+"""A candidate's two peptides, and one that was isolated with them."""
 _DALTONS = MAX_PRECURSOR_MASS + 100
 _BINS = _DALTONS * BINS_PER_DALTON
 _MAX_IONS = MAX_PEPTIDE_LENGTH * MAX_SERIES * (1 + MAX_STUBS)
@@ -64,13 +67,13 @@ DESK = np.dtype(
         ("narrow", "u1", (MAX_SCANS, _BINS)),
         ("wide", "u1", (MAX_SCANS, _BINS)),
         ("first_peak", "i8", (MAX_SCANS, _DALTONS)),  # the first that can match in each dalton
-        # The ions of two peptides.
-        ("ion_mass", "f8", (2, _MAX_IONS)),
-        ("ion_rank", "i1", (2, _MAX_IONS)),
-        ("ion_bond", "i2", (2, _MAX_IONS)),
-        ("ion_stub", "i1", (2, _MAX_IONS)),
-        ("ion_series", "i1", (2, _MAX_IONS)),
-        ("ion_carrier", "i1", (2, _MAX_IONS)),
+        # The ions of each claimant.
+        ("ion_mass", "f8", (CLAIMANTS, _MAX_IONS)),
+        ("ion_rank", "i1", (CLAIMANTS, _MAX_IONS)),
+        ("ion_bond", "i2", (CLAIMANTS, _MAX_IONS)),
+        ("ion_stub", "i1", (CLAIMANTS, _MAX_IONS)),
+        ("ion_series", "i1", (CLAIMANTS, _MAX_IONS)),
+        ("ion_carrier", "i1", (CLAIMANTS, _MAX_IONS)),
         ("ions_by_rank", "i8", (2, NO_PEAK + 1)),
         ("places", "i8", (_MAX_PLACES, 3)),  # end, site, last site
         ("masses", "f8", (2, _MAX_SIGNATURES, 2)),  # for each end of a link, with tolerances
@@ -83,9 +86,11 @@ DESK = np.dtype(
         ("groups", _GROUP_NOTE, (_GROUPS_AHEAD,)),
         ("group_count", "i8"),
         ("pairs", _PAIR_NOTE, (_GROUPS_AHEAD * GROUP,)),
+        ("seeds", "i8", (MAX_SEEDS + 2,)),  # the best anchors, and the best pair's peptides
+        ("seed_count", "i8"),
         ("memo", _MEMO, (MEMO_SIZE,)),
-        ("claims", "i8", (2, MAX_SCANS, MAX_PEAKS)),  # by measured peak
-        ("claim", "i8", (2,)),  # the mark of each peptide's present claims
+        ("claims", "i8", (CLAIMANTS, MAX_SCANS, MAX_PEAKS)),  # by measured peak
+        ("claim", "i8", (CLAIMANTS,)),  # the mark of each peptide's present claims
         ("odds", "f8", (LISTS, MAX_CANDIDATES)),  # of each candidate
         ("sites", "i8", (LISTS, MAX_CANDIDATES, 2)),
         ("ladders", "i8", (MAX_SERIES * (2 + MAX_STUBS),)),  # the last bond with a matched ion

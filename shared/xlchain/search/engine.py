@@ -22,6 +22,7 @@ from xlchain.search.peaks import prepare
 from xlchain.search.ranking import Results, rank
 from xlchain.search.records import CANDIDATE, LISTS, MATCH, NONE, SIDE, Array, Batch, Rules
 from xlchain.search.rules import uses_index
+from xlchain.search.self_pairs import list_members
 from xlchain.search.settings import SearchSettings
 from xlchain.search.shortlist import shortlist
 
@@ -49,7 +50,7 @@ class Engine:
         self._candidates = settings.scores.candidates
         self._pool, self._threads = pool, threads
         self._local = threading.local()
-        self._index = empty_index()
+        self._index, self._members = empty_index(), list_members(self.database.peptides)
         if uses_index(settings):
             peptides, sections = self.database.peptides, 2 if settings.cleavage else 1
             _check_memory(index_bytes(peptides, sections), settings)
@@ -65,7 +66,12 @@ class Engine:
         found["andromeda"], found["first"] = -1, NONE
         if len(peptides.mass):
             shortlist(
-                local.desk, peptides, rules, (self._index, local.counts), (batch, peaks), found
+                local.desk,
+                peptides,
+                rules,
+                (self._index, local.counts, self._members),
+                (batch, peaks),
+                found,
             )
         return peaks, found
 

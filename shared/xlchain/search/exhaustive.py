@@ -9,7 +9,7 @@ peptide's own fine tally, and on its exact ions.
 
 from xlchain.kernels import inlined, inner_kernel, unsigned
 from xlchain.search.counting import Counts, count_all, ions_per_bond
-from xlchain.search.desk import precursor_window
+from xlchain.search.desk import MAX_SEEDS, precursor_window
 from xlchain.search.index import Index
 from xlchain.search.lanes import GROUP, group_clearing, lowest_bit, prefetch
 from xlchain.search.lookup import first_from
@@ -29,6 +29,8 @@ from xlchain.search.tallies import as_byte, rough_bound
 
 _BAND_STEP = 0.8
 """Anchors are taken in bands of falling bound, each this share of the one before."""
+_FEWEST_SEEDS, _PEPTIDES_PER_SEED = 12, 500
+"""The best anchors are the seeds of pairs within a protein."""
 
 
 @inner_kernel
@@ -115,12 +117,15 @@ def _pair_anchors(
     job: tuple[int, Array],
 ) -> None:
     count, lists = job
+    most_seeds = min(_FEWEST_SEEDS + len(peptides.mass) // _PEPTIDES_PER_SEED, MAX_SEEDS)
     for i in range(count):
         peptide, bound = desk.anchors[i, 0], desk.anchors[i, 1]
         if bound > lists[SEEDS, -1].andromeda:
             offer(lists[SEEDS], float(bound), peptide, NONE, Pairing(0, 0, BY_INDEX))
         if peptides.entries[unsigned(peptide)].ends:
             note_anchor(desk, peptides, rules, query, peptide, tables, lists)
+            desk.seeds[desk.seed_count] = peptide
+            desk.seed_count += desk.seed_count < most_seeds
     pair_noted(desk, peptides, rules, query, tables, lists)
     # All their pairs have been seen, so later anchors need not try them as partners.
     for peptide in desk.anchors[:count, 0]:

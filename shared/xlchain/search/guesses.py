@@ -8,11 +8,10 @@ from xlchain.search.limits import MAX_PRECURSOR_MASS
 from xlchain.search.settings import SpectrumSettings
 from xlchain.spectra.spectrum import Precursor
 
-Guess = tuple[float, float, float, int, int]
-"""The fields of a GUESS record."""
+Guess = tuple[float, float, float, int, int, bool, int]
+"""The fields of a GUESS record. The run's habits add the isotope error's prior, and any adduct."""
 
 _USUAL_ERROR, _LARGEST_ERROR, _DALTONS_PER_ERROR = 2, 4, 1300
-_PER_ISOTOPE_STEP = math.log(0.3)
 _AGAINST_A_FEATURE = math.log(0.3)
 _OF_ANOTHER_ION = math.log(0.1)
 _SAME_ION_DALTONS = 0.05
@@ -28,7 +27,7 @@ def guess_masses(
         stated = tuple(range(min(stated), 2 * max(stated) + 3))
     charges = [charge for charge in stated or allowed if charge in allowed]
     guesses = [
-        (mass, mass, _PER_ISOTOPE_STEP * abs(error) - math.log(len(charges)), charge, error)
+        (mass, mass, -math.log(len(charges)), charge, error, False, 0)
         for charge in charges
         for error in dict.fromkeys(settings.isotope_errors) or _usual_errors(ion.mz * charge)
         if (mass := neutral_mass(ion.mz, charge) - error * ISOTOPE_STEP) > 0
@@ -50,11 +49,11 @@ def _with_feature(
     steps = round(apart / ISOTOPE_STEP)
     is_same_ion = abs(apart - steps * ISOTOPE_STEP) < _SAME_ION_DALTONS
     if not is_same_ion:
-        return [*guesses, (feature.mass, feature.mass, _OF_ANOTHER_ION, feature.charge, 0)]
+        return [*guesses, (feature.mass, feature.mass, _OF_ANOTHER_ION, feature.charge, 0, True, 0)]
     close = settings.precursor_tolerance.at(ion.mz) * feature.charge / 2
     others = [
-        (mass, raw, prior + _AGAINST_A_FEATURE, charge, error)
-        for mass, raw, prior, charge, error in guesses
+        (mass, raw, prior + _AGAINST_A_FEATURE, charge, error, False, 0)
+        for mass, raw, prior, charge, error, _, _ in guesses
         if charge != feature.charge or abs(mass - feature.mass) > close
     ]
-    return [(feature.mass, feature.mass, 0.0, feature.charge, steps), *others]
+    return [(feature.mass, feature.mass, 0.0, feature.charge, steps, True, 0), *others]

@@ -20,6 +20,8 @@ _SELF_SHARE, _BETWEEN_SHARE, _TWIN_SHARE, _NONCOVALENT_SHARE = 0.15, 0.05, 0.01,
 _UNKNOWN_PARTNER_SHARE = 0.1
 """One right peptide with a partner or modification that is not in the table."""
 UNEXPLAINED = math.log(0.3)
+CO_ISOLATED = math.log(0.3)
+"""That a second precursor shows in the spectrum."""
 _PER_MODIFICATION, _PER_MISSED_CLEAVAGE, _PER_EXTRA_LINK = -1.0, -0.7, -2.0
 _MASS_RANGE = 1200.0
 """An unexplained precursor could be anywhere in 3000 Da, of which peptides occupy two fifths."""

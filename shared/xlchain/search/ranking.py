@@ -12,12 +12,14 @@ from typing import NamedTuple
 from xlchain.chemistry.masses import PPM
 from xlchain.kernels import inlined, inner_kernel, lean_kernel
 from xlchain.search.andromeda import best_partial, total_scores
+from xlchain.search.claims import STRANGER
 from xlchain.search.description import describe, match_odds
 from xlchain.search.desk import lay_out, query_of
 from xlchain.search.evidence import Weighed, log_sum, weigh, weigh_sites
 from xlchain.search.ions import unplaced
 from xlchain.search.pairs import sides_of
 from xlchain.search.priors import (
+    CO_ISOLATED,
     UNEXPLAINED,
     candidate_mass,
     candidate_prior,
@@ -36,6 +38,7 @@ from xlchain.search.records import (
     Array,
     Batch,
     Peptides,
+    Placement,
     Query,
     Record,
     Rules,
@@ -68,7 +71,7 @@ def rank(
     for number, lists in enumerate(candidates):
         query, match = query_of(spectra[0], spectra[1], number), results.matches[number]
         lay_out(desk, rules.limits, query, True)
-        best, alternatives = _weigh_all(desk, peptides, rules, query, lists)
+        best, alternatives = _contest(desk, peptides, rules, query, lists)
         match.link = NONE
         if best[0] != NONE:
             winner, sides = lists[best], results.sides[number]
@@ -92,25 +95,52 @@ def rank(
         lay_out(desk, rules.limits, query, False)
 
 
-@inner_kernel
-def _weigh_all(
+@inlined
+def _contest(
     desk: Record, peptides: Peptides, rules: Rules, query: Query, lists: Array
 ) -> tuple[tuple[int, int], float]:
-    """Fills `desk.odds`. Returns the best place, and the odds of what is no candidate at all."""
-    best, most, unknown = (NONE, NONE), -math.inf, -math.inf
+    """Fills `desk.odds`. Returns the best place, and the odds of what is no candidate at all.
+
+    A clear peptide with no partner may have been isolated along with the precursor by chance. So
+    the other candidates get a second round, on the peaks that it leaves.
+    """
+    desk.claim[STRANGER] += 1
+    best, most, unknown, orphan = _weigh_all(desk, peptides, rules, query, (lists, NONE))
+    if rules.limits.ranking == BY_EVIDENCE and unknown > max(most, 0.0):
+        weigh(desk, peptides, rules, query, orphan, (STRANGER, False))
+        best, most, unknown, _ = _weigh_all(desk, peptides, rules, query, (lists, orphan.peptide))
+        alternatives = log_sum(UNEXPLAINED, unknown) - CO_ISOLATED
+        if most > alternatives:
+            return best, alternatives
+        desk.claim[STRANGER] += 1
+        best, most, unknown, _ = _weigh_all(desk, peptides, rules, query, (lists, NONE))
+    return best, log_sum(UNEXPLAINED, unknown)
+
+
+@inner_kernel
+def _weigh_all(
+    desk: Record, peptides: Peptides, rules: Rules, query: Query, job: tuple[Array, int]
+) -> tuple[tuple[int, int], float, float, Placement]:
+    """Weighs the candidates that lack one peptide.
+
+    Returns the best place and its odds, and the best odds of a peptide with an unknown partner.
+    """
+    lists, absent = job
+    best, most, unknown, orphan = (NONE, NONE), -math.inf, -math.inf, unplaced(NONE, 0, 0, 0.0)
     for kind in _CONTESTANTS:
         for place, candidate in enumerate(lists[kind]):
             desk.odds[kind, place] = -math.inf
-            if candidate.first == NONE or (
-                kind == SELF_PAIRS and _is_listed(candidate, lists[PAIRS])
-            ):
+            if candidate.first in (NONE, absent) or candidate.second == absent != NONE:
+                continue
+            if kind == SELF_PAIRS and _is_listed(candidate, lists[PAIRS]):
                 continue
             strong, weak = _weigh_candidate(desk, peptides, rules, query, candidate)
             known = strong.sequence + strong.signature + weak.signature
             odds = known + weak.sequence + candidate_prior(peptides, rules, query, candidate)
             if candidate.second != NONE:
                 prior = unknown_partner_prior(peptides, rules.limits, strong.at.peptide)
-                unknown = max(unknown, known + prior)
+                if known + prior > unknown:
+                    unknown, orphan = known + prior, strong.at
             if rules.limits.ranking == BY_ANDROMEDA:
                 odds = candidate.andromeda
                 if candidate.second != NONE:
@@ -125,7 +155,7 @@ def _weigh_all(
             desk.sites[kind, place, 0], desk.sites[kind, place, 1] = strong.at.site, weak.at.site
             if odds > most:
                 best, most = (kind, place), odds
-    return best, log_sum(UNEXPLAINED, unknown)
+    return best, most, unknown, orphan
 
 
 @inlined

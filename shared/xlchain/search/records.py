@@ -136,6 +136,8 @@ GUESS = _record(  # one guess at a precursor's monoisotopic mass
     ("log_prior", "f8"),
     ("charge", "i8"),
     ("isotope_error", "i8"),
+    ("is_feature", "?"),  # whether the mass is a feature's, and not the instrument's
+    ("adduct", "i8"),  # what has been taken off both masses
 )
 
 SCAN = _record(

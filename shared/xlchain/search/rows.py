@@ -14,6 +14,7 @@ from xlchain.formats.peptide_table import truth, whole_number
 from xlchain.formats.table import DECOY_PREFIX, encode, encode_list
 from xlchain.search.batches import Origin
 from xlchain.search.database import Database
+from xlchain.search.habits import ADDUCT_NAMES
 from xlchain.search.links import LinkOption
 from xlchain.search.ranking import Results
 from xlchain.search.records import (
@@ -95,12 +96,13 @@ class RowWriter:
     def _add_spectrum(
         self, row: dict[str, str], origin: Origin, guess: tuple[Any, ...], match: Any
     ) -> None:
-        mass, raw_mass, _, charge, isotope_error = guess
+        mass, raw_mass, _, charge, isotope_error, _, adduct = guess
         row["run"], row["spectrum_id"] = self._run, encode(origin.spectrum_id)
         row["scan"] = "" if origin.scan is None else str(origin.scan)
         row["spectrum_index"] = str(origin.spectrum_index)
         row["other_spectra"] = encode_list(origin.other_spectra) if origin.other_spectra else ""
         row["charge"], row["isotope_error"] = str(charge), str(isotope_error)
+        row["adduct"] = ADDUCT_NAMES[adduct]
         row["precursor_mz"], row["rt"] = f"{origin.mz:.6f}", _number(origin.rt_seconds, ".2f")
         row["score"], row["calculated_mass"] = f"{match.score:z.4f}", f"{match.mass:.6f}"
         row["mass_error_ppm"] = f"{(mass / match.mass - 1) / PPM:z.3f}"

@@ -38,6 +38,13 @@ def make_rules(
     )
 
 
+def with_settings(
+    rules: Rules, database: Database, links: Sequence[LinkOption], settings: SearchSettings
+) -> Rules:
+    """A copy with other tolerances and floors for the precursor, which shares the large tables."""
+    return rules._replace(limits=_limits(database, links, settings), kinds=rules.kinds.copy())
+
+
 def _limits(database: Database, links: Sequence[LinkOption], settings: SearchSettings) -> Record:
     limits = np.zeros(1, LIMITS)[0]
     tolerance, scores, cleavage = (

@@ -16,12 +16,10 @@ from xlchain.formats.spectra import Run, open_run
 from xlchain.formats.streams import PathLike, open_input, temporary_file
 from xlchain.formats.table import write_table
 from xlchain.search.assignment import FeatureAssigner
-from xlchain.search.batches import Origin
-from xlchain.search.calibration import Calibration, first_search_settings, learn
+from xlchain.search.calibration import Calibration
 from xlchain.search.checks import check_features, check_scans, check_settings, check_table
 from xlchain.search.engine import Engine, thread_count
-from xlchain.search.ranking import Results
-from xlchain.search.records import Batch, Rules
+from xlchain.search.first_search import calibrate, search_batches
 from xlchain.search.rows import COLUMNS, RowWriter
 from xlchain.search.rules import make_rules
 from xlchain.search.scan_kinds import KINDS, tolerance_of
@@ -29,7 +27,6 @@ from xlchain.search.settings import RunSettings, SearchSettings
 from xlchain.search.spool import Spool, spool_run
 
 _log = logging.getLogger(__name__)
-_Searched = tuple[Batch, list[Origin], Results]
 
 
 @dataclass(frozen=True)
@@ -69,8 +66,11 @@ def search_run(
         assigner = FeatureAssigner(features) if features else None
         spool = spool_run(run, assigner, settings, how.shard, spooled)
         warnings += check_scans(run, spool, settings) + check_features(run, features)
-        calibration = _calibrate(engine, spool, settings)
         rules = make_rules(engine.database, engine.links, settings, spool.kinds.keys())
+        calibration = Calibration()
+        if settings.spectra.recalibrate:
+            calibration = calibrate(engine, spool.sample, rules, settings)
+            _log.info("%s", calibration)
         calibration.inform(rules)
 
         for warning in warnings:
@@ -84,7 +84,8 @@ def search_run(
         products: Counter[str] = Counter()
 
         def lines() -> Iterator[str]:
-            for batch, origins, results in _search(engine, spool.batches(), rules, calibration):
+            searched = search_batches(engine, spool.batches(), rules, calibration)
+            for batch, origins, results in searched:
                 for row in writer.rows(batch, origins, results):
                     products[row["product"]] += 1
                     yield "\t".join(row.values())
@@ -95,29 +96,6 @@ def search_run(
     _log.info(
         "%s: %d precursors; best matches before any FDR: %s", run.name, spool.precursors, found
     )
-
-
-def _search(
-    engine: Engine,
-    batches: Iterator[tuple[Batch, list[Origin]]],
-    rules: Rules,
-    calibration: Calibration,
-) -> Iterator[_Searched]:
-    def work(packed: tuple[Batch, list[Origin]]) -> _Searched:
-        batch = calibration.corrected(*packed, rules)
-        return batch, packed[1], engine.search(batch, rules)
-
-    return engine.each(work, batches)
-
-
-def _calibrate(engine: Engine, spool: Spool, settings: SearchSettings) -> Calibration:
-    if not settings.spectra.recalibrate:
-        return Calibration()
-    first = first_search_settings(settings, len(engine.database.peptides.mass))
-    rules = make_rules(engine.database, engine.links, first, spool.kinds.keys())
-    calibration = learn(_search(engine, spool.sample_batches(), rules, Calibration()), rules)
-    _log.info("%s", calibration)
-    return calibration
 
 
 def _run_record(
@@ -133,4 +111,5 @@ def _run_record(
         "precursor_tolerance": str(settings.spectra.precursor_tolerance),
         "fragment_tolerance": str(tolerance_of(ms2[0] if ms2 else KINDS[0], settings)),
         "calibration": calibration.recorded(),
+        **calibration.habits.recorded(),
     }

@@ -61,6 +61,7 @@ class SpectrumSettings(Settings):
         True, "also try higher charges where fragments outweigh the stated precursor"
     )
     recalibrate: bool = option(True, "correct mass errors from a quick first search")
+    adducts: bool = option(True, "try the metal adducts that the first search finds to be common")
     etd: bool = option(True, "use ETD and EThcD spectra")
 
 

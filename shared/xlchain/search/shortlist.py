@@ -10,17 +10,15 @@ import math
 from xlchain.kernels import inlined, inner_kernel, lean_kernel
 from xlchain.search.andromeda import SAME_MASS, best_partial
 from xlchain.search.counting import Counts
-from xlchain.search.desk import lay_out, precursor_window, query_of
+from xlchain.search.desk import lay_out, query_of
 from xlchain.search.exhaustive import search_all_pairs
 from xlchain.search.index import Index
 from xlchain.search.ions import unplaced
-from xlchain.search.lookup import peptides_between, shared_protein
 from xlchain.search.pairs import (
     SHARE_OF_BEST,
     Pairing,
     is_tried,
     offer,
-    offer_crosslink,
     pair_score,
     partners_of,
 )
@@ -45,9 +43,10 @@ from xlchain.search.records import (
     Record,
     Rules,
 )
+from xlchain.search.self_pairs import Members, search_self_pairs
 from xlchain.search.signatures import search_signatures
 
-_SINGLES_KEPT, _SELF_PAIRS_KEPT, _NONCOVALENT_KEPT = 5, 5, 2
+_SINGLES_KEPT, _SELF_PAIRS_KEPT, _NONCOVALENT_KEPT = 5, 6, 2
 _NONCOVALENT_SEEDS = 3
 _SHARE_FOR_LOOK_ALIKES = 0.4
 """Of the best score."""
@@ -58,23 +57,25 @@ def shortlist(
     desk: Record,
     peptides: Peptides,
     rules: Rules,
-    tables: tuple[Index, Counts],
+    tables: tuple[Index, Counts, Members],
     spectra: tuple[Batch, Array],
     candidates: Array,
 ) -> None:
     """Fills `candidates`, which is by precursor, list and place, and comes empty."""
-    limits = rules.limits
+    limits, (index, counts, members) = rules.limits, tables
     for number, lists in enumerate(candidates):
         query = query_of(spectra[0], spectra[1], number)
         lay_out(desk, limits, query, True)
+        desk.seed_count = 0
         _singles(desk, peptides, rules, query, lists[SINGLES, :_SINGLES_KEPT])
-        search_signatures(desk, peptides, rules, query, tables[1].marks, lists)
+        search_signatures(desk, peptides, rules, query, counts.marks, lists)
         best = lists[PAIRS, 0]
         if limits.strategies[BY_INDEX] and (best.first == NONE or best.strategy != STRICT):
-            search_all_pairs(desk, peptides, rules, query, tables, lists)
+            search_all_pairs(desk, peptides, rules, query, (index, counts), lists)
         _drop_weak(lists)
-        _seed_from_best_pair(lists)
-        _self_pairs(desk, peptides, rules, query, lists)
+        _seed_from_best_pair(desk, lists)
+        wanted = lists[SELF_PAIRS, :_SELF_PAIRS_KEPT], _lowest_of_interest(limits, lists)
+        search_self_pairs(desk, peptides, rules, query, members, wanted)
         if limits.noncovalent:
             _noncovalent(desk, peptides, rules, query, lists)
         lay_out(desk, limits, query, False)
@@ -124,35 +125,13 @@ def _may_stand_alone(limits: Record, entry: Record, link: Record) -> bool:
 
 
 @inlined
-def _seed_from_best_pair(lists: Array) -> None:
-    best, seeds = lists[PAIRS, 0], lists[SEEDS]
+def _seed_from_best_pair(desk: Record, lists: Array) -> None:
+    best = lists[PAIRS, 0]
     if best.first != NONE:
         for peptide in (best.first, best.second):
-            offer(seeds, math.inf, peptide, NONE, Pairing(0, 0, BY_INDEX))
-
-
-@inner_kernel
-def _self_pairs(desk: Record, peptides: Peptides, rules: Rules, query: Query, lists: Array) -> None:
-    """Peptides linked to themselves, and the seeds with other peptides of their proteins."""
-    listed, needed = lists[SELF_PAIRS, :_SELF_PAIRS_KEPT], _lowest_of_interest(rules.limits, lists)
-    for number, link in enumerate(rules.links):
-        for guess in range(len(query.guesses) if is_tried(link, query, CROSS) else 0):
-            how = Pairing(number, guess, BY_INDEX)
-            half = (query.guesses[guess].mass - link.mass) / 2
-            window = precursor_window(rules.limits, query.guesses[guess]) / 2
-            for place in range(-1, len(lists[SEEDS])):
-                seed = lists[SEEDS, place].first
-                if place < 0:
-                    first, end = peptides_between(peptides, half, window)
-                elif seed != NONE and peptides.entries[seed].ends:
-                    first, end = partners_of(peptides, rules, query, peptides.mass[seed], how)
-                else:
-                    continue
-                for partner in range(first, end):
-                    anchor = partner if place < 0 else seed
-                    if shared_protein(peptides, anchor, partner) != NONE:
-                        pair, least = (anchor, partner, how), max(needed, listed[-1].andromeda)
-                        offer_crosslink(desk, peptides, rules, query, pair, listed, least)
+            offer(lists[SEEDS], math.inf, peptide, NONE, Pairing(0, 0, BY_INDEX))
+            desk.seeds[desk.seed_count] = peptide
+            desk.seed_count += 1
 
 
 @inner_kernel

@@ -6,7 +6,7 @@ Recalibration must see the whole run before any spectrum is searched, and the in
 import itertools
 import pickle
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import IO
 
@@ -43,9 +43,10 @@ class Spool:
         # The file has no name, and only this process has written to it.
         return (pickle.load(self.file) for _ in range(self.batch_count))
 
-    def sample_batches(self) -> Iterator[tuple[Batch, list[Origin]]]:
-        starts = range(0, len(self.sample), BATCH_SIZE)
-        return (pack(self.sample[start : start + BATCH_SIZE]) for start in starts)
+
+def in_batches(precursors: Sequence[Ready]) -> Iterator[tuple[Batch, list[Origin]]]:
+    starts = range(0, len(precursors), BATCH_SIZE)
+    return (pack(precursors[start : start + BATCH_SIZE]) for start in starts)
 
 
 def spool_run(

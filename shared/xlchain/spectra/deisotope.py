@@ -9,7 +9,7 @@ from xlchain.kernels import inlined, inner_kernel, unsigned
 
 ISOTOPE = -1
 """In place of a charge: the peak is a later isotope of another."""
-_MASS_PER_HEAVY_ATOM = 1800.0
+MASS_PER_HEAVY_ATOM = 1800.0
 """A peptide holds on average one heavy isotope for this many daltons."""
 _MOST_OVER_EXPECTED = 3.0
 _LEAST_OF_EXPECTED = 0.1
@@ -46,7 +46,7 @@ def _follow(
     mz: Array, intensity: Array, charge: Array, first: int, z: int, window: float, take: bool
 ) -> tuple[int, float]:
     """The number and summed intensity of the isotopes that follow a peak at charge z."""
-    heavy_atoms = mz[first] * z / _MASS_PER_HEAVY_ATOM
+    heavy_atoms = mz[first] * z / MASS_PER_HEAVY_ATOM
     last, length, total = first, 0, 0.0
     while length < _LONGEST_PATTERN:
         wanted, found = mz[last] + ISOTOPE_STEP / z, -1

@@ -1,0 +1,103 @@
+"""What a run's precursors are like, learned from the sure matches of a first search.
+
+An instrument states the monoisotopic peak, or the one after it, or any isotope peak as often as it
+is abundant. Instruments and converters differ widely in how often they do which.
+
+Metal ions from glass, steel and columns replace protons on some precursors. Most fragments
+lose the metal, so such a spectrum is the plain product's under a heavier precursor.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from xlchain.chemistry.masses import formula_mass
+from xlchain.search.records import Array, Batch
+from xlchain.spectra.deisotope import MASS_PER_HEAVY_ATOM
+
+ADDUCTS = {
+    "": "",
+    "Na": "NaH-1",
+    "K": "KH-1",
+    "Ca": "CaH-2",
+    "Fe": "FeH-3",
+    "Ni": "NiH-2",
+    "Zn": "ZnH-2",
+}
+"""A guess at the precursor names one by its place; the first is none."""
+ADDUCT_NAMES = tuple(ADDUCTS)
+_ADDUCT_MASSES = np.array([formula_mass(formula) for formula in ADDUCTS.values()])
+_SHARE_ON_TRIAL = 0.01
+_FEWEST_SIGHTINGS, _LEAST_SHARE, _MOST_ADDUCTS = 2, 0.03, 2
+"""Each adduct adds as much work as the plain search is, so it must be common to be tried."""
+
+_USUAL_PICKS = (0.6, 0.15, 0.25)
+_PICKS_PRIOR_MATCHES, _ROUNDS = 20, 30
+_ANY_ERROR = 0.01
+"""The least chance of an isotope error that the user has asked for."""
+_FACTORIALS = np.array([math.factorial(steps) for steps in range(20)], float)
+
+
+@dataclass(frozen=True)
+class Habits:
+    picks: tuple[float, ...] = _USUAL_PICKS
+    """How often the stated m/z is the first peak, the second, and one chosen by abundance."""
+    adducts: tuple[tuple[int, float], ...] = ((0, 1.0),)
+    """Those to be tried, each with how often it occurs beside the plain form."""
+
+    def applied(self, batch: Batch) -> Batch:
+        """The batch with each guess once for each adduct, and with these habits in its prior."""
+        numbers, shares = zip(*self.adducts, strict=True)
+        chance = np.maximum(np.dot(self.picks, _chances_by_pick(batch.guesses)), _ANY_ERROR)
+        prior = batch.guesses["log_prior"] + np.log(chance) * ~batch.guesses["is_feature"]
+        guesses, precursors = np.repeat(batch.guesses, len(numbers)), batch.precursors.copy()
+        guesses["log_prior"] = np.add.outer(prior, np.log(shares)).ravel()
+        guesses["adduct"] = np.tile(numbers, len(prior))
+        for name in ("mass", "raw_mass"):
+            guesses[name] -= _ADDUCT_MASSES[guesses["adduct"]]
+        for name in ("first_guess", "end_guess"):
+            precursors[name] *= len(numbers)
+        return batch._replace(guesses=guesses, precursors=precursors)
+
+    def recorded(self) -> dict[str, Any]:
+        adducts = {ADDUCT_NAMES[number]: share for number, share in self.adducts if number}
+        return {"isotope_picks": list(self.picks), "adducts": adducts}
+
+
+ADDUCTS_ON_TRIAL = tuple((number, _SHARE_ON_TRIAL) for number in range(1, len(ADDUCTS)))
+
+
+def learn_picks(guesses: Array) -> tuple[float, ...]:
+    """The mixture that best explains the guesses of sure matches, by expectation maximisation."""
+    chances, picks = (
+        _chances_by_pick(guesses[guesses["isotope_error"] >= 0]),
+        np.array(_USUAL_PICKS),
+    )
+    for _ in range(_ROUNDS):
+        joint = picks[:, None] * chances
+        counts = (joint / joint.sum(axis=0)).sum(axis=1)
+        counts += _PICKS_PRIOR_MATCHES * np.array(_USUAL_PICKS)
+        picks = counts / counts.sum()
+    return tuple(picks.round(3).tolist())
+
+
+def learn_adducts(sighted: Sequence[int], plain: float) -> tuple[tuple[int, float], ...]:
+    """From the adducts of sure single peptides, and the number of those without."""
+    common = [
+        (number, round(min(1.0, count / plain), 3))
+        for number, count in Counter(sorted(sighted)).most_common(_MOST_ADDUCTS)
+        if count >= max(_FEWEST_SIGHTINGS, _LEAST_SHARE * plain)
+    ]
+    return ((0, 1.0), *common)
+
+
+def _chances_by_pick(guesses: Array) -> Array:
+    """The number of heavy isotopes in a molecule follows Poisson's law."""
+    steps, mean = guesses["isotope_error"], guesses["mass"] / MASS_PER_HEAVY_ATOM
+    counted = np.clip(steps, 0, len(_FACTORIALS) - 1)
+    abundance = np.exp(-mean) * mean**counted / _FACTORIALS[counted] * (steps >= 0)
+    return np.array([steps == 0, steps == 1, abundance])
