@@ -6,6 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import llvmlite.binding as llvm
 import numba
 from numba.core import event, registry, types
 from numba.np.numpy_support import as_dtype
@@ -52,13 +53,26 @@ def machine_code(compiled: Any, arguments: tuple[Any, ...]) -> MachineCode:
     made = compiled.overloads[kinds]
     if made.library.has_dynamic_globals:
         raise TypeError(f"{compiled.__name__} uses a large global array; make it an argument")
-    imports = (each.name for each in made.library._final_module.functions if each.is_declaration)
+    entry, machine = made.fndesc.llvm_func_name, made.library.codegen._tm
+    module = _as_one_program(made.library._final_module, entry, machine)
+    imports = (each.name for each in module.functions if each.is_declaration)
     return MachineCode(
-        made.library._get_compiled_object(),
-        made.fndesc.llvm_func_name,
+        machine.emit_object(module),
+        entry,
         tuple(name for name in imports if not name.startswith("llvm.")),
         _result_format(made.signature.return_type),
     )
+
+
+def _as_one_program(module: Any, entry: str, machine: Any) -> Any:
+    """Told that nobody else calls the inner kernels, LLVM drops the arguments that they ignore."""
+    module = module.clone()
+    for function in module.functions:
+        if not function.is_declaration and function.name != entry:
+            function.linkage = "internal"
+    passes = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=2))
+    passes.getModulePassManager().run(module, passes)
+    return module
 
 
 def _result_format(kind: Any) -> str:
