@@ -13,6 +13,7 @@ from xlchain.search.tallies import FINE_MATCH, NO_IONS, add_fine, fine_bound
 
 _GUESS_BITS, _PEPTIDE_BITS = 10, 28
 _GUESS_STRIDE = 1031
+_ROUNDING = 1e-9
 
 
 class Bound(NamedTuple):
@@ -24,10 +25,14 @@ class Bound(NamedTuple):
 
 
 @inlined
-def pair_bound(rules: Rules, one: Bound, other: Bound) -> float:
-    if one.ions == NO_IONS or other.ions == NO_IONS:
-        return one.score + other.score
-    return fine_bound(rules.scores, one.ions + other.ions, one.tally + other.tally)
+def could_reach(rules: Rules, one: Bound, other: Bound, score: float) -> bool:
+    """Whether the two as a pair may pass the floor on each, and reach this total."""
+    most = one.score + other.score
+    if min(one.score, other.score) < rules.limits.min_partial or most < score - _ROUNDING:
+        return False
+    if one.ions != NO_IONS and other.ions != NO_IONS:
+        most = fine_bound(rules.scores, one.ions + other.ions, one.tally + other.tally)
+    return most >= score - _ROUNDING
 
 
 @inlined

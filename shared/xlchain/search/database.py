@@ -9,7 +9,7 @@ from xlchain.formats.peptide_table import PeptideTable, RowText
 from xlchain.formats.table import DECOY_PREFIX
 from xlchain.kernels import inlined, lean_kernel, unsigned
 from xlchain.search.higher_orders import Extras, Forms
-from xlchain.search.lookup import LAST_STEP, STEPS_PER_DALTON
+from xlchain.search.lookup import mass_steps
 from xlchain.search.records import PEPTIDE, Array, Peptides, Record
 
 _FETCHED_TOGETHER = 64
@@ -38,8 +38,6 @@ def build_database(table: PeptideTable, forms: Forms) -> Database:
     entries["start"] = np.cumsum(entries["length"], dtype=np.int64) - entries["length"]
     old_start = (np.cumsum(lengths, dtype=np.int64) - lengths)[order]
     mass = forms.mass[order]
-    steps = np.minimum(mass * STEPS_PER_DALTON, LAST_STEP).astype(np.int64)
-    first_at = np.cumsum(np.bincount(steps + 1, minlength=LAST_STEP + 2), dtype=np.int32)
 
     numbers: dict[str, int] = {}
     owned = [
@@ -52,7 +50,7 @@ def build_database(table: PeptideTable, forms: Forms) -> Database:
     proteins = np.array([number for each in owned for number in each], np.int64)
     owner_start = np.concatenate([[0], np.cumsum(sizes)])
     residues, sites = np.empty_like(forms.residues), np.empty_like(forms.sites)
-    peptides = Peptides(entries, mass, residues, sites, first_at, owner_start, proteins)
+    peptides = Peptides(entries, mass, residues, sites, *mass_steps(mass), owner_start, proteins)
     _gather(peptides, forms.residues, forms.sites, old_start)
 
     # Only targets can be right, so only they share the prior; a decoy is given its target's.

@@ -1,31 +1,40 @@
 """Finding peptides by mass and by protein."""
 
+import numpy as np
+
 from xlchain.kernels import inlined, inner_kernel, unsigned
 from xlchain.search.limits import MAX_PRECURSOR_MASS
-from xlchain.search.records import NONE, Peptides
+from xlchain.search.records import NONE, Array, Peptides
 
-STEPS_PER_DALTON = 64
-LAST_STEP = (MAX_PRECURSOR_MASS + 1) * STEPS_PER_DALTON
+_HEAVIEST = MAX_PRECURSOR_MASS + 1
+_LARGE_TABLE, _FINE_STEPS, _COARSE_STEPS = 200_000, 64, 16
+"""Steps in a dalton. For few peptides, a short list that stays in the cache is quicker."""
+
+
+def mass_steps(mass: Array) -> tuple[Array, float]:
+    """`first_at` and `steps_per_dalton` for peptides of these masses."""
+    per_dalton = _FINE_STEPS if len(mass) > _LARGE_TABLE else _COARSE_STEPS
+    steps = (np.minimum(mass, _HEAVIEST) * per_dalton).astype(np.int64)
+    counts = np.bincount(steps + 1, minlength=_HEAVIEST * per_dalton + 2)
+    return np.cumsum(counts, dtype=np.int32), float(per_dalton)
 
 
 @inlined
-def _step(mass: float) -> int:
-    return min(max(int(mass * STEPS_PER_DALTON), 0), LAST_STEP)
+def _step(peptides: Peptides, mass: float) -> int:
+    return int(min(max(mass, 0.0), _HEAVIEST) * peptides.steps_per_dalton)
 
 
 @inlined
 def peptides_about(peptides: Peptides, mass: float, tolerance: float) -> tuple[int, int]:
     """Quicker than `peptides_between`, and with a few more peptides on either side."""
-    first_at = peptides.first_at
-    return first_at[unsigned(_step(mass - tolerance))], first_at[
-        unsigned(_step(mass + tolerance) + 1)
-    ]
+    low, high = _step(peptides, mass - tolerance), _step(peptides, mass + tolerance)
+    return peptides.first_at[unsigned(low)], peptides.first_at[unsigned(high + 1)]
 
 
 @inlined
 def first_from(peptides: Peptides, mass: float) -> int:
     """The first peptide that weighs this much or more."""
-    step = _step(mass)
+    step = _step(peptides, mass)
     low, high = peptides.first_at[step], peptides.first_at[step + 1]
     while low < high:
         middle = (low + high) >> 1

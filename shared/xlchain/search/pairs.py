@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from xlchain.kernels import inlined, inner_kernel
 from xlchain.search.andromeda import best_partial, total_scores
-from xlchain.search.bounds import pair_bound, peptide_bound
+from xlchain.search.bounds import could_reach, peptide_bound
 from xlchain.search.desk import precursor_window
 from xlchain.search.ions import unplaced
 from xlchain.search.lookup import peptides_between, shared_protein
@@ -24,7 +24,6 @@ from xlchain.search.records import (
 
 SHARE_OF_BEST = 0.7
 """A pair below this share of the best score, of a pair or a single peptide, is no candidate."""
-_ROUNDING = 1e-9
 
 
 class Pairing(NamedTuple):
@@ -103,9 +102,7 @@ def pair_score(
     if a.score < limits.min_partial or matches < limits.min_matches:
         return -1.0
     b, matches, other = best_partial(desk, peptides, rules, query, other)
-    if b.score < limits.min_partial or matches < limits.min_matches:
-        return -1.0
-    if pair_bound(rules, a, b) < needed - _ROUNDING:
+    if matches < limits.min_matches or not could_reach(rules, a, b, needed):
         return -1.0
     total = min(total_scores(desk, peptides, rules, query, one, other))
     return total if total >= needed else -1.0
@@ -131,9 +128,7 @@ def offer_crosslink(
         return
     one = peptide_bound(desk, peptides, rules, query, low, how.guess)
     other = peptide_bound(desk, peptides, rules, query, high, how.guess)
-    if min(one.score, other.score) < limits.min_partial:
-        return
-    if pair_bound(rules, one, other) < needed - _ROUNDING:
+    if not could_reach(rules, one, other, needed):
         return
     loops = (a.loop_last > 0) + (b.loop_last > 0)
     if a.monolinks + b.monolinks > limits.max_pair_monolinks or loops > limits.max_pair_looplinks:

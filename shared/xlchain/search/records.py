@@ -218,6 +218,7 @@ class Peptides(NamedTuple):
     sites: Array
     first_at: Array
     """The first peptide in each step of mass."""
+    steps_per_dalton: float
     owner_start: Array
     proteins: Array
     """Each owner's proteins, sorted; a decoy has its target's number."""

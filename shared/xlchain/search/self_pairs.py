@@ -58,28 +58,45 @@ def search_self_pairs(
     job: tuple[Array, float],
 ) -> None:
     """Offers peptides with themselves, and the desk's seeds with others of their proteins."""
-    listed, least = job
+    (listed, least), guesses = job, query.guesses
     for number, link in enumerate(rules.links):
-        if not is_tried(link, query, CROSS):
-            continue
         lightest, heaviest = np.inf, 0.0
-        for guessed, guess in enumerate(query.guesses):
+        for guessed in range(len(guesses) if is_tried(link, query, CROSS) else 0):
+            guess = guesses[guessed]
             both, window = guess.mass - link.mass, precursor_window(rules.limits, guess)
-            lightest, heaviest = min(lightest, both - window), max(heaviest, both + window)
             first, end = peptides_between(peptides, both / 2, window / 2)
             for twin in range(first, end):
                 pair = (twin, twin, Pairing(number, guessed, BY_INDEX))
                 needed = max(least, listed[-1].andromeda)
                 offer_crosslink(desk, peptides, rules, query, pair, listed, needed)
-        for seed in desk.seeds[: desk.seed_count]:
-            middle = (lightest + heaviest) / 2 - peptides.mass[seed]
-            first, end = peptides_about(peptides, middle, (heaviest - lightest) / 2)
-            for protein in peptides.proteins[_proteins_of(peptides, seed)]:
-                own = members.peptides[members.start[protein] : members.start[protein + 1]]
-                for partner in own[_place_of(own, first) :]:
-                    if partner >= end:
-                        break
-                    _offer(desk, peptides, rules, query, (seed, partner, number), job)
+            # The guesses of one charge lie so close that one look-up serves them all.
+            lightest, heaviest = min(lightest, both - window), max(heaviest, both + window)
+            if guessed + 1 == len(guesses) or guesses[guessed + 1].charge != guess.charge:
+                _grow(desk, peptides, rules, query, members, (lightest, heaviest, number), job)
+                lightest, heaviest = np.inf, 0.0
+
+
+@inlined
+def _grow(
+    desk: Record,
+    peptides: Peptides,
+    rules: Rules,
+    query: Query,
+    members: Members,
+    wanted: tuple[float, float, int],
+    job: tuple[Array, float],
+) -> None:
+    """Offers each seed with those partners that bring the two into a range of mass."""
+    lightest, heaviest, link = wanted
+    for seed in desk.seeds[: desk.seed_count]:
+        middle = (lightest + heaviest) / 2 - peptides.mass[seed]
+        first, end = peptides_about(peptides, middle, (heaviest - lightest) / 2)
+        for protein in peptides.proteins[_proteins_of(peptides, seed)]:
+            own = members.peptides[members.start[protein] : members.start[protein + 1]]
+            for partner in own[_place_of(own, first) if first < end else len(own) :]:
+                if partner >= end:
+                    break
+                _offer(desk, peptides, rules, query, (seed, partner, link), job)
 
 
 @inlined

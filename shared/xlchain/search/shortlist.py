@@ -9,6 +9,7 @@ import math
 
 from xlchain.kernels import inlined, inner_kernel, lean_kernel
 from xlchain.search.andromeda import SAME_MASS, best_partial
+from xlchain.search.bounds import could_reach
 from xlchain.search.counting import Counts
 from xlchain.search.desk import lay_out, query_of
 from xlchain.search.exhaustive import search_all_pairs
@@ -148,6 +149,7 @@ def _noncovalent(
         mate = best.first + best.second - anchor if anchor in (best.first, best.second) else NONE
         if rules.links[best.link].takes_any_residue:
             mate = NONE  # a diazirine's ester breaks in the collision, and leaves just those ions
+        plain = best_partial(desk, peptides, rules, query, unplaced(anchor, UNLINKED, 0, 0.0))[0]
         for number, link in enumerate(rules.links):
             is_like_best = mate != NONE and abs(link.mass - rules.links[best.link].mass) < SAME_MASS
             if link.kind == CROSS or not (link.kind == UNLINKED or is_like_best):
@@ -158,9 +160,13 @@ def _noncovalent(
                 for partner in range(first, end):
                     if (number and partner != mate) or _has_extras(peptides, anchor, partner):
                         continue
+                    least = max(needed, listed[-1].andromeda)
+                    at = unplaced(partner, UNLINKED, 0, 0.0)
+                    its = best_partial(desk, peptides, rules, query, at)[0]
+                    if not number and not could_reach(rules, plain, its, least):
+                        continue
                     is_turned = partner < anchor and not number
                     one, other = (partner, anchor) if is_turned else (anchor, partner)
-                    least = max(needed, listed[-1].andromeda)
                     score = pair_score(desk, peptides, rules, query, (one, other, number), least)
                     if score >= 0:
                         offer(listed, score, one, other, how)
