@@ -28,6 +28,8 @@ ROOT = Path(__file__).parent.parent
 REFERENCE = Path(os.environ.get("XLCHAIN_REFERENCE", ROOT.parent / "shared")) / "data"
 FDRS = (0.005, 0.01, 0.02, 0.03, 0.05, 0.075, 0.1)
 SHOWN_FDRS = (0.01, 0.05)
+FIRST_SEED = 101
+"""XLFDR was developed on lower ones."""
 ENTRAPMENT = "PYRFU"
 _LARGE = {"proteins": 60, "entrapment": 60, "spectra": 4000}
 SCENARIOS: dict[str, dict[str, Any]] = {
@@ -45,6 +47,7 @@ _ENRICHED = {
 }
 
 Row = dict[str, str]
+Tallies = dict[tuple[str, str], np.ndarray]
 Truth = Callable[[Row], tuple[bool, ...]]
 """Whether a row is right, at each level that is known."""
 
@@ -68,9 +71,9 @@ def searched(case: dict[str, Any], root: Path, folder: Path) -> list[Path]:
     return tables
 
 
-def tally(tables: list[Path], truth: Truth, folder: Path) -> dict[tuple[str, str], np.ndarray]:
+def tally(tables: list[Path], truth: Truth, folder: Path, ranking: str) -> Tallies:
     """For each class and level: the targets that pass each of FDRS, and the wrong ones of those."""
-    run_tool("XLFDR", *tables, "-o", folder / "scored.tsv")
+    run_tool("XLFDR", *tables, "--ranking", ranking, "-o", folder / "scored.tsv")
     items: dict[tuple[str, str], dict[object, tuple[float, bool]]] = defaultdict(dict)
     for number, row in enumerate(read_results(folder / "scored.tsv").rows()):
         link = link_of(row)
@@ -88,7 +91,7 @@ def tally(tables: list[Path], truth: Truth, folder: Path) -> dict[tuple[str, str
     return tallies
 
 
-def simulated_tally(scenario: str, seed: int, folder: Path) -> dict[tuple[str, str], np.ndarray]:
+def simulated_tally(scenario: str, seed: int, folder: Path, ranking: str) -> Tallies:
     settings = Settings(seed=seed, ms1=False, products=_ENRICHED, **SCENARIOS[scenario])
     run = simulate(settings)
     spectra, fasta = run.write_mgf(folder / "run.mgf"), run.write_fasta(folder / "db.fasta")
@@ -99,7 +102,7 @@ def simulated_tally(scenario: str, seed: int, folder: Path) -> dict[tuple[str, s
         verdict = run.judge(row)
         return verdict.peptides, verdict.peptides, verdict.residue_pair, verdict.protein_pair
 
-    counts = tally(searched(case, folder, folder), truth, folder)
+    counts = tally(searched(case, folder, folder), truth, folder, ranking)
     spectra.unlink()
     return counts
 
@@ -122,7 +125,7 @@ def real_truth(case: dict[str, Any]) -> Truth:
     return truth
 
 
-def real_tallies(work: Path) -> Iterator[tuple[str, dict[str, np.ndarray]]]:
+def real_tallies(work: Path, ranking: str) -> Iterator[tuple[str, dict[str, np.ndarray]]]:
     """Self and between links added up, by level."""
     if not REFERENCE.is_dir():
         return
@@ -136,7 +139,7 @@ def real_tallies(work: Path) -> Iterator[tuple[str, dict[str, np.ndarray]]]:
         folder = _folder(work, name)
         tables = case.get("tables") or searched(case, REFERENCE, folder)
         levels: dict[str, np.ndarray] = defaultdict(lambda: np.zeros((2, len(FDRS)), int))
-        for (_, level), counts in tally(tables, real_truth(case), folder).items():
+        for (_, level), counts in tally(tables, real_truth(case), folder, ranking).items():
             levels[level] += counts
         yield name, levels
 
@@ -151,7 +154,9 @@ def _print_row(*cells: object) -> None:
     print("|", " | ".join(map(str, cells)), "|", flush=True)
 
 
-def measure_simulated(work: Path, seeds: int, scenarios: list[str]) -> dict[str, Curves]:
+def measure_simulated(
+    work: Path, seeds: int, scenarios: list[str], ranking: str
+) -> dict[str, Curves]:
     """The true error is the mean over runs; a run in which nothing passes counts as 0."""
     shown, nothing = [FDRS.index(fdr) for fdr in SHOWN_FDRS], np.zeros((2, len(FDRS)))
     curves: dict[str, Curves] = {SELF: defaultdict(dict), BETWEEN: defaultdict(dict)}
@@ -159,8 +164,8 @@ def measure_simulated(work: Path, seeds: int, scenarios: list[str]) -> dict[str,
     _print_row("Sample", "Class", "Reported", *LEVELS)
     for scenario in scenarios:
         runs = [
-            simulated_tally(scenario, seed, _folder(work, f"{scenario} seed {seed}"))
-            for seed in range(1, seeds + 1)
+            simulated_tally(scenario, seed, _folder(work, f"{scenario} seed {seed}"), ranking)
+            for seed in range(FIRST_SEED, FIRST_SEED + seeds)
         ]
         for link_class, of_class in curves.items():
             cells = []
@@ -176,11 +181,11 @@ def measure_simulated(work: Path, seeds: int, scenarios: list[str]) -> dict[str,
     return {f"simulated, {link_class}": each for link_class, each in curves.items()}
 
 
-def measure_real(work: Path) -> dict[str, Curves]:
+def measure_real(work: Path, ranking: str) -> dict[str, Curves]:
     curves: Curves = defaultdict(dict)
     print("Known to be wrong / passed, real spectra")
     _print_row("Case", *(f"{level}, {fdr:.0%}" for fdr in SHOWN_FDRS for level in LEVELS[::2]))
-    for name, levels in real_tallies(work):
+    for name, levels in real_tallies(work, ranking):
         shown = (levels[level][:, FDRS.index(fdr)] for fdr in SHOWN_FDRS for level in LEVELS[::2])
         _print_row(name, *(f"{wrong} / {passed}" for passed, wrong in shown))
         for level, (passed, wrong) in levels.items():
@@ -191,15 +196,16 @@ def measure_real(work: Path) -> dict[str, Curves]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=12, help="runs of each simulated sample")
+    parser.add_argument("--seeds", type=int, default=24, help="runs of each simulated sample")
     parser.add_argument("--scenario", action="append", choices=SCENARIOS, help="only this one")
+    parser.add_argument("--ranking", default="auto", help="XLFDR's --ranking")
     parser.add_argument("--keep", type=Path, help="keep the searches here, and use them again")
     parser.add_argument("--plot", type=Path, default=ROOT / "docs" / "images" / "fdr.svg")
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         work = args.keep or Path(scratch)
-        rows = measure_simulated(work, args.seeds, args.scenario or list(SCENARIOS))
-        draw(100 * np.array(FDRS), rows | measure_real(work), args.plot)
+        rows = measure_simulated(work, args.seeds, args.scenario or list(SCENARIOS), args.ranking)
+        draw(100 * np.array(FDRS), rows | measure_real(work, args.ranking), args.plot)
 
 
 if __name__ == "__main__":
