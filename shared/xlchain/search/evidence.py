@@ -12,16 +12,17 @@ import math
 from typing import NamedTuple
 
 from xlchain.chemistry.linkers import MAX_STUBS
-from xlchain.chemistry.masses import ISOTOPE_STEP
+from xlchain.chemistry.masses import CARBON_MONOXIDE, ISOTOPE_STEP
 from xlchain.kernels import inlined, inner_kernel
 from xlchain.search.claims import Turn, claim, claim_losses
 from xlchain.search.desk import likeliest_peak
 from xlchain.search.fragmentation import (
+    A2_ONLY,
+    ISOTOPES_TRIED,
     PROLINE,
-    SECOND_ISOTOPE_ONLY,
-    WEAK_FIRST_ISOTOPE_MASS,
     Ion,
     chance_at_random,
+    isotope_share,
     likelihood_ratio,
     odds_of_seeing,
 )
@@ -154,10 +155,7 @@ def _weigh_ladders(
             continue
         ion, ladder = _ion(desk, rules.limits, kind, residues, row, i)
         odds = odds_of_seeing(ion, kind, cleavable) * share
-        found, ratio = likeliest_peak(desk, query, s, mass, ion.carrier), 1.0
-        if found == NONE and kind.resolves_isotopes and mass > WEAK_FIRST_ISOTOPE_MASS:
-            mass, ratio = mass + ISOTOPE_STEP, SECOND_ISOTOPE_ONLY
-            found = likeliest_peak(desk, query, s, mass, ion.carrier)
+        found, mass, ratio = _find(desk, query, kind, s, ion, mass)
         desk.ladders[ladder] = NONE if found == NONE else desk.ion_bond[row, i]
         if found == NONE:
             ratio = 0.0
@@ -175,6 +173,28 @@ def _weigh_ladders(
             fair *= likelihood_ratio(_FAIR * odds, ratio)
             good *= likelihood_ratio(_GOOD * odds, ratio)
     return math.log((poor + fair + good) / 3) + math.log(shared), math.log(signature)
+
+
+@inlined
+def _find(
+    desk: Record, query: Query, kind: Record, s: int, ion: Ion, mass: float
+) -> tuple[int, float, float]:
+    """An ion's reading or NONE, the mass that it stands for, and how usual that form is."""
+    if not kind.resolves_isotopes:
+        return likeliest_peak(desk, query, s, mass, ion.carrier), mass, 1.0
+    for isotope in range(ISOTOPES_TRIED):
+        if not isotope_share(mass, False, isotope):
+            break
+        heavier = mass + isotope * ISOTOPE_STEP
+        found = likeliest_peak(desk, query, s, heavier, ion.carrier)
+        if found != NONE:
+            share = isotope_share(mass, query.peaks[found].has_isotopes, isotope)
+            if share:
+                return found, heavier, share
+    if ion.is_prefix and ion.length == 2 and ion.carrier == FREE and not kind.is_etd:
+        lighter = mass - CARBON_MONOXIDE
+        return likeliest_peak(desk, query, s, lighter, FREE), lighter, A2_ONLY
+    return NONE, mass, 0.0
 
 
 @inlined

@@ -11,7 +11,9 @@ import numpy as np
 
 from xlchain.formats.peptide_columns import MAX_PEPTIDE_LENGTH
 from xlchain.kernels import inlined
-from xlchain.search.records import FREE, INTACT, SIGNATURE, STUB, Record
+from xlchain.search.limits import MAX_PRECURSOR_MASS
+from xlchain.search.records import FREE, INTACT, SIGNATURE, STUB, Array, Record
+from xlchain.spectra.deisotope import MASS_PER_HEAVY_ATOM
 
 # Odds that an ion is seen, as (y-like, b-like), and the factors that change them.
 _FREE_ODDS, _INTACT_ODDS, _STUB_ODDS = (1.5, 0.45), (0.2, 0.08), (0.65, 0.22)
@@ -24,7 +26,8 @@ _AFTER_PROLINE, _BEFORE_PROLINE, _ETD_BEFORE_PROLINE = 0.16, 2.7, 0.01
 _B1, _B2, _Y1, _LESS_ONE_RESIDUE = 0.03, 2.5, 1.8, 0.15
 LOSS_FACTOR, A_ION_FACTOR = 1.35, 1.75
 """What the peak of a neutral loss adds to a matched ion."""
-WEAK_FIRST_ISOTOPE_MASS, SECOND_ISOTOPE_ONLY = 1000.0, 0.15
+A2_ONLY = 0.12
+"""How often a2 stands alone, beside b2."""
 PROLINE = ord("P")
 _BY_LENGTH = (np.maximum(np.arange(MAX_PEPTIDE_LENGTH + 1), 1) / 4) ** -0.87
 
@@ -35,6 +38,36 @@ _SAME_COMPOSITION = 0.045 * np.maximum(np.arange(_LONG_FRAGMENT + 1), 1) ** -1.7
 _SHARED_Y1, _SHARED_LADDER, _SHARED_INTACT, _SHARED_STUB = 3.7, 2.8, 0.05, 0.4
 T3_PEAK = 0.3676
 """The density at 0 of Student's t with 3 degrees of freedom, whose tails suit mass errors."""
+
+
+ISOTOPES_TRIED, _DALTONS_PER_ROW = 4, 50
+_TALLEST_WINS, _PER_LATER_ISOTOPE = 2.5, 0.8
+_HALF_LOSE_A_PEAK, _STEEPNESS = 4000.0, 6
+_RAREST_ISOTOPE = 0.05
+
+
+def _first_isotope_shares() -> Array:
+    """By mass, pattern or none, and isotope: how often that is the first seen, beside the commonest.
+
+    A lone peak is mostly the tallest of its ion's isotopes. A pattern lacks its first peak only in
+    a heavy ion.
+    """
+    mass = np.arange(_DALTONS_PER_ROW / 2, MAX_PRECURSOR_MASS, _DALTONS_PER_ROW)[:, None]
+    later = np.arange(1, ISOTOPES_TRIED)
+    lone = _PER_LATER_ISOTOPE * (mass / MASS_PER_HEAVY_ATOM / later) ** _TALLEST_WINS
+    patterned = (mass / _HALF_LOSE_A_PEAK / np.sqrt(later)) ** _STEEPNESS
+    shares = np.insert(np.stack([lone, patterned], axis=1).cumprod(axis=2), 0, 1.0, axis=2)
+    shares /= shares.max(axis=2, keepdims=True)
+    return np.where(shares < _RAREST_ISOTOPE, _RAREST_ISOTOPE * (shares.argmax(2)[..., None] > np.arange(ISOTOPES_TRIED)), shares)
+
+
+_FIRST_ISOTOPE_SHARES = _first_isotope_shares()
+
+
+@inlined
+def isotope_share(mass: float, has_pattern: bool, isotope: int) -> float:
+    row = min(int(mass / _DALTONS_PER_ROW), len(_FIRST_ISOTOPE_SHARES) - 1)
+    return _FIRST_ISOTOPE_SHARES[row, int(has_pattern), isotope]
 
 
 class Ion(NamedTuple):
