@@ -20,6 +20,7 @@ from xlchain.search.records import (
     PEAK,
     SIGNATURE,
     STUB,
+    TYPICAL_MZ,
     UNSCORED,
     Array,
     Batch,
@@ -36,6 +37,8 @@ _WITH_PATTERN, _CHARGED_WITHOUT_PATTERN = 2.2, 0.45
 _CHARGE_SHARE, _ETD_CHARGE_SHARE = 0.8, 0.5
 """A fragment's usual charge, over its share by mass of the precursor's."""
 _TOO_HIGH_CHARGE, _TOO_LOW_CHARGE, _ANY_CHARGE = 0.6, 1.5, 0.03
+_TYPICAL_OVER_FAINT, _LEAST_SPREAD, _MOST_SPREAD = 3.0, 0.4, 2.2
+"""From the errors of matched ions in four public Orbitrap sets."""
 _RECORDING_MARGIN = 10.0
 _BAND_AT_ZERO, _BAND_PER_DALTON = 0.06, 0.00015
 """Peptide masses crowd into a band of this width in each dalton, and so match more by chance."""
@@ -104,6 +107,7 @@ def _read(
             work.place[kept], work.height[kept], work.source[kept] = batch.mz[i], work.summed[i], i
             kept += 1
     rank_locally(work.place[:kept], work.height, WINDOW / 2, work.rank, work.crowd)
+    faint = _harmonic_mean(work.height[:kept])
     heaviest, most_tried = 0.0, max(1, min(top - 1, max(MAX_READINGS, kind.scored_charges)))
     for guess in guesses:
         heaviest = max(heaviest, guess.mass)
@@ -132,11 +136,29 @@ def _read(
         peak.has_isotopes = work.charge[peak.origin] == z
         peak.rank = 0 if peak.has_isotopes or z <= kind.scored_charges else UNSCORED
         peak.spread = z * (kind.spread_daltons + kind.spread_ppm * work.place[j])
+        if kind.resolves_isotopes:
+            peak.spread *= _relative_spread(work.place[j], peak.intensity / faint)
         peak.weight = _weight(peak, kind, work.crowd[j], top * mass / heaviest)
         count += 1
         if peak.has_isotopes or z == 1:
             scan.total_intensity += peak.intensity
             covered += 2 * peak.tolerance / z
+
+
+@inlined
+def _harmonic_mean(heights: Array) -> float:
+    """The height of a faint peak, as the many faint ones rule this mean."""
+    total = 0.0
+    for height in heights:
+        total += 1 / height
+    return len(heights) / total
+
+
+@inlined
+def _relative_spread(mz: float, over_faint: float) -> float:
+    """Errors in ppm grow with the root of the m/z, and fall with that of the intensity."""
+    spread = math.sqrt(mz / TYPICAL_MZ * _TYPICAL_OVER_FAINT / over_faint)
+    return min(max(spread, _LEAST_SPREAD), _MOST_SPREAD)
 
 
 @inlined
