@@ -126,7 +126,8 @@ def _weigh_all(
     Returns the best place and its odds, and the best odds of a peptide with an unknown partner.
     """
     lists, absent = job
-    best, most, unknown, orphan = (NONE, NONE), -math.inf, -math.inf, unplaced(NONE, 0, 0, 0.0)
+    best, most, unknown, winners_unknown = (NONE, NONE), -math.inf, -math.inf, -math.inf
+    orphan, guess = Weighed(unplaced(NONE, 0, 0, 0.0), 0.0, 0.0, 1.0, math.inf), 0
     for kind in _CONTESTANTS:
         for place, candidate in enumerate(lists[kind]):
             desk.odds[kind, place] = -math.inf
@@ -135,12 +136,13 @@ def _weigh_all(
             if kind == SELF_PAIRS and _is_listed(candidate, lists[PAIRS]):
                 continue
             strong, weak = _weigh_candidate(desk, peptides, rules, query, candidate)
-            known = strong.sequence + strong.signature + weak.signature
+            known, own_unknown = strong.sequence + strong.signature + weak.signature, -math.inf
             odds = known + weak.sequence + candidate_prior(peptides, rules, query, candidate)
             if candidate.second != NONE:
                 prior = unknown_partner_prior(peptides, rules.limits, strong.at.peptide)
-                if known + prior > unknown:
-                    unknown, orphan = known + prior, strong.at
+                own_unknown = known + prior
+                if own_unknown > unknown:
+                    unknown, orphan, guess = own_unknown, strong, candidate.guess
             if rules.limits.ranking == BY_ANDROMEDA:
                 odds = candidate.andromeda
                 if candidate.second != NONE:
@@ -154,8 +156,15 @@ def _weigh_all(
             desk.odds[kind, place] = odds
             desk.sites[kind, place, 0], desk.sites[kind, place, 1] = strong.at.site, weak.at.site
             if odds > most:
-                best, most = (kind, place), odds
-    return best, most, unknown, orphan
+                best, most, winners_unknown = (kind, place), odds, own_unknown
+    at = orphan.at
+    if unknown > winners_unknown and rules.links[at.link].kind == CROSS:
+        # Of many wrong partners one suits the linked ions best; an unknown one has the measured mass.
+        carried = query.guesses[guess].mass - peptides.mass[at.peptide]
+        measured = unplaced(at.peptide, at.link, at.end, carried)
+        again = weigh_sites(desk, peptides, rules, query, measured, (0, False))
+        unknown = max(winners_unknown, unknown + again.sequence - orphan.sequence)
+    return best, most, unknown, at
 
 
 @inlined
