@@ -13,6 +13,7 @@ from xlchain.search.andromeda import score_table
 from xlchain_tools import feature_finder_xl
 
 PROTON, WATER, DSS, EDC = 1.007276467, 18.010564684, 138.068079564, -18.010564684
+ISOTOPE = 1.0033548
 ALPHA, BETA, FIRST = "SDEFKVLTNGR", "AWYKQHPDR", "TVNEAGFYLR"
 PROTEINS = f">one\nM{FIRST}GGR{ALPHA}{BETA}EEEEAK\n>two\nHHDAVNQTFR{ALPHA}LLLLK\n"
 
@@ -129,6 +130,29 @@ def test_on_equal_evidence_a_monolink_beats_two_adjacent_peptides(search):
     assert len(common) >= 14
     (row,) = search(entry(mass, common)).rows
     assert (row["product"], row["monolink"]) == ("monolink", "water")
+
+
+def test_a_heavy_ion_counts_by_a_later_isotope_and_a_light_one_does_not(search):
+    mass, (free, linked, *beta) = pair_ions(ALPHA, 5, BETA, 4)
+
+    def evidence(further):
+        peaks = [*free[:4], *beta[0], *further]
+        return float(search(entry(mass, peaks, 2)).rows[0]["evidence1"])
+
+    light = [mz for mz in free[4:] if mz < 500]
+    assert evidence([mz + ISOTOPE for mz in linked]) > evidence([]) + 10
+    assert evidence([mz + ISOTOPE for mz in light]) < evidence([]) + 1 < evidence(light)
+
+
+def test_a_small_error_counts_against_a_tall_peak_more_than_against_a_faint_one(search):
+    mass, (free, _, beta, _) = pair_ions(ALPHA, 5, BETA, 4)
+    noise = dict.fromkeys([150.5 + 61 * n for n in range(20)], 1e3) | dict.fromkeys(beta, 1e4)
+
+    def evidence(height, ppm):
+        peaks = noise | {mz * (1 + ppm * 1e-6): height for mz in free}
+        return float(search(entry(mass, peaks)).rows[0]["evidence1"])
+
+    assert evidence(1e5, 0) - evidence(1e5, 12) > 2 * (evidence(1e3, 0) - evidence(1e3, 12)) > 0
 
 
 def test_a_link_is_seen_beside_a_stronger_peptide_that_was_isolated_with_it(search):

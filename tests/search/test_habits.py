@@ -1,4 +1,4 @@
-"""What the first search learns about a run's precursors."""
+"""What the first search learns about a run's spectra."""
 
 import re
 
@@ -55,6 +55,18 @@ def test_an_adduct_is_not_tried_if_rare_or_unwanted(search_with, every, words):
     assert len(found) > 50
     assert not adducts
     assert not any(n % every == 0 for n in found)
+
+
+def test_the_shares_of_the_products_are_learned(chain):
+    def shares(products, between):
+        settings = {"seed": 1, "proteins": 6, "spectra": 200, "ms1": False}
+        run = simulate(Settings(products=products, between=between, **settings))
+        return chain.identify(run).records("run")[0]["shares"]
+
+    plain, enriched = shares({"linear": 1}, 0.5), shares({"crosslink": 1}, 0.8)
+    assert plain["linear"] > 0.5 > 0.1 > enriched["linear"]
+    assert enriched["between"] > 0.3 > 0.02 > plain["between"]
+    assert enriched["between"] > enriched["self"]
 
 
 @pytest.mark.parametrize("picks", [(0.9, 0.1, 0.0), (0.1, 0.0, 0.9), (0.4, 0.3, 0.3)])

@@ -15,9 +15,9 @@ import numpy as np
 from xlchain.chemistry.masses import PPM, PROTON
 from xlchain.search.batches import Origin
 from xlchain.search.curves import Curve, fit_curves, spread_of
-from xlchain.search.habits import Habits, learn_picks
+from xlchain.search.habits import Habits, learn_picks, learn_shares
 from xlchain.search.ranking import Results
-from xlchain.search.records import GUESS, NONE, Array, Batch, Rules
+from xlchain.search.records import GUESS, NONE, UNEXPLAINED, UNKNOWN_PARTNER, Array, Batch, Rules
 
 Searched = tuple[Batch, Sequence[Origin], Results]
 _SURE_SCORE = 4.0
@@ -55,7 +55,7 @@ class Calibration:
     habits: Habits = dataclasses.field(default_factory=Habits)
 
     def with_adducts(self, adducts: tuple[tuple[int, float], ...]) -> "Calibration":
-        return dataclasses.replace(self, habits=Habits(self.habits.picks, adducts))
+        return dataclasses.replace(self, habits=dataclasses.replace(self.habits, adducts=adducts))
 
     def corrected(self, batch: Batch, origins: Sequence[Origin], rules: Rules) -> Batch:
         guesses, precursors = batch.guesses.copy(), batch.precursors
@@ -67,7 +67,8 @@ class Calibration:
         return self.habits.applied(batch._replace(guesses=guesses, mz=batch.mz / factor))
 
     def inform(self, rules: Rules) -> None:
-        """Tells the ranking how close true matches lie."""
+        """Tells the ranking how close true matches lie, and how common each product is."""
+        rules.limits["shares"] = self.habits.shares
         if (spread := self.precursor.spread_ppm) is not None:
             usual, points = rules.limits["precursor_spread"] / PPM, self.precursor.points
             blend = (points * spread + _SPREAD_PRIOR_MATCHES * usual) / (
@@ -107,12 +108,13 @@ def matched_guesses(searched: Searched) -> Array:
 
 def learn(searched: Iterable[Searched], rules: Rules) -> Calibration:
     precursor_rows, fragment_rows = [np.zeros((3, 0))], [np.zeros((2, 0))]
-    all_guesses = [np.zeros(0, GUESS)]
+    all_guesses, outcomes = [np.zeros(0, GUESS)], [np.zeros(0, int)]
     for batch, origins, results in searched:
         matches, precursors, scans = results.matches, batch.precursors, batch.scans
         sure = is_sure(results)
         guesses = matched_guesses((batch, origins, results))[sure]
         all_guesses.append(guesses)
+        outcomes.append(_outcomes(results, rules))
         mz = guesses["raw_mass"] / guesses["charge"] + PROTON
         error = (guesses["raw_mass"] - matches["mass"][sure]) / guesses["charge"] / mz / PPM
         precursor_rows.append(np.array([error, mz, _times(origins)[sure]]))
@@ -123,8 +125,17 @@ def learn(searched: Iterable[Searched], rules: Rules) -> Calibration:
     error, mz, times = np.hstack(precursor_rows)
     precursor = _correction(error, [mz] if np.isnan(times).any() else [mz, times], 1)
     error, mz = np.hstack(fragment_rows)
-    habits = Habits(learn_picks(np.concatenate(all_guesses)))
+    picks, shares = learn_picks(np.concatenate(all_guesses)), learn_shares(np.hstack(outcomes))
+    habits = Habits(picks, shares=shares)
     return Calibration(precursor, _correction(error, [mz], _FRAGMENTS_PER_MATCH), habits)
+
+
+def _outcomes(results: Results, rules: Rules) -> Array:
+    """A match that is not sure may still hold one peptide that is."""
+    clear = np.log(rules.limits["linkable_count"]) + _SURE_SCORE
+    has_clear_peptide = results.sides["evidence"].max(axis=1) >= clear
+    unsure = np.where(has_clear_peptide, UNKNOWN_PARTNER, UNEXPLAINED)
+    return np.where(is_sure(results), results.matches["outcome"], unsure)
 
 
 def _times(origins: Sequence[Origin]) -> Array:

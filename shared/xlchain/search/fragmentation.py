@@ -44,6 +44,8 @@ ISOTOPES_TRIED, _DALTONS_PER_ROW = 4, 50
 _TALLEST_WINS, _PER_LATER_ISOTOPE = 2.5, 0.8
 _HALF_LOSE_A_PEAK, _STEEPNESS = 4000.0, 6
 _RAREST_ISOTOPE = 0.05
+_IF_DEISOTOPED = 0.3
+"""Some converters keep only the first peak of each ion."""
 
 
 def _first_isotope_shares() -> Array:
@@ -58,7 +60,10 @@ def _first_isotope_shares() -> Array:
     patterned = (mass / _HALF_LOSE_A_PEAK / np.sqrt(later)) ** _STEEPNESS
     shares = np.insert(np.stack([lone, patterned], axis=1).cumprod(axis=2), 0, 1.0, axis=2)
     shares /= shares.max(axis=2, keepdims=True)
-    return np.where(shares < _RAREST_ISOTOPE, _RAREST_ISOTOPE * (shares.argmax(2)[..., None] > np.arange(ISOTOPES_TRIED)), shares)
+    is_past_commonest = np.arange(ISOTOPES_TRIED) > shares.argmax(axis=2, keepdims=True)
+    shares[is_past_commonest & (shares < _RAREST_ISOTOPE)] = 0
+    shares[..., 0] = np.maximum(shares[..., 0], _IF_DEISOTOPED)
+    return shares
 
 
 _FIRST_ISOTOPE_SHARES = _first_isotope_shares()

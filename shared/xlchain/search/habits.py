@@ -1,4 +1,6 @@
-"""What a run's precursors are like, learned from the sure matches of a first search.
+"""What a run's spectra are like, learned from the sure matches of a first search.
+
+Samples differ a hundredfold in their share of cross-links, and so in the evidence that one needs.
 
 An instrument states the monoisotopic peak, or the one after it, or any isotope peak as often as it
 is abundant. Instruments and converters differ widely in how often they do which.
@@ -16,7 +18,7 @@ from typing import Any
 import numpy as np
 
 from xlchain.chemistry.masses import formula_mass
-from xlchain.search.records import Array, Batch
+from xlchain.search.records import OUTCOMES, Array, Batch
 from xlchain.spectra.deisotope import MASS_PER_HEAVY_ATOM
 
 ADDUCTS = {
@@ -35,6 +37,10 @@ _SHARE_ON_TRIAL = 0.01
 _FEWEST_SIGHTINGS, _LEAST_SHARE, _MOST_ADDUCTS = 2, 0.03, 2
 """Each adduct adds as much work as the plain search is, so it must be common to be tried."""
 
+USUAL_SHARES = (0.3, 0.15, 0.03, 0.15, 0.05, 0.01, 0.002, 0.1, 0.3)
+"""Of each of OUTCOMES, in an enriched sample."""
+_SHARES_PRIOR_SPECTRA, _MOST_CHANGE = 50, 10
+
 _USUAL_PICKS = (0.6, 0.15, 0.25)
 _PICKS_PRIOR_MATCHES, _ROUNDS = 20, 30
 _ANY_ERROR = 0.01
@@ -48,6 +54,7 @@ class Habits:
     """How often the stated m/z is the first peak, the second, and one chosen by abundance."""
     adducts: tuple[tuple[int, float], ...] = ((0, 1.0),)
     """Those to be tried, each with how often it occurs beside the plain form."""
+    shares: tuple[float, ...] = USUAL_SHARES
 
     def applied(self, batch: Batch) -> Batch:
         """The batch with each guess once for each adduct, and with these habits in its prior."""
@@ -65,7 +72,8 @@ class Habits:
 
     def recorded(self) -> dict[str, Any]:
         adducts = {ADDUCT_NAMES[number]: share for number, share in self.adducts if number}
-        return {"isotope_picks": list(self.picks), "adducts": adducts}
+        shares = dict(zip(OUTCOMES, self.shares, strict=True))
+        return {"isotope_picks": list(self.picks), "adducts": adducts, "shares": shares}
 
 
 ADDUCTS_ON_TRIAL = tuple((number, _SHARE_ON_TRIAL) for number in range(1, len(ADDUCTS)))
@@ -83,6 +91,13 @@ def learn_picks(guesses: Array) -> tuple[float, ...]:
         counts += _PICKS_PRIOR_MATCHES * np.array(_USUAL_PICKS)
         picks = counts / counts.sum()
     return tuple(picks.round(3).tolist())
+
+
+def learn_shares(outcomes: Array) -> tuple[float, ...]:
+    usual = np.array(USUAL_SHARES)
+    counts = np.bincount(outcomes, minlength=len(usual)) + _SHARES_PRIOR_SPECTRA * usual
+    shares = counts / (len(outcomes) + _SHARES_PRIOR_SPECTRA)
+    return tuple(shares.clip(usual / _MOST_CHANGE, usual * _MOST_CHANGE).round(4).tolist())
 
 
 def learn_adducts(sighted: Sequence[int], plain: float) -> tuple[tuple[int, float], ...]:

@@ -1,8 +1,8 @@
 """How likely a candidate is before any fragment is looked at, in natural logarithms.
 
-Each kind of product has a share of all spectra, which is divided among its candidates. There are
-far fewer pairs within a protein than between proteins, and fewer still of a peptide with itself, so
-each of those needs less evidence. Nothing here can tell a decoy from its target.
+Each kind of product has a share of the run's spectra, which is divided among its candidates. There
+are far fewer pairs within a protein than between proteins, and fewer still of a peptide with itself,
+so each of those needs less evidence. Nothing here can tell a decoy from its target.
 """
 
 import math
@@ -12,14 +12,23 @@ from xlchain.kernels import inlined, inner_kernel
 from xlchain.search.desk import precursor_window
 from xlchain.search.fragmentation import T3_PEAK
 from xlchain.search.lookup import shared_protein
-from xlchain.search.records import CROSS, NONE, Peptides, Query, Record, Rules
+from xlchain.search.records import (
+    BETWEEN,
+    CROSS,
+    MONO,
+    NONE,
+    SELF,
+    STUCK,
+    TWIN,
+    UNEXPLAINED,
+    UNKNOWN_PARTNER,
+    Peptides,
+    Query,
+    Record,
+    Rules,
+)
 
-_SINGLE_SHARES = (0.3, 0.05, 0.03)
-"""Of a linear peptide, each kind of mono-link, and a loop link: by the link's kind."""
-_SELF_SHARE, _BETWEEN_SHARE, _TWIN_SHARE, _NONCOVALENT_SHARE = 0.15, 0.05, 0.01, 0.002
-_UNKNOWN_PARTNER_SHARE = 0.1
-"""One right peptide with a partner or modification that is not in the table."""
-UNEXPLAINED = math.log(0.3)
+_MONOLINK_KINDS, _TWINS_AMONG_STUCK = 3, 0.01
 CO_ISOLATED = math.log(0.3)
 """That a second precursor shows in the spectrum."""
 _PER_MODIFICATION, _PER_MISSED_CLEAVAGE, _PER_EXTRA_LINK = -1.0, -0.7, -2.0
@@ -41,21 +50,36 @@ def candidate_prior(peptides: Peptides, rules: Rules, query: Query, candidate: R
     first, second = candidate.first, candidate.second
     prior = guess.log_prior + _mass_odds(limits, guess, candidate_mass(peptides, rules, candidate))
     prior += _peptide_prior(peptides, limits, first)
+    shares, is_linked = limits.shares, link.kind == CROSS
     if second == NONE:
-        return prior + math.log(_SINGLE_SHARES[link.kind])
+        return prior + math.log(shares[link.kind] / (_MONOLINK_KINDS if link.kind == MONO else 1))
     if first == second:
-        return prior + math.log(_TWIN_SHARE if link.kind == CROSS else _NONCOVALENT_SHARE / 100)
-    partner = (_BETWEEN_SHARE if link.kind == CROSS else _NONCOVALENT_SHARE) / limits.linkable_count
+        return prior + math.log(shares[TWIN] if is_linked else shares[STUCK] * _TWINS_AMONG_STUCK)
+    partner = shares[BETWEEN if is_linked else STUCK] / limits.linkable_count
     protein = shared_protein(peptides, first, second)
     if protein != NONE:
-        share = _SELF_SHARE if link.kind == CROSS else _NONCOVALENT_SHARE
-        partner += share / max(1.0, rules.linkable_in[protein])
+        partner += shares[SELF if is_linked else STUCK] / max(1.0, rules.linkable_in[protein])
     return prior + math.log(partner) + _form_prior(peptides.entries[second])
 
 
 @inlined
+def outcome_of(peptides: Peptides, rules: Rules, candidate: Record) -> int:
+    kind, first, second = rules.links[candidate.link].kind, candidate.first, candidate.second
+    if kind != CROSS:
+        return kind if second == NONE else STUCK
+    if first == second:
+        return TWIN
+    return BETWEEN if shared_protein(peptides, first, second) == NONE else SELF
+
+
+@inlined
+def unexplained_prior(limits: Record) -> float:
+    return math.log(limits.shares[UNEXPLAINED])
+
+
+@inlined
 def unknown_partner_prior(peptides: Peptides, limits: Record, peptide: int) -> float:
-    return math.log(_UNKNOWN_PARTNER_SHARE) + _peptide_prior(peptides, limits, peptide)
+    return math.log(limits.shares[UNKNOWN_PARTNER]) + _peptide_prior(peptides, limits, peptide)
 
 
 @inlined

@@ -32,6 +32,13 @@ FREE, INTACT, STUB, SIGNATURE = 1, 2, 4, 8
 ANY_CARRIER = FREE | INTACT | STUB | SIGNATURE
 # A link's `kind`.
 UNLINKED, MONO, LOOP, CROSS = range(4)
+# What a spectrum can be. A single peptide is what its link's `kind` says.
+OUTCOMES = (
+    *("linear", "monolink", "looplink", "self", "between", "twin", "noncovalent"),
+    *("unknown_partner", "unexplained"),
+)
+SELF, BETWEEN, TWIN, STUCK, UNKNOWN_PARTNER, UNEXPLAINED = range(CROSS, len(OUTCOMES))
+"""A twin is a peptide linked to itself. An unknown partner may be a modification, too."""
 # How a pair was found.
 STRATEGY_NAMES = ("", "strict", "top-intensity", "relaxed", "ms3", "index")
 NO_STRATEGY, STRICT, TOP_INTENSITY, RELAXED, BY_MS3, BY_INDEX = range(len(STRATEGY_NAMES))
@@ -120,6 +127,7 @@ LIMITS = _record(
     ("min_signature_mass", "f8"),
     ("protein_count", "i8"),
     ("linkable_count", "i8"),
+    ("shares", "f8", (len(OUTCOMES),)),
 )
 
 PRECURSOR = _record(
@@ -196,6 +204,7 @@ MATCH = _record(
     ("link", "i8"),  # NONE where nothing matched
     ("guess", "i8"),
     ("strategy", "i8"),
+    ("outcome", "i8"),
     ("score", "f8"),
     ("delta", "f8"),
     ("site_delta", "f8"),

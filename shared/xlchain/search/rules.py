@@ -7,6 +7,7 @@ import numpy as np
 from xlchain.chemistry.masses import PPM
 from xlchain.search.andromeda import score_table
 from xlchain.search.database import Database
+from xlchain.search.habits import USUAL_SHARES
 from xlchain.search.links import LinkOption, link_records
 from xlchain.search.records import (
     BY_INDEX,
@@ -67,6 +68,7 @@ def _limits(database: Database, links: Sequence[LinkOption], settings: SearchSet
         "min_pair_score": scores.min_crosslink_score,
         "min_single_score": scores.min_single_score,
         "ranking": RANKINGS.index(scores.ranking),
+        "shares": USUAL_SHARES,
         "protein_count": len(database.linkable_in),
         "linkable_count": max(1, database.linkable_in.sum()),
     }
