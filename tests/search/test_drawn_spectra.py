@@ -132,6 +132,21 @@ def test_on_equal_evidence_a_monolink_beats_two_adjacent_peptides(search):
     assert (row["product"], row["monolink"]) == ("monolink", "water")
 
 
+def test_tall_ions_at_few_bonds_make_a_self_link_sure_but_not_a_between_link(search):
+    mass, (*alpha, beta, _) = pair_ions(ALPHA, 5, BETA, 4)
+    others = "".join(random.Random(0).choices("ACDEFGHIKLMNPQRSTVWY", k=30_000))
+
+    def score(between, shown):
+        proteins = f">one\nMR{ALPHA}GGR{between}{BETA}\n>others\n{others}\n"
+        (row,) = search(entry(mass, [*alpha[0], *alpha[1], *shown]), proteins=proteins).rows
+        assert row["sequence2"] == BETA
+        return float(row["score"])
+
+    few = sorted(beta)[-3:]
+    assert score("", few) > 10 > 7 > score("\n>two\nMR", few)
+    assert score("\n>two\nMR", beta) > 10
+
+
 def test_a_heavy_ion_counts_by_a_later_isotope_and_a_light_one_does_not(search):
     mass, (free, linked, *beta) = pair_ions(ALPHA, 5, BETA, 4)
 

@@ -30,8 +30,9 @@ _ROUNDS = 3
 _ROOM_FOR_A_PROTEIN = 2 * LONGEST_PROTEIN
 
 
-def log_odds_in_context(matches: Matches, groups: list[Group], log_odds: np.ndarray) -> np.ndarray:
-    """For each row. One with no place in a protein keeps its own."""
+def log_odds_in_context(matches: Matches, groups: list[Group]) -> np.ndarray:
+    """For each row of a table with `log_odds`. One with no place in a protein keeps its own."""
+    log_odds = matches.numbers["log_odds"]
     is_usable = (matches.starts.min(axis=1) > 0) & ~np.isnan(log_odds)
     is_witness = matches.kept & is_usable & (log_odds >= _WITNESS_LOG_ODDS)
     by_peptides = np.digitize(_other_peptides(matches, is_witness), _PEPTIDE_STEPS)

@@ -15,7 +15,6 @@ import numpy as np
 from xlchain.confidence.context import log_odds_in_context
 from xlchain.confidence.features import EVIDENCE_COLUMNS
 from xlchain.confidence.levels import Group
-from xlchain.confidence.lookalikes import limited_log_odds
 from xlchain.confidence.matches import Matches
 from xlchain.confidence.maxlynx import maxlynx_log_pep
 from xlchain.confidence.qvalues import TT, Counts
@@ -57,7 +56,7 @@ def rankings(matches: Matches, groups: list[Group], settings: FdrSettings) -> di
 
     @cache
     def in_context() -> np.ndarray:
-        return log_odds_in_context(matches, groups, limited_log_odds(matches)).round(_DECIMALS)
+        return log_odds_in_context(matches, groups).round(_DECIMALS)
 
     return {
         name: _rank(matches, rows, groups, settings, in_context)

@@ -49,7 +49,7 @@ _IF_DEISOTOPED = 0.3
 
 
 def _first_isotope_shares() -> Array:
-    """By mass, pattern or none, and isotope: how often that is the first seen, beside the commonest.
+    """By mass, pattern or none, and isotope: how often it is the first seen; at most 1.
 
     A lone peak is mostly the tallest of its ion's isotopes. A pattern lacks its first peak only in
     a heavy ion.

@@ -1,8 +1,8 @@
 """How likely a candidate is before any fragment is looked at, in natural logarithms.
 
 Each kind of product has a share of the run's spectra, which is divided among its candidates. There
-are far fewer pairs within a protein than between proteins, and fewer still of a peptide with itself,
-so each of those needs less evidence. Nothing here can tell a decoy from its target.
+are far fewer pairs within a protein than between proteins, and fewer still of a peptide with
+itself, so each of those needs less evidence. Nothing here can tell a decoy from its target.
 """
 
 import math

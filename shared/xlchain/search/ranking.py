@@ -16,11 +16,13 @@ from xlchain.search.desk import lay_out, query_of
 from xlchain.search.evidence import Weighed, log_sum, weigh
 from xlchain.search.priors import (
     candidate_mass,
+    candidate_prior,
     outcome_of,
     unexplained_prior,
     unknown_partner_prior,
 )
 from xlchain.search.records import (
+    BETWEEN,
     BY_EVIDENCE,
     NONE,
     Array,
@@ -32,6 +34,8 @@ from xlchain.search.records import (
 )
 
 _MOST_DELTA = 100.0
+_WITH_NO_BOND, _PER_BOND = -4.5, 2.5
+"""From the errors among high scores on simulated runs that lack 30% of their proteins."""
 
 
 class Results(NamedTuple):
@@ -76,7 +80,28 @@ def rank(
             describe(
                 desk, peptides, rules, query, placements, (match, sides, results.fragment_error)
             )
+            if match.outcome == BETWEEN and rules.limits.ranking == BY_EVIDENCE:
+                limit = _against_look_alike(peptides, rules, query, winner, sides)
+                match.score = -log_sum(-match.score, -limit)
         lay_out(desk, rules.limits, query, False)
+
+
+@inlined
+def _against_look_alike(
+    peptides: Peptides, rules: Rules, query: Query, winner: Record, sides: Array
+) -> float:
+    """The log odds of a between link against a partner that the table lacks, with the same ions.
+
+    Evidence is measured against random peaks, but such a partner is a peptide: RKVEK and RKLDK
+    share the ions of three bonds. However tall its peaks, a bond tells of about one residue. Within
+    one protein there is seldom such a look-alike.
+    """
+    bonds = math.inf
+    for side in sides:
+        bonds = min(bonds, side.coverage * (peptides.entries[side.peptide].length - 1))
+    unknown = unknown_partner_prior(peptides, rules.limits, sides[0].peptide)
+    lead = candidate_prior(peptides, rules, query, winner) - unknown
+    return lead + _WITH_NO_BOND + _PER_BOND * bonds
 
 
 @inner_kernel
