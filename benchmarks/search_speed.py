@@ -67,7 +67,7 @@ class Bench:
     def rates(self):
         """The parts `threads` and `growth` have the other rates."""
         self.search(BSA_DSSO, 128, 30_000)
-        self.search(ECOLI, 10657, 2_500)
+        self.search(ECOLI, 10657, 5_000)
         self.search(BSA_DSSO, 10657, 10_000, "--no-fallback")
 
     def threads(self):
@@ -123,7 +123,7 @@ class Bench:
             *("-modifications:fixed", "Carbamidomethyl (C)"),
             *("-modifications:variable", "Oxidation (M)", "-out_idXML", self.scratch / "o.idXML"),
         )
-        their_rate, count = len(sample) / theirs.cpu, 30_000
+        their_rate, count = len(sample) / theirs.cpu, 100_000
         print(f"OpenPepXLLF, {len(sample)} spectra: {their_rate:.2f} spectra/CPU s")
         ours = self.search(BSA_DSS, 128, count)
         print(f"XLSearchNC: {count / ours.cpu / their_rate:.0f} times OpenPepXLLF")

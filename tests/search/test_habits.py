@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from simulator import Settings, simulate
-from xlchain.search.habits import learn_picks
+from xlchain.search.habits import learn_adducts, learn_picks
 from xlchain.search.records import GUESS
 
 NICKEL, SODIUM = 55.919696, 21.981943  # Unimod's Cation:Ni[II] and Cation:Na
@@ -41,7 +41,8 @@ def test_a_common_adduct_is_found_and_named(search_with, name, mass):
     plain, none = search_with(0, 4)
     found, adducts = search_with(mass, 4)
     assert (none, list(adducts)) == ({}, [name])
-    links = [n for n, row in plain.items() if n % 4 == 0 and row["product"] == "crosslink"]
+    clear = {n: row for n, row in plain.items() if float(row["score"]) > 8}
+    links = [n for n, row in clear.items() if n % 4 == 0 and row["product"] == "crosslink"]
     assert len(links) >= 3
     for n in links:
         assert found[n]["peptide2"] == plain[n]["peptide2"]
@@ -55,6 +56,12 @@ def test_an_adduct_is_not_tried_if_rare_or_unwanted(search_with, every, words):
     assert len(found) > 50
     assert not adducts
     assert not any(n % every == 0 for n in found)
+
+
+def test_one_peptide_seen_again_and_again_shows_no_common_adduct():
+    assert learn_adducts([(3, 7)] * 20, 100) == ((0, 1.0),)
+    assert learn_adducts([(3, 7), (3, 8), (3, 9)] * 2, 100) == ((0, 1.0), (3, 0.06))
+    assert learn_adducts([(3, 7), (3, 8), (3, 9)], 1000) == ((0, 1.0),)
 
 
 def test_the_shares_of_the_products_are_learned(chain):

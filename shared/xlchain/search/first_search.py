@@ -71,16 +71,16 @@ def _widened(settings: SearchSettings) -> SearchSettings:
 
 def _sighted_adducts(
     engine: Engine, precursors: Sequence[Ready], rules: Rules, calibration: Calibration
-) -> list[int]:
-    """Single peptides are enough to show them, and cost little."""
+) -> list[tuple[int, int]]:
+    """Each with its peptide. Single peptides are enough to show them, and cost little."""
     rules.limits["strategies"] = False
     on_trial = calibration.with_adducts(ADDUCTS_ON_TRIAL)
     on_trial.inform(rules)
-    return [
-        adduct
-        for each in search_batches(engine, in_batches(precursors), rules, on_trial)
-        for adduct in matched_guesses(each)["adduct"][_is_sure_single(each)].tolist()
-    ]
+    sighted: list[tuple[int, int]] = []
+    for each in search_batches(engine, in_batches(precursors), rules, on_trial):
+        sure, peptides = _is_sure_single(each), each[2].sides["peptide"][:, 0]
+        sighted += zip(matched_guesses(each)["adduct"][sure].tolist(), peptides[sure], strict=True)
+    return sighted
 
 
 def _is_sure_single(searched: Searched) -> Array:

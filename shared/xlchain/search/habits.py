@@ -34,7 +34,7 @@ ADDUCTS = {
 ADDUCT_NAMES = tuple(ADDUCTS)
 _ADDUCT_MASSES = np.array([formula_mass(formula) for formula in ADDUCTS.values()])
 _SHARE_ON_TRIAL = 0.01
-_FEWEST_SIGHTINGS, _LEAST_SHARE, _MOST_ADDUCTS = 2, 0.03, 2
+_FEWEST_PEPTIDES, _LEAST_SHARE, _MOST_ADDUCTS = 3, 0.03, 2
 """Each adduct adds as much work as the plain search is, so it must be common to be tried."""
 
 USUAL_SHARES = (0.3, 0.15, 0.03, 0.15, 0.05, 0.01, 0.002, 0.1, 0.3)
@@ -100,14 +100,17 @@ def learn_shares(outcomes: Array) -> tuple[float, ...]:
     return tuple(shares.clip(usual / _MOST_CHANGE, usual * _MOST_CHANGE).round(4).tolist())
 
 
-def learn_adducts(sighted: Sequence[int], plain: float) -> tuple[tuple[int, float], ...]:
-    """From the adducts of sure single peptides, and the number of those without."""
+def learn_adducts(
+    sighted: Sequence[tuple[int, int]], plain: float
+) -> tuple[tuple[int, float], ...]:
+    """From the adduct and peptide of each sure single match, and the number of those without."""
+    peptides = Counter(adduct for adduct, _ in set(sighted))
     common = [
-        (number, round(min(1.0, count / plain), 3))
-        for number, count in Counter(sorted(sighted)).most_common(_MOST_ADDUCTS)
-        if count >= max(_FEWEST_SIGHTINGS, _LEAST_SHARE * plain)
+        (adduct, round(min(1.0, count / plain), 3))
+        for adduct, count in Counter(sorted(adduct for adduct, _ in sighted)).most_common()
+        if count >= _LEAST_SHARE * plain and peptides[adduct] >= _FEWEST_PEPTIDES
     ]
-    return ((0, 1.0), *common)
+    return ((0, 1.0), *common[:_MOST_ADDUCTS])
 
 
 def _chances_by_pick(guesses: Array) -> Array:

@@ -18,6 +18,8 @@ from xlchain.search.records import Batch
 from xlchain.search.settings import SearchSettings, Shard
 
 BATCH_SIZE = 64
+_LARGEST_BATCH, _BATCHES_TO_SHARE = 256, 32
+"""A long run gets larger batches, which cost less to hand over, but enough for its threads."""
 _MOST_SAMPLED = 1200
 """The sample is every n-th precursor, with n doubled whenever it grows past this."""
 
@@ -69,7 +71,9 @@ def spool_run(
         if shard is None or spool.precursors % shard.count == shard.index - 1:
             pending.append(ready)
         spool.precursors += 1
-        if len(pending) == BATCH_SIZE:
+        if len(pending) >= min(
+            max(BATCH_SIZE, spool.precursors / _BATCHES_TO_SHARE), _LARGEST_BATCH
+        ):
             spool.add(pending)
             pending = []
     spool.add(pending)
