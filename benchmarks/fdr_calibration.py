@@ -28,7 +28,7 @@ ROOT = Path(__file__).parent.parent
 REFERENCE = Path(os.environ.get("XLCHAIN_REFERENCE", ROOT.parent / "shared")) / "data"
 FDRS = (0.005, 0.01, 0.02, 0.03, 0.05, 0.075, 0.1)
 SHOWN_FDRS = (0.01, 0.05)
-FIRST_SEED = 101
+FIRST_SEED = 201
 """XLFDR was developed on lower ones."""
 ENTRAPMENT = "PYRFU"
 _LARGE = {"proteins": 60, "entrapment": 60, "spectra": 4000}

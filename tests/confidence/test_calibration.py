@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from tests.confidence.tables import assessed, pair
 from xlchain.confidence.calibration import chances_of_error
 from xlchain.confidence.qvalues import DD, TD, TT, probability
 
@@ -35,3 +36,11 @@ def test_a_class_of_noise_has_no_likely_target_whatever_its_odds_say():
 def test_a_dd_raises_the_chance_of_error_as_a_td_does():
     with_td, with_dd, without = (chances([3, 3], [TT, kind])[0] for kind in (TD, DD, TT))
     assert with_td == with_dd > without
+
+
+def test_a_between_link_is_twice_as_doubtful_as_a_self_link_of_the_same_odds():
+    within, between = (
+        assessed([pair(6, "TT", proteins=proteins, log_odds=6)])["q_csm"][0]
+        for proteins in ("AA", "AB")
+    )
+    assert between == pytest.approx(2 * within, rel=0.05)

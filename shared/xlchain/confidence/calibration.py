@@ -24,9 +24,14 @@ _SLOPES, _SHIFTS = (
 )
 _SLOPE_SPREAD, _SHIFT_SPREAD = 0.2, 1.0
 """How far from 1 and 0 they are expected to lie, as standard deviations."""
+WRONG_PER_DECOY_BETWEEN = 2.0
+"""Good-looking between links are wrong more often than their decoys say. This is the ratio among the
+sample's own proteins above log odds of 2, on simulated runs that lack 30% of their proteins."""
 
 
-def chances_of_error(log_odds: np.ndarray, decoys: np.ndarray, counted: np.ndarray) -> np.ndarray:
+def chances_of_error(
+    log_odds: np.ndarray, decoys: np.ndarray, counted: np.ndarray, wrong_per_decoy: float = 1.0
+) -> np.ndarray:
     """For each item, the chance that a target of its log odds is wrong."""
     bins = np.rint((log_odds.clip(_SCORES[0], _SCORES[-1]) - _SCORES[0]) / _BIN_WIDTH).astype(int)
     tt, td, dd = (
@@ -37,5 +42,6 @@ def chances_of_error(log_odds: np.ndarray, decoys: np.ndarray, counted: np.ndarr
     of_target = np.logaddexp(z, 0) + of_decoy
     belief = (of_target * tt + of_decoy * np.maximum(td - dd, dd)).sum(axis=1)
     belief -= (((_SLOPES - 1) / _SLOPE_SPREAD) ** 2 + (_SHIFTS / _SHIFT_SPREAD) ** 2) / 2
-    chances = np.average(probability(-z), axis=0, weights=np.exp(belief - belief.max()))
+    wrong = probability(np.log(wrong_per_decoy) - z)
+    chances = np.average(wrong, axis=0, weights=np.exp(belief - belief.max()))
     return np.interp(log_odds, _SCORES, chances)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlchain.confidence.calibration import chances_of_error
+from xlchain.confidence.calibration import WRONG_PER_DECOY_BETWEEN, chances_of_error
 from xlchain.confidence.matches import Matches
 from xlchain.confidence.qvalues import DD, TD, TT, Counts, maximum_by
 from xlchain.confidence.settings import RESIDUE_PAIR, FdrSettings
@@ -110,7 +110,8 @@ def items_of(matches: Matches, group: Group, scores: Scores, level: int, combine
     lone_decoys = counted & (decoys == DD) & np.equal(*matches.compositions[best_rows].T)
     wrong = np.zeros(len(score))
     if has_odds:
-        wrong = chances_of_error(log_odds, np.where(lone_decoys, TD, decoys), counted)
+        excess = WRONG_PER_DECOY_BETWEEN if group.name == BETWEEN else 1.0
+        wrong = chances_of_error(log_odds, np.where(lone_decoys, TD, decoys), counted, excess)
     return Items(
         of_row,
         decoys,
