@@ -25,8 +25,8 @@ _SLOPES, _SHIFTS = (
 _SLOPE_SPREAD, _SHIFT_SPREAD = 0.2, 1.0
 """How far from 1 and 0 they are expected to lie, as standard deviations."""
 WRONG_PER_DECOY_BETWEEN = 2.0
-"""Good-looking between links are wrong more often than their decoys say. This is the ratio among the
-sample's own proteins above log odds of 2, on simulated runs that lack 30% of their proteins."""
+"""Good-looking between links are wrong more often than their decoys say. This is the ratio among
+the sample's proteins above log odds of 2, on simulated runs that lack 30% of their proteins."""
 
 
 def chances_of_error(
