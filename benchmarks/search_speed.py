@@ -116,17 +116,19 @@ class Bench:
         os.environ["OPENMS_DISABLE_UPDATE_CHECK"] = "ON"
         measure("FileConverter", "-in", mgf, "-out", spectra)
         measure("DecoyDatabase", "-in", targets, "-out", fasta)
-        theirs = measure(
+        command = (
             *("OpenPepXLLF", "-in", spectra, "-database", fasta, "-threads", 1),
             *("-decoy_string", "DECOY_", "-precursor:min_charge", 2, "-precursor:max_charge", 8),
             *("-precursor:corrections", 2, 1, 0, "-peptide:missed_cleavages", 3),
             *("-modifications:fixed", "Carbamidomethyl (C)"),
             *("-modifications:variable", "Oxidation (M)", "-out_idXML", self.scratch / "o.idXML"),
         )
-        their_rate, count = len(sample) / theirs.cpu, 100_000
-        print(f"OpenPepXLLF, {len(sample)} spectra: {their_rate:.2f} spectra/CPU s")
-        ours = self.search(BSA_DSS, 128, count)
-        print(f"XLSearchNC: {count / ours.cpu / their_rate:.0f} times OpenPepXLLF")
+        count = 100_000
+        # The programs take turns, and each one's best round counts.
+        turns = [(measure(*command).cpu, self.search(BSA_DSS, 128, count).cpu) for _ in range(3)]
+        theirs, ours = map(min, zip(*turns, strict=True))
+        print(f"OpenPepXLLF, {len(sample)} spectra: {len(sample) / theirs:.2f} spectra/CPU s")
+        print(f"XLSearchNC: {count / ours / (len(sample) / theirs):.0f} times OpenPepXLLF")
 
 
 def main():
