@@ -35,7 +35,7 @@ ADDUCT_NAMES = tuple(ADDUCTS)
 _ADDUCT_MASSES = np.array([formula_mass(formula) for formula in ADDUCTS.values()])
 _SHARE_ON_TRIAL = 0.01
 _FEWEST_PEPTIDES, _LEAST_SHARE, _MOST_ADDUCTS = 3, 0.03, 2
-"""Each adduct adds as much work as the plain search is, so it must be common to be tried."""
+"""An adduct can double the work of a search, so it must be common to be tried."""
 
 USUAL_SHARES = (0.3, 0.15, 0.03, 0.15, 0.05, 0.01, 0.002, 0.1, 0.3)
 """Of each of OUTCOMES, in an enriched sample."""
