@@ -25,6 +25,13 @@ class Bound(NamedTuple):
 
 
 @inlined
+def ions_per_bond(rules: Rules, query: Query) -> int:
+    """The matches of several scans cannot be pooled, so their tallies hold scores."""
+    kind = rules.kinds[query.scans[0].kind]
+    return kind.ions_per_bond if len(query.scans) == 1 and not kind.is_ms3 else NO_IONS
+
+
+@inlined
 def could_reach(rules: Rules, one: Bound, other: Bound, score: float) -> bool:
     """Whether the two as a pair may pass the floor on each, and reach this total."""
     most = one.score + other.score
@@ -54,7 +61,7 @@ def _bound(
 ) -> Bound:
     limits, mass, entry = rules.limits, peptides.mass[peptide], peptides.entries[peptide]
     bonds = entry.length - 1 - (entry.loop_last - entry.loop_first)
-    total, tally, ions = 0.0, 0, NO_IONS
+    total, tally = 0.0, 0
     for s, scan in enumerate(query.scans):
         kind, best = rules.kinds[scan.kind], 0.0
         for stub in range(limits.stub_count if kind.is_ms3 else 1):
@@ -64,9 +71,7 @@ def _bound(
             tally = _tally(desk, peptides, limits, kind, (s, peptide), carried)
             best = max(best, fine_bound(rules.scores, bonds * kind.ions_per_bond, tally))
         total += best
-        if len(query.scans) == 1 and not kind.is_ms3:
-            ions = bonds * kind.ions_per_bond
-    return Bound(total, tally, ions)
+    return Bound(total, tally, bonds * ions_per_bond(rules, query))
 
 
 @inlined

@@ -16,7 +16,7 @@ from xlchain.chemistry.masses import PPM, PROTON
 from xlchain.search.batches import Origin
 from xlchain.search.curves import Curve, fit_curves, spread_of
 from xlchain.search.habits import Habits, learn_picks, learn_shares
-from xlchain.search.ranking import Results
+from xlchain.search.ranking import Results, matched_guesses
 from xlchain.search.records import GUESS, NONE, UNEXPLAINED, UNKNOWN_PARTNER, Array, Batch, Rules
 
 Searched = tuple[Batch, Sequence[Origin], Results]
@@ -101,18 +101,13 @@ def is_sure(results: Results) -> Array:
     return (results.matches["link"] != NONE) & (results.matches["score"] >= _SURE_SCORE)
 
 
-def matched_guesses(searched: Searched) -> Array:
-    batch, _, results = searched
-    return batch.guesses[batch.precursors["first_guess"] + results.matches["guess"]]
-
-
 def learn(searched: Iterable[Searched], rules: Rules) -> Calibration:
     precursor_rows, fragment_rows = [np.zeros((3, 0))], [np.zeros((2, 0))]
     all_guesses, outcomes = [np.zeros(0, GUESS)], [np.zeros(0, int)]
     for batch, origins, results in searched:
         matches, precursors, scans = results.matches, batch.precursors, batch.scans
         sure = is_sure(results)
-        guesses = matched_guesses((batch, origins, results))[sure]
+        guesses = matched_guesses(batch, results)[sure]
         all_guesses.append(guesses)
         outcomes.append(_outcomes(results, rules))
         mz = guesses["raw_mass"] / guesses["charge"] + PROTON

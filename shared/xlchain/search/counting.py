@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlchain.kernels import inlined, inner_kernel, unsigned
+from xlchain.search.bounds import ions_per_bond
 from xlchain.search.desk import BLOCK, precursor_window
 from xlchain.search.index import FREE_SECTION, SITE_SECTION, Index, index_bin
 from xlchain.search.ions import MS3_ISOTOPES, ms3_charges, ms3_mass
@@ -43,13 +44,6 @@ def new_counts(peptides: Peptides) -> Counts:
         *(np.zeros(size, np.uint32), np.zeros(size // GROUP, np.uint32)),
         *(np.zeros(size // GROUP, np.uint8), np.zeros(size, np.uint8)),
     )
-
-
-@inlined
-def ions_per_bond(rules: Rules, query: Query) -> int:
-    """The matches of several scans cannot be pooled, so their tallies hold scores."""
-    kind = rules.kinds[query.scans[0].kind]
-    return kind.ions_per_bond if len(query.scans) == 1 and not kind.is_ms3 else NO_IONS
 
 
 @inner_kernel

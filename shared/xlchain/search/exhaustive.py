@@ -8,7 +8,8 @@ peptide's own fine tally, and on its exact ions.
 """
 
 from xlchain.kernels import inlined, inner_kernel, unsigned
-from xlchain.search.counting import Counts, count_all, ions_per_bond
+from xlchain.search.bounds import ions_per_bond
+from xlchain.search.counting import Counts, count_all
 from xlchain.search.desk import MAX_SEEDS, precursor_window
 from xlchain.search.index import Index
 from xlchain.search.lanes import GROUP, group_clearing, lowest_bit, prefetch

@@ -10,9 +10,10 @@ import numpy as np
 
 from xlchain.chemistry.tolerance import Tolerance
 from xlchain.search.batches import Origin, Ready
-from xlchain.search.calibration import Calibration, Searched, is_sure, learn, matched_guesses
+from xlchain.search.calibration import Calibration, Searched, is_sure, learn
 from xlchain.search.engine import Engine
 from xlchain.search.habits import ADDUCTS_ON_TRIAL, learn_adducts
+from xlchain.search.ranking import Results, matched_guesses
 from xlchain.search.records import NONE, Array, Batch, Rules
 from xlchain.search.rules import with_settings
 from xlchain.search.settings import SearchSettings
@@ -44,7 +45,7 @@ def calibrate(
     wide = with_settings(rules, engine.database, engine.links, _widened(quick))
     searched = list(search_batches(engine, in_batches(sample), wide, Calibration()))
     calibration = learn(searched, wide)
-    singles = sum(np.count_nonzero(_is_sure_single(each)) for each in searched)
+    singles = sum(np.count_nonzero(_is_sure_single(results)) for _, _, results in searched)
     if not settings.spectra.adducts or singles < _FEWEST_SINGLES:
         return calibration
     sure = np.concatenate([is_sure(results) for _, _, results in searched])
@@ -77,12 +78,12 @@ def _sighted_adducts(
     on_trial = calibration.with_adducts(ADDUCTS_ON_TRIAL)
     on_trial.inform(rules)
     sighted: list[tuple[int, int]] = []
-    for each in search_batches(engine, in_batches(precursors), rules, on_trial):
-        sure, peptides = _is_sure_single(each), each[2].sides["peptide"][:, 0]
-        sighted += zip(matched_guesses(each)["adduct"][sure].tolist(), peptides[sure], strict=True)
+    for batch, _, results in search_batches(engine, in_batches(precursors), rules, on_trial):
+        sure = _is_sure_single(results)
+        adducts, peptides = matched_guesses(batch, results)["adduct"], results.sides["peptide"]
+        sighted += zip(adducts[sure].tolist(), peptides[sure, 0].tolist(), strict=True)
     return sighted
 
 
-def _is_sure_single(searched: Searched) -> Array:
-    results = searched[2]
+def _is_sure_single(results: Results) -> Array:
     return is_sure(results) & (results.sides["peptide"][:, 1] == NONE)

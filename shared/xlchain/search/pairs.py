@@ -124,14 +124,14 @@ def offer_crosslink(
     a, b = peptides.entries[low], peptides.entries[high]
     if not (a.ends and b.ends):
         return
+    loops = (a.loop_last > 0) + (b.loop_last > 0)
+    if a.monolinks + b.monolinks > limits.max_pair_monolinks or loops > limits.max_pair_looplinks:
+        return
     if limits.within_proteins and shared_protein(peptides, low, high) == NONE:
         return
     one = peptide_bound(desk, peptides, rules, query, low, how.guess)
     other = peptide_bound(desk, peptides, rules, query, high, how.guess)
     if not could_reach(rules, one, other, needed):
-        return
-    loops = (a.loop_last > 0) + (b.loop_last > 0)
-    if a.monolinks + b.monolinks > limits.max_pair_monolinks or loops > limits.max_pair_looplinks:
         return
     for turned in range(1 if link.symmetric or low == high else 2):
         first, second = (high, low) if turned else (low, high)

@@ -9,7 +9,8 @@ in loops with no branch, whose waits overlap:
 import numpy as np
 
 from xlchain.kernels import inlined, inner_kernel, unsigned
-from xlchain.search.counting import Counts, ions_per_bond
+from xlchain.search.bounds import ions_per_bond
+from xlchain.search.counting import Counts
 from xlchain.search.desk import precursor_window
 from xlchain.search.index import Index
 from xlchain.search.lanes import GROUP, group_clearing, lowest_bit, prefetch

@@ -46,6 +46,10 @@ class Results(NamedTuple):
     """For each measured peak that a match explains, as a fraction; others are left as they are."""
 
 
+def matched_guesses(batch: Batch, results: Results) -> Array:
+    return batch.guesses[batch.precursors["first_guess"] + results.matches["guess"]]
+
+
 @lean_kernel
 def rank(
     desk: Record,

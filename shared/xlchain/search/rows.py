@@ -16,7 +16,7 @@ from xlchain.search.batches import Origin
 from xlchain.search.database import Database
 from xlchain.search.habits import ADDUCT_NAMES
 from xlchain.search.links import LinkOption
-from xlchain.search.ranking import Results
+from xlchain.search.ranking import Results, matched_guesses
 from xlchain.search.records import (
     CROSS,
     LOOP,
@@ -82,7 +82,7 @@ class RowWriter:
     def rows(
         self, batch: Batch, origins: Sequence[Origin], results: Results
     ) -> Iterator[dict[str, str]]:
-        guesses = batch.guesses[batch.precursors["first_guess"] + results.matches["guess"]]
+        guesses = matched_guesses(batch, results)
         columns = (results.matches.tolist(), results.sides.tolist(), guesses.tolist())
         for origin, values, side_values, guess in zip(origins, *columns, strict=True):
             match: Any = _Match._make(values)
