@@ -22,7 +22,7 @@ from simulator import Settings, simulate
 from xlchain.chemistry.masses import leucine_form
 from xlchain.confidence.settings import LEVELS, q_column
 from xlchain.exchange.reading import read_results
-from xlchain.formats.links import BETWEEN, SELF, link_of
+from xlchain.formats.tables.links import BETWEEN, SELF, link_of
 
 ROOT = Path(__file__).parent.parent
 REFERENCE = Path(os.environ.get("XLCHAIN_REFERENCE", ROOT.parent / "shared")) / "data"

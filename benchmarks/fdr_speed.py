@@ -8,8 +8,8 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.fdr_tables import drawn_rows
-from xlchain.formats.csm_columns import KIND
-from xlchain.formats.table import Metadata, write_table
+from xlchain.formats.tables.csm_columns import KIND
+from xlchain.formats.tables.tsv import Metadata, write_table
 
 
 def main() -> None:

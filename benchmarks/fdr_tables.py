@@ -8,8 +8,8 @@ import random
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from xlchain.formats.csm_table import CsmTable
-from xlchain.formats.table import DECOY_PREFIX, Metadata
+from xlchain.formats.tables.csm_table import CsmTable
+from xlchain.formats.tables.tsv import DECOY_PREFIX, Metadata
 
 _RESIDUES = "ACDEFGHLMNPQSTVWY"
 _PEPTIDES_IN_PROTEIN = 40

@@ -16,8 +16,8 @@ import numpy as np
 from lxml import etree
 
 from xlchain.chemistry.masses import ELEMENTS, PPM, RESIDUE_FORMULAS, formula_mass, mass_to_mz
-from xlchain.formats.feature_map import FeatureMap
-from xlchain.formats.spectra import open_run
+from xlchain.formats.features.feature_map import FeatureMap
+from xlchain.formats.spectra.run import open_run
 from xlchain.ms1.assembly import Recipe, assemble_features
 from xlchain.ms1.finder import find_features, trace_spectra, with_tolerance
 from xlchain.ms1.refinement import refine_features

@@ -10,7 +10,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from xlchain.formats.spectra import open_run
+from xlchain.formats.spectra.run import open_run
 
 DATA = Path(os.environ.get("XLCHAIN_REFERENCE", "../shared")) / "data"
 FILES = (

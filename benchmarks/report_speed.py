@@ -8,7 +8,7 @@ from pathlib import Path
 from simulator import Settings, simulate
 from tests.report.browser import CHROMIUM, visit
 from tests.report.tables import report, table_of, true_rows
-from xlchain.formats.csm_columns import SEARCH_COLUMNS
+from xlchain.formats.tables.csm_columns import SEARCH_COLUMNS
 
 SPECTRA, COPIES = 2500, 20
 STOPWATCH = """

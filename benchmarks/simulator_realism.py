@@ -15,7 +15,7 @@ from simulator import LINKERS, Settings, simulate
 from simulator.chemistry import PPM, PROTON, RESIDUE_MASSES, WATER, formula_mass
 from simulator.fragments import CARBON_13_STEP
 from simulator.products import CARBAMIDOMETHYL
-from xlchain.formats.spectra import open_run
+from xlchain.formats.spectra.run import open_run
 
 LIBRARY = Path(os.environ.get("XLCHAIN_REFERENCE", "../shared")) / "data/library-dss"
 BRIDGE = formula_mass(LINKERS["DSS"].formula)

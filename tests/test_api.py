@@ -9,7 +9,8 @@ import pytest
 import xlchain
 from tests.conftest import ROOT
 from tests.tools.results import accepted_crosslinks, rows_of
-from xlchain_tools.arguments import all_tools
+from xlchain_tools.catalogue import all_tools
+from xlchain_tools.executable import executable
 
 MANUAL = (ROOT / "docs/python.md").read_text("utf-8")
 
@@ -57,7 +58,7 @@ def test_the_manuals_examples_give_the_bytes_of_the_tools(test_data, tmp_path, m
         "XLExport scored --format html --spectra test-data/dss_1.mzML -o report",
     ):
         name, *words = command.split()
-        assert tools[name].main(words) == 0
+        assert executable(tools[name])(words) == 0
     for name in ("peptides.tsv", "features.json", "scored.tsv", "links.tsv", "report.html"):
         assert (tmp_path / name).read_bytes() == (tmp_path / name).with_suffix("").read_bytes()
 

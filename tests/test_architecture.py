@@ -1,6 +1,9 @@
 """The rules of docs/architecture.md that a program can check."""
 
 import ast
+import configparser
+import graphlib
+from collections import Counter
 
 import pytest
 
@@ -20,6 +23,13 @@ LAYERS = (
 )
 """From the bottom. A part may import itself and the layers below, but not its neighbours."""
 HEIGHT = {part: height for height, parts in enumerate(LAYERS) for part in parts}
+SEARCH_LAYERS = (
+    *("__init__", "limits", "memory", "settings"),
+    *("database", "queries", "scores", "candidates", "ranking", "engine", "calibration"),
+    *("checks", "rows", "run"),
+)
+"""A spectrum's way through `search`. Each part may import those before it."""
+MOST_MODULES_IN_A_FOLDER = 18
 NEVER_INSTALLED = {"simulator", "tests", "benchmarks", "xifdr"}
 NETWORK = {"socket", "http", "requests", "urllib.request"}
 FOR_TOOLS_ALONE = {
@@ -79,6 +89,31 @@ def test_imports_run_one_way(library):
     assert not {module: names for module, names in found.items() if names}
 
 
+def test_the_search_imports_along_a_spectrums_way(library):
+    search = {module: tree for module, tree in library.items() if module[0] == "search"}
+    assert {module[1] for module in search} == set(SEARCH_LAYERS)
+    for module, tree in search.items():
+        used = {name.split(".")[2] for name in imports(tree) if name.startswith("xlchain.search.")}
+        assert used <= set(SEARCH_LAYERS[: SEARCH_LAYERS.index(module[1]) + 1]), module
+
+
+def test_no_import_leads_in_a_circle(library):
+    tools = parsed(ROOT / "tools/xlchain_tools")
+    trees = {".".join(("xlchain", *module)): tree for module, tree in library.items()}
+    trees |= {".".join(("xlchain_tools", *module)): tree for module, tree in tools.items()}
+    graph = {name: set(imports(tree)) & trees.keys() for name, tree in trees.items()}
+    assert graph["xlchain.kernels"] >= {"xlchain.native.compiler"}
+    graphlib.TopologicalSorter(graph).prepare()  # raises at a cycle
+
+
+def test_no_folder_is_crowded_and_each_is_installed(library):
+    sizes = Counter(".".join(("xlchain", *module[:-1])) for module in library)
+    assert max(sizes.values()) <= MOST_MODULES_IN_A_FOLDER, sizes.most_common(1)
+    setup = configparser.ConfigParser()
+    setup.read(ROOT / "setup.cfg")
+    assert sizes.keys() <= set(setup["options"]["packages"].split())
+
+
 def test_the_library_never_prints_exits_or_reads_the_command_line(library):
     found = {module: tool_habits(tree) for module, tree in library.items()}
     assert [(module, names) for module, names in found.items() if names] == [STREAMS]
@@ -92,7 +127,7 @@ def test_the_product_imports_no_test_code_and_nothing_for_the_network(library):
 
 def test_the_checks_see_what_they_forbid():
     tree = ast.parse(
-        "import xlchain.formats.table, xlchain_tools\n"
+        "import xlchain.formats.tables.tsv, xlchain_tools\n"
         "from sys import argv\n"
         "def late():\n"
         "    from xlchain import digest\n"

@@ -6,8 +6,11 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
+from simulator import Settings, simulate
 from xlchain import kernels
 from xlchain.kernels import inner_kernel, kernel, lean_kernel
+from xlchain.native import compiler
+from xlchain.search.candidates.vectors import group_maximum, lowest_bit
 
 RECORD = np.dtype([("flag", "?"), ("value", "f8")], align=True)
 
@@ -21,7 +24,7 @@ class Mixed(NamedTuple):
 
 @pytest.fixture(autouse=True)
 def cache(tmp_path, monkeypatch):
-    monkeypatch.setattr(kernels, "cache_folder", lambda module: tmp_path)
+    monkeypatch.setattr(kernels, "cache_folder", lambda kernel: tmp_path)
     return tmp_path
 
 
@@ -103,3 +106,67 @@ def test_cached_code_runs_without_numba_unless_it_calls_a_helper(cache, function
     first, second = (subprocess.check_output(command, text=True).split() for _ in range(2))
     assert float(first[0]) == pytest.approx(getattr(math, function)(4.0))
     assert second == [first[0], str(needs_numba)]
+
+
+SEARCH = """
+import sys
+from xlchain_tools import digest_xl, xl_search_cleavable
+fasta, spectra, folder = sys.argv[1:]
+assert not digest_xl.main([fasta, "--linker", "DSSO", "--max-length", "20", "-o", folder + "/p"])
+sys.exit(xl_search_cleavable.main([spectra, "--peptides", folder + "/p", "--no-recalibrate"]))
+"""
+
+
+def test_a_whole_search_as_plain_python_gives_the_same_table(tmp_path):
+    run = simulate(Settings(seed=2, linker="DSSO", proteins=1, spectra=4, ms1=False))
+    words = [run.write_fasta(tmp_path / "db"), run.write_mgf(tmp_path / "run"), tmp_path]
+    compiled, plain = (
+        subprocess.check_output(["env", switch, sys.executable, "-c", SEARCH, *words], text=True)
+        for switch in ("NUMBA_DISABLE_JIT=0", "NUMBA_DISABLE_JIT=1")
+    )
+    assert "\tcrosslink\t" in compiled
+    assert plain == compiled
+
+
+def vectors_and_records(counts, mixed):
+    mixed.record.value = doubled(lowest_bit(counts[1])) + mixed.grid[0, 1]
+    return group_maximum(counts, 0), mixed.small
+
+
+@pytest.mark.parametrize("breakage", ["a private name is gone", "arguments are passed otherwise"])
+def test_another_numba_is_used_in_the_ordinary_way(cache, monkeypatch, request, breakage):
+    if "name" in breakage:
+        monkeypatch.delattr("numba.core.compiler.compile_extra")
+        compiler._translated.cache_clear()
+    else:
+        monkeypatch.setattr(compiler, "_RESULT_AND_ERROR", 3)
+    compiler.suits_numba.cache_clear()
+    request.addfinalizer(compiler.suits_numba.cache_clear)
+    assert not compiler.suits_numba()
+    monkeypatch.undo()  # numba itself needs those names
+    monkeypatch.setattr(kernels, "cache_folder", lambda kernel: cache)
+    mixed = Mixed(np.int16(-7), np.zeros(1, RECORD)[0], np.ones((2, 2)), (True, np.float32(1)))
+    assert lean_kernel(vectors_and_records)(np.arange(0, 128, 4, np.uint32), mixed) == (124, -7)
+    assert mixed.record["value"] == 5
+    assert not list(cache.glob("*.kernel"))
+    assert list(cache.rglob("*.nbi"))
+
+
+def test_the_installed_numba_suits_the_fast_way():
+    assert compiler.suits_numba()
+
+
+def test_a_digest_follows_code_constants_and_callees_but_not_comments():
+    def digest(source="2 * x", factor=3, table=(1, 2), doc="Twice."):
+        names = {"inner_kernel": inner_kernel, "FACTOR": factor, "TABLE": np.array(table)}
+        text = f"""
+@inner_kernel
+def inner(x):
+    {doc!r}
+    return {source} + FACTOR + TABLE[0]
+outer = inner_kernel(lambda x: inner(x))"""
+        exec(text, names)
+        return names["outer"].digest
+
+    assert digest() == digest(doc="Doubled.")
+    assert len({digest(), digest("3 * x"), digest(factor=3.0), digest(table=(1, 3))}) == 4

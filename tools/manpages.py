@@ -9,7 +9,8 @@ from pathlib import Path
 ROOT = Path(__file__).parent.parent
 sys.path[:0] = [str(ROOT / "shared"), str(ROOT / "tools")]
 
-from xlchain_tools.arguments import all_tools, build_parser  # noqa: E402
+from xlchain_tools.arguments import build_parser  # noqa: E402
+from xlchain_tools.catalogue import all_tools  # noqa: E402
 
 for tool in all_tools():
     globals()[tool.name] = parser = build_parser(tool)

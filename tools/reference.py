@@ -4,8 +4,9 @@ import sys
 from collections.abc import Iterable, Iterator
 
 from xlchain.options import Option, options_of
-from xlchain_tools.arguments import all_tools, help_text, negated, value_name
-from xlchain_tools.pipeline.options import LOANS, lent_by
+from xlchain_tools.arguments import help_text, negated, value_name
+from xlchain_tools.catalogue import all_tools
+from xlchain_tools.pipeline.options import FORWARDED, forwarded_to
 from xlchain_tools.tool import General, Tool
 
 INTRODUCTION = """\
@@ -40,7 +41,7 @@ precursor-tolerance = "5ppm"
 recalibrate = false
 ```
 """
-BORROWED = """\
+FORWARDED_INTRODUCTION = """\
 ### Options of the other tools
 
 XLPipeline hands these on to the step that they belong to. It also reads those tools' tables in
@@ -76,20 +77,20 @@ def blocks(tool: Tool) -> Iterator[str]:
     yield f"## {tool.name}"
     yield f"{tool.summary}. {tool.description}"
     yield f"```text\n{tool.example}\n```"
-    borrowed = {loan.heading for loan in LOANS} if tool.name == "XLPipeline" else set()
+    forwarded = {group.heading for group in FORWARDED} if tool.name == "XLPipeline" else set()
     for title, options in tool.sections().items():
-        if title in tool.groups and title not in borrowed:
+        if title in tool.groups and title not in forwarded:
             yield f"### {title[0].upper()}{title[1:]}\n\n{table(options)}"
-    if borrowed:
-        yield "\n".join([BORROWED, *loan_rows()])
+    if forwarded:
+        yield "\n".join([FORWARDED_INTRODUCTION, *forwarded_rows()])
 
 
-def loan_rows() -> Iterator[str]:
-    for heading in dict.fromkeys(loan.heading for loan in LOANS):
-        loans = [loan for loan in LOANS if loan.heading == heading]
-        flags = (f"`{each.flag}`" for loan in loans for each in options_of(loan.offered()))
-        lenders = (link(tool) for tool in all_tools() if set(loans) & set(lent_by(tool)))
-        yield f"| {heading} | {', '.join(flags)} | {', '.join(lenders)} |"
+def forwarded_rows() -> Iterator[str]:
+    for heading in dict.fromkeys(group.heading for group in FORWARDED):
+        groups = [group for group in FORWARDED if group.heading == heading]
+        flags = (f"`{each.flag}`" for group in groups for each in options_of(group.offered()))
+        owners = (link(tool) for tool in all_tools() if set(groups) & set(forwarded_to(tool)))
+        yield f"| {heading} | {', '.join(flags)} | {', '.join(owners)} |"
 
 
 def page() -> str:

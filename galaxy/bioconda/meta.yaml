@@ -41,6 +41,8 @@ requirements:
     - numba >=0.61
     - numpy >=2
     - pandas >=2.2
+    - psims >=1.3
+    - pyteomics >=5
     - scikit-learn >=1.5
     - scipy >=1.13
     - tqdm >=4.66

@@ -17,7 +17,7 @@ from xlchain.chemistry.builtin import builtin
 from xlchain.chemistry.linkers import builtin_linkers
 from xlchain.chemistry.tolerance import Tolerance
 from xlchain.options import NOTHING, Option
-from xlchain_tools.arguments import TOOL_MODULES
+from xlchain_tools.catalogue import TOOL_MODULES
 
 HERE = Path(__file__).parent
 FORMS = tomllib.loads((HERE / "forms.toml").read_text(encoding="utf-8"))

@@ -8,10 +8,10 @@ from collections.abc import Callable, Sequence
 
 from xlchain.digest.settings import DigestSettings, LinkerSettings
 from xlchain.exchange.settings import HTML, ExportSettings
-from xlchain.formats.csm_table import CsmTable
 from xlchain.formats.fasta import read_fasta
 from xlchain.formats.linker_choice import choose_linkers
 from xlchain.formats.streams import PathLike, open_input, open_output
+from xlchain.formats.tables.csm_table import CsmTable
 from xlchain.report.settings import ReportSettings
 from xlchain.search.settings import RunSettings, SearchSettings
 from xlchain.structure.settings import DistanceSettings

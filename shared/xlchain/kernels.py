@@ -1,28 +1,43 @@
-"""The decorators of hot loops. Numba compiles them, and is imported only when it has to."""
+"""The decorators of hot loops. Numba compiles them, and is imported only when it has to.
+
+With NUMBA_DISABLE_JIT=1 they run as plain Python, about a thousand times more slowly.
+"""
 
 import contextlib
 import functools
 import hashlib
+import logging
+import os
 import pickle
 import threading
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
+from xlchain.native import stepping
 from xlchain.native.cache import cache_folder, store
+from xlchain.native.definitions import Definition
 from xlchain.native.machine_code import Linked, MachineCode, flatten, processor
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Array = NDArray[Any]
+Record = Any
+"""One item of a structured array. A kernel reads its fields as attributes, Python by subscript."""
+NONE = -1
+"""In place of a number that stands for an item."""
 
-_LINKING = threading.Lock()
+_IS_PLAIN_PYTHON = os.environ.get("NUMBA_DISABLE_JIT", "").strip() not in ("", "0")
+_COMPILING = threading.Lock()
+_log = logging.getLogger(__name__)
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that may make new arrays. It is cached and releases the GIL."""
-    from xlchain.native.compiler import allocating
-
-    return cast(Function, allocating(function, cache_folder(function.__module__)))
+    if _IS_PLAIN_PYTHON:
+        return cast(Function, functools.partial(stepping.call, function))
+    return cast(Function, _Kernel(function))
 
 
 def lean_kernel(function: Function) -> Function:
@@ -30,66 +45,104 @@ def lean_kernel(function: Function) -> Function:
 
     It takes arrays, records, numbers and tuples of these, and may return numbers.
     """
-    return cast(Function, _LeanKernel(function))
+    return kernel(function) if _IS_PLAIN_PYTHON else cast(Function, _LeanKernel(function))
 
 
 def inner_kernel(function: Function) -> Function:
     """Like `lean_kernel`, for a function that only other kernels call."""
-    return cast(Function, _InnerKernel(function))
+    return function if _IS_PLAIN_PYTHON else cast(Function, Definition(function))
 
 
 def inlined(function: Function) -> Function:
     """Like `inner_kernel`, for a few lines in a hot loop: they are copied into each caller."""
-    return cast(Function, _InnerKernel(function, inline=True))
+    return function if _IS_PLAIN_PYTHON else cast(Function, Definition(function, inline=True))
 
 
-class _InnerKernel:
-    def __init__(self, function: Callable[..., Any], inline: bool = False) -> None:
-        self._function, self._inline = function, inline
+def compiled_as(emit: Callable[..., Any]) -> Callable[[Function], Function]:
+    """For a small function of flat arrays and integers that LLVM instructions do far faster.
+
+    `emit` is given LLVM's builder, and then each array's address and each integer.
+    """
+
+    def decorate(function: Function) -> Function:
+        return function if _IS_PLAIN_PYTHON else cast(Function, Definition(function, emit=emit))
+
+    return decorate
+
+
+def record_type(*fields: tuple[Any, ...]) -> np.dtype[Any]:
+    """Each field is a name, a type and perhaps a shape."""
+    return np.dtype(list(fields), align=True)
+
+
+def new_record(kind: np.dtype[Any], **values: Any) -> Record:
+    """The fields that are not given are zero."""
+    record = np.zeros(1, kind)[0]
+    for name, value in values.items():
+        record[name] = value
+    return record
+
+
+class _Kernel(Definition):
+    def __call__(self, *arguments: Any) -> Any:
+        return self._by_numba(*arguments)
 
     @functools.cached_property
-    def _compiled(self) -> Any:
-        from xlchain.native.compiler import lean
+    def _by_numba(self) -> Any:
+        from xlchain.native.ordinary import cached
 
-        return lean(self._function, self._inline)
-
-    @property
-    def _numba_type_(self) -> Any:
-        """What numba asks of a name that it meets in a kernel."""
-        return self._compiled._numba_type_
+        return cached(self, cache_folder(self))
 
 
-class _LeanKernel(_InnerKernel):
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        self._folder = cache_folder(function.__module__)
-        self._linked: dict[Hashable, Linked] = {}
-
+class _LeanKernel(_Kernel):
     def __call__(self, *arguments: Any) -> Any:
         words: list[Any] = []
         kinds = flatten(arguments, words)
-        if (linked := self._linked.get(kinds)) is None:
-            with _LINKING:
+        if kinds not in self._linked:
+            with _COMPILING:
                 if kinds not in self._linked:
-                    self._linked[kinds] = Linked(self._machine_code(kinds, arguments), arguments)
-            linked = self._linked[kinds]
-        return linked(words)
+                    self._linked[kinds] = self._link(kinds, arguments)
+        linked = self._linked[kinds]
+        return linked(words) if linked else self._by_numba(*arguments)
 
-    def _machine_code(self, kinds: Hashable, arguments: tuple[Any, ...]) -> MachineCode:
+    @functools.cached_property
+    def _linked(self) -> dict[Hashable, Linked | None]:
+        """By the types of the arguments; None where ordinary numba must serve."""
+        return {}
+
+    def _link(self, kinds: Hashable, arguments: tuple[Any, ...]) -> Linked | None:
+        code = self._machine_code(kinds, arguments)
+        if code and code.lacks_helpers():
+            from xlchain.native.compiler import offer_helpers
+
+            offer_helpers()
+        return code and Linked(code, arguments)
+
+    def _machine_code(self, kinds: Hashable, arguments: tuple[Any, ...]) -> MachineCode | None:
         variant = hashlib.sha256(f"{kinds} {processor()}".encode()).hexdigest()[:16]
-        path = self._folder and self._folder / f"{self._function.__name__}-{variant}.kernel"
+        folder = cache_folder(self)
+        path = folder and folder / f"{variant}.kernel"
         if path:
             with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError):
                 return cast(MachineCode, pickle.loads(path.read_bytes()))
-        from xlchain.native.compiler import machine_code
+        from xlchain.native import compiler
 
-        code = machine_code(self._compiled, arguments)
+        if not compiler.suits_numba():
+            _say_once("this version of numba is used in a slower way; the results are the same")
+            return None
+        _say_once("compiling for this computer; later runs start at once")
+        code = compiler.machine_code(self, arguments)
         if path:
             store(path, pickle.dumps(code))
         return code
 
 
+@functools.cache
+def _say_once(message: str) -> None:
+    _log.info("%s", message)
+
+
 @inlined
 def unsigned(index: int) -> Any:
     """For a subscript in a hot loop, which then needs no test for counting from the end."""
-    return np.uint64(index)
+    return index if _IS_PLAIN_PYTHON else np.uint64(index)

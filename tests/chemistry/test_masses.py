@@ -89,11 +89,11 @@ def test_where_a_modification_sits(text, places):
     ("text", "cause"),
     [
         ("Oxidation", "where it sits"),
-        ("Oxydation (M)", "not a built-in"),
+        ("Oxydation (M)", "no modification of Unimod"),
         ("Oxidation (B)", "neither residues"),
         ("Oxidation (Met)", "neither residues"),
         ("Oxidation (M,)", "neither residues"),
-        ("1e9 (M)", "not a built-in"),
+        ("1e9 (M)", "no modification of Unimod"),
         ("99999 (M)", "weighs more"),
     ],
 )

@@ -7,10 +7,10 @@ from pathlib import Path
 import xlchain
 from xlchain.chemistry.linkers import builtin_linkers
 from xlchain.confidence.assess import ADDED_COLUMNS
-from xlchain.formats import peptide_columns
-from xlchain.formats.csm_columns import SEARCH_COLUMNS
+from xlchain.formats.tables import peptide_columns
+from xlchain.formats.tables.csm_columns import SEARCH_COLUMNS
 from xlchain.structure.distances import COLUMNS as DISTANCE_COLUMNS
-from xlchain_tools.arguments import all_tools
+from xlchain_tools.catalogue import all_tools
 
 HERE = Path(__file__).parent
 SHEETS = (

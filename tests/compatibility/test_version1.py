@@ -9,10 +9,12 @@ import pytest
 
 import xlchain
 from tests.tools.results import rows_of
-from xlchain.formats.peptide_table import read_peptide_table
 from xlchain.formats.streams import open_input, temporary_file
+from xlchain.formats.tables.peptide_table import read_peptide_table
 from xlchain.formats.toml import read_linkers
-from xlchain_tools.arguments import all_tools, parse_call
+from xlchain_tools.arguments import parse_call
+from xlchain_tools.catalogue import all_tools
+from xlchain_tools.executable import executable
 
 FILES = Path(__file__).parent / "version1"
 TOOLS = {tool.name: tool for tool in all_tools()}
@@ -31,7 +33,7 @@ def test_features_json_with_its_traces(tmp_path):
     assert (traces.first_scan[:2].tolist(), traces.offset[:3].tolist()) == ([2, 4], [0, 2, 25])
     assert traces.intensity[:2].tolist() == [1112, 1048]
     words = [str(FILES / "features.json"), "--max-gap", "2", "-o", str(tmp_path / "again")]
-    assert TOOLS["PeakRefine"].main(words) == 0
+    assert executable(TOOLS["PeakRefine"])(words) == 0
     assert {each.charge for each in xlchain.read_features(tmp_path / "again").features} == {3, 4, 5}
 
 
@@ -119,7 +121,7 @@ def test_a_newer_version_is_refused_whatever_else_changed(
     newer.write_text(re.sub(r"(?<!-)\b(features|proteins1?|charge|fdr|mass)\b", "renamed", text))
     monkeypatch.chdir(test_data)
     tool, *words = (str(newer) if word == "NEWER" else word for word in call.split())
-    assert TOOLS[tool].main(words) == 1
+    assert executable(TOOLS[tool])(words) == 1
     assert capsys.readouterr() == (
         "",
         f"{tool}: error: {newer}: has format version 2, and this xlchain reads up to 1; "

@@ -7,8 +7,8 @@ import numpy as np
 
 from xlchain.confidence.assess import assess
 from xlchain.confidence.settings import FdrSettings
-from xlchain.formats.csm_table import CsmTable
-from xlchain.formats.table import Metadata
+from xlchain.formats.tables.csm_table import CsmTable
+from xlchain.formats.tables.tsv import Metadata
 
 
 def peptide(number):

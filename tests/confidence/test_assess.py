@@ -13,7 +13,7 @@ from tests.confidence.tables import (
 )
 from xlchain.confidence.assess import ADDED_COLUMNS
 from xlchain.confidence.settings import LEVELS, q_column
-from xlchain.formats.csm_columns import REQUIRED
+from xlchain.formats.tables.csm_columns import REQUIRED
 
 
 @pytest.fixture(scope="module")

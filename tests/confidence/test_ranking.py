@@ -11,9 +11,9 @@ from tests.confidence.tables import Result, assessed, only_columns, pair
 from xlchain.confidence import rescoring
 from xlchain.errors import XlchainError
 from xlchain.exchange.reading import read_results
-from xlchain.formats.csm_columns import REQUIRED
-from xlchain.formats.csm_table import CsmTable
-from xlchain.formats.table import Metadata
+from xlchain.formats.tables.csm_columns import REQUIRED
+from xlchain.formats.tables.csm_table import CsmTable
+from xlchain.formats.tables.tsv import Metadata
 
 BARE = (*REQUIRED, "truth")
 

@@ -11,9 +11,9 @@ from xlchain.confidence.settings import FdrSettings
 from xlchain.exchange.export import export
 from xlchain.exchange.reading import read_results
 from xlchain.exchange.settings import ExportSettings
-from xlchain.formats.csm import csms_of
-from xlchain.formats.csm_table import CsmTable
-from xlchain.formats.table import Metadata, encode, encode_list
+from xlchain.formats.tables.csm import csms_of
+from xlchain.formats.tables.csm_table import CsmTable
+from xlchain.formats.tables.tsv import Metadata, encode, encode_list
 
 DSS = find_linker("DSS")
 WATER_LINK, AMMONIA_LINK = "[+156.078644]", "[+155.094629]"

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.exchange.samples import exported, judged
-from xlchain.formats.csm import csms_of
+from xlchain.formats.tables.csm import csms_of
 
 pytestmark = pytest.mark.usefixtures("offline_vocabularies")
 PLAIN_PAIRS = {*range(1, 9)}

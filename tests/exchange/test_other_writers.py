@@ -6,7 +6,7 @@ import re
 
 import pytest
 
-from tests.exchange.mzid_rules import parsed
+from tests.exchange.mzid.rules import parsed
 from tests.exchange.samples import (
     AMMONIA_LINK,
     WATER_LINK,
@@ -19,7 +19,7 @@ from tests.exchange.samples import (
     records,
     row,
 )
-from xlchain.exchange.maxlynx_columns import COLUMNS
+from xlchain.exchange.maxlynx.columns import COLUMNS
 
 PAIR = ("MAGKLLER", 4), ("GGKHHR", 3)
 

@@ -5,7 +5,7 @@ import pytest
 from tests.exchange.samples import empty, exported, judged, records, row, rows, unjudged
 from xlchain.errors import UsageError
 from xlchain.exchange.sheets import as_text, plain_line
-from xlchain.formats.table import encode, encode_list
+from xlchain.formats.tables.tsv import encode, encode_list
 
 TABLES = ("csms", "peptide-pairs", "residue-pairs", "protein-pairs", "monolinks")
 

@@ -8,8 +8,8 @@ import pytest
 
 from tests.exchange.samples import exported, judged, read, records
 from xlchain.errors import XlchainError
-from xlchain.exchange.recognition import main_score
-from xlchain.formats.csm import csms_of
+from xlchain.exchange.readers.recognition import main_score
+from xlchain.formats.tables.csm import csms_of
 
 PEPXML = """<msms_pipeline_analysis><msms_run_summary base_name="C:\\data\\run 1.mzML">
 <search_summary search_engine="Other" search_id="1">

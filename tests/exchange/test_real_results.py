@@ -8,12 +8,12 @@ from collections import Counter
 import pytest
 from lxml import etree
 
-from tests.exchange import mzid_rules
+from tests.exchange.mzid import rules as mzid_rules
 from tests.exchange.samples import exported, identities, read
 from xlchain.chemistry.masses import neutral_mass
 from xlchain.exchange.reading import read_results
-from xlchain.formats.csm import csms_of
 from xlchain.formats.fasta import read_fasta
+from xlchain.formats.tables.csm import csms_of
 
 LIBRARY = "data/library-dss/reference"
 RESULTS = {

@@ -6,7 +6,7 @@ import pytest
 from lxml import etree
 
 from simulator import Settings, simulate
-from tests.exchange import mzid_rules
+from tests.exchange.mzid import rules as mzid_rules
 from tests.exchange.samples import (
     empty,
     exported,
@@ -20,9 +20,9 @@ from tests.exchange.samples import (
 )
 from xlchain.errors import UsageError
 from xlchain.exchange.settings import FORMATS
-from xlchain.formats.csm_columns import REQUIRED
-from xlchain.formats.csm_table import CsmTable
-from xlchain.formats.table import Metadata, encode_list
+from xlchain.formats.tables.csm_columns import REQUIRED
+from xlchain.formats.tables.csm_table import CsmTable
+from xlchain.formats.tables.tsv import Metadata, encode_list
 
 XML = ("mzid", "mzid-1.2", "pepxml", "xquest")
 NEED_MASSES = (*XML, "maxlynx")

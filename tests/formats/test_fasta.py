@@ -3,7 +3,7 @@ import logging
 
 import pytest
 
-from tests.formats.spectra_files import MGF, mzml, write
+from tests.formats.spectra.files import MGF, mzml, write
 from xlchain.errors import XlchainError
 from xlchain.formats import fasta
 from xlchain.formats.fasta import Protein, read_fasta

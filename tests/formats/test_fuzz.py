@@ -8,7 +8,7 @@ import re
 import numpy as np
 import pytest
 
-from tests.formats import spectra_files as files
+from tests.formats.spectra import files
 from xlchain.errors import XlchainError
 from xlchain.formats.fasta import read_fasta
 

@@ -4,7 +4,7 @@ import re
 
 from tests.conftest import ROOT
 from xlchain.confidence.assess import ADDED_COLUMNS
-from xlchain.formats import csm_columns, peptide_columns, peptide_table
+from xlchain.formats.tables import csm_columns, peptide_columns, peptide_table
 from xlchain.structure.distances import COLUMNS as DISTANCE_COLUMNS
 
 PAGE = (ROOT / "docs/formats.md").read_text("utf-8")

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from tests.formats.spectra_files import write
+from tests.formats.spectra.files import write
 from xlchain.errors import XlchainError
 from xlchain.formats import streams
 from xlchain.formats.streams import HEAD_BYTES, open_input, open_output, text_blocks

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.formats.spectra_files import write
+from tests.formats.spectra.files import write
 from xlchain.errors import XlchainError
 from xlchain.formats import xml
 from xlchain.formats.streams import open_input

@@ -13,7 +13,7 @@ from xlchain import __version__
 from xlchain.chemistry.builtin import builtin
 from xlchain.chemistry.linkers import builtin_linkers
 from xlchain.chemistry.modifications import parse_rules
-from xlchain_tools.arguments import TOOL_MODULES
+from xlchain_tools.catalogue import TOOL_MODULES
 
 GALAXY = Path(__file__).parents[2] / "galaxy"
 REMEDY = "run `make galaxy-options`; files and linkers stand in galaxy/*.xml"

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from benchmarks import ms1_accuracy as accuracy
-from xlchain.formats.spectra import open_run
+from xlchain.formats.spectra.run import open_run
 from xlchain.ms1.finder import find_features
 from xlchain.ms1.refinement import refine_features
-from xlchain.search.assignment import FeatureAssigner
+from xlchain.search.queries.feature_assignment import FeatureAssigner
 
 
 @pytest.fixture(scope="module")

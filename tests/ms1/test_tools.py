@@ -12,7 +12,7 @@ import pytest
 from benchmarks.ms1_accuracy import matches, recall
 from simulator import Settings, simulate
 from xlchain.errors import XlchainError
-from xlchain.formats.features import read_features, write_features
+from xlchain.formats.features.files import read_features, write_features
 from xlchain.ms1.finder import find_features
 from xlchain.ms1.refinement import refine_features
 from xlchain.ms1.settings import LabelSettings

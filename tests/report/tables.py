@@ -8,8 +8,8 @@ from lxml import html
 
 from simulator import Settings, simulate
 from xlchain.chemistry.linkers import find_linker
-from xlchain.formats.csm_table import CsmTable
-from xlchain.formats.table import Metadata, encode_list
+from xlchain.formats.tables.csm_table import CsmTable
+from xlchain.formats.tables.tsv import Metadata, encode_list
 from xlchain.report.page import write_report
 from xlchain.report.settings import ReportSettings
 

@@ -8,8 +8,8 @@ from pyteomics.mass import fast_mass
 from scipy.stats import binom, poisson
 
 from simulator import Settings, simulate
-from tests.search.brute_force import andromeda
-from xlchain.search.andromeda import score_table
+from tests.search.candidates.brute_force import andromeda
+from xlchain.search.scores.andromeda import score_table
 from xlchain_tools import feature_finder_xl
 
 PROTON, WATER, DSS, EDC = 1.007276467, 18.010564684, 138.068079564, -18.010564684

@@ -13,7 +13,7 @@ from scipy.stats import spearmanr
 
 from tests.search.chain import pair, sequences_of
 from xlchain.formats.fasta import read_fasta
-from xlchain.formats.spectra import open_run
+from xlchain.formats.spectra.run import open_run
 from xlchain_tools import feature_finder_xl
 
 SLOW = pytest.mark.skipif("XLCHAIN_SLOW" not in os.environ, reason="minutes; set XLCHAIN_SLOW")

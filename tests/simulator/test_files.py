@@ -13,7 +13,7 @@ import simulator
 from simulator import Settings, simulate
 from simulator.__main__ import write_test_data
 from simulator.truth import read_truth
-from xlchain.formats.spectra import open_run
+from xlchain.formats.spectra.run import open_run
 
 MODES = {
     "plain": {},

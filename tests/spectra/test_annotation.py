@@ -5,7 +5,7 @@ from xlchain.chemistry.fragments import Backbone
 from xlchain.chemistry.linkers import find_linker
 from xlchain.chemistry.proforma import Peptide
 from xlchain.chemistry.tolerance import Tolerance
-from xlchain.formats.spectra import open_run
+from xlchain.formats.spectra.run import open_run
 from xlchain.spectra.annotation import annotate, explained_share
 from xlchain.spectra.spectrum import Spectrum
 

@@ -4,8 +4,8 @@ import random
 
 import gemmi
 
-from xlchain.formats.csm_table import CsmTable
-from xlchain.formats.table import Metadata
+from xlchain.formats.tables.csm_table import CsmTable
+from xlchain.formats.tables.tsv import Metadata
 
 STEP = 3.0
 

@@ -40,10 +40,11 @@ def long_digest(tmp_path_factory):
 
 
 def start(command, **details):
-    def heed_ctrl_c():  # a test run in the background inherits an ignored SIGINT
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
+    def heed_signals():  # a test run in the background or under nohup inherits ignored ones
+        for each in (signal.SIGINT, signal.SIGHUP):
+            signal.signal(each, signal.SIG_DFL)
 
-    return subprocess.Popen(command, stderr=subprocess.PIPE, preexec_fn=heed_ctrl_c, **details)
+    return subprocess.Popen(command, stderr=subprocess.PIPE, preexec_fn=heed_signals, **details)
 
 
 def wait_for_a_draft(process, folder):

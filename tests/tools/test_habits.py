@@ -14,7 +14,9 @@ from lxml import etree
 from tests.conftest import ROOT
 from xlchain import __version__
 from xlchain.errors import UsageError, XlchainError
-from xlchain_tools.arguments import TOOL_MODULES, all_tools, command_words, parse_call
+from xlchain_tools.arguments import command_words, parse_call
+from xlchain_tools.catalogue import TOOL_MODULES, all_tools
+from xlchain_tools.executable import executable
 
 each_tool = pytest.mark.parametrize("tool", all_tools(), ids=lambda tool: tool.name)
 SETUP = configparser.ConfigParser()
@@ -173,7 +175,7 @@ def test_man_pages_need_only_the_standard_library():
 
 
 def ctd_of(tool, folder):
-    assert tool.main(["--write-ctd", str(folder)]) == 0
+    assert executable(tool)(["--write-ctd", str(folder)]) == 0
     return etree.parse(folder / f"{tool.name}.ctd")
 
 

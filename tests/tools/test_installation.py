@@ -11,7 +11,7 @@ import pytest
 
 from tests.conftest import ROOT
 from tests.tools.results import rows_of
-from xlchain_tools.arguments import TOOL_MODULES
+from xlchain_tools.catalogue import TOOL_MODULES
 
 pytestmark = pytest.mark.install
 # Root may write anywhere until it gives up its capabilities.

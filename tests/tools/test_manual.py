@@ -12,7 +12,7 @@ import pytest
 from simulator import Judge
 from tests.conftest import ROOT
 from tests.tools.results import accepted_crosslinks, rows_of, settings_of
-from xlchain_tools.arguments import TOOL_MODULES
+from xlchain_tools.catalogue import TOOL_MODULES
 
 BLOCK = re.compile(r"^```sh\n(.*?)^```", re.MULTILINE | re.DOTALL)
 SETTING_UP = re.compile(r"^(?:git |cd |\S*pip |\S*python\S* -m (?:venv|pip) ).*", re.MULTILINE)

@@ -7,7 +7,7 @@ import pytest
 
 from simulator import LINKERS, Judge, Settings, simulate
 from tests.tools.results import accepted_crosslinks, files_of, rows_of, settings_of
-from xlchain_tools.arguments import TOOL_MODULES
+from xlchain_tools.catalogue import TOOL_MODULES
 from xlchain_tools.xl_pipeline import main
 
 EXPORTS = ["XLExport"] * 7

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from tests.tools.results import files_of
-from xlchain_tools.arguments import TOOL_MODULES
+from xlchain_tools.catalogue import TOOL_MODULES
 from xlchain_tools.pipeline.folder import open_folder
 from xlchain_tools.xl_pipeline import main
 

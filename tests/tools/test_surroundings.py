@@ -9,14 +9,15 @@ import pytest
 
 from tests.tools.results import files_of, rows_of
 from xlchain.exchange.settings import FORMATS, HTML
-from xlchain_tools.arguments import all_tools
+from xlchain_tools.catalogue import all_tools
+from xlchain_tools.executable import executable
 
 TOOLS = {tool.name: tool for tool in all_tools()}
 GERMAN = "de_DE.ISO-8859-1"
 
 
 def status_of(tool, *words):
-    return TOOLS[tool].main(list(map(str, words)))
+    return executable(TOOLS[tool])(list(map(str, words)))
 
 
 @pytest.fixture(scope="module", params=["German", "ASCII"])

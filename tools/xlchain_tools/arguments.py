@@ -1,7 +1,6 @@
 """From a tool's options to its command line and its table in `--config`."""
 
 import argparse
-import importlib
 import sys
 import textwrap
 from collections.abc import Mapping, Sequence
@@ -10,23 +9,8 @@ from typing import Any, NoReturn
 from xlchain import __version__
 from xlchain.errors import UsageError, XlchainError
 from xlchain.options import NOTHING, Option
+from xlchain_tools.catalogue import TOOL_MODULES
 from xlchain_tools.tool import WRITE_CTD, Call, Tool
-
-TOOL_MODULES = {
-    "FeatureFinderXL": "feature_finder_xl",
-    "PeakRefine": "peak_refine",
-    "DigestXL": "digest_xl",
-    "XLSearchNC": "xl_search_nc",
-    "XLSearchCleavable": "xl_search_cleavable",
-    "XLFDR": "xl_fdr",
-    "XLDistance": "xl_distance",
-    "XLExport": "xl_export",
-    "XLPipeline": "xl_pipeline",
-}
-
-
-def all_tools() -> list[Tool]:
-    return [importlib.import_module(f"xlchain_tools.{each}").TOOL for each in TOOL_MODULES.values()]
 
 
 class _Parser(argparse.ArgumentParser):

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from xlchain.digest.settings import DigestSettings, LinkerSettings
 from xlchain.options import Settings, option
 from xlchain_tools.arguments import refuse_terminal_input
+from xlchain_tools.executable import executable
 from xlchain_tools.tool import Call, Output, Tool
 
 
@@ -72,4 +73,4 @@ TOOL = Tool(
     },
     run=run,
 )
-main = TOOL.main
+main = executable(TOOL)

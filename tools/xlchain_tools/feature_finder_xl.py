@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from xlchain.ms1.settings import FINDER, FeatureOutput, FinderSettings, LabelSettings
 from xlchain.options import Settings, option
 from xlchain_tools.arguments import refuse_terminal_input
+from xlchain_tools.executable import executable
 from xlchain_tools.progress import progress
 from xlchain_tools.tool import Call, Output, Tool
 
@@ -24,7 +25,7 @@ class Inputs(Settings):
 def run(call: Call) -> None:
     inputs, settings, labels = call.get(Inputs), call.get(FinderSettings), call.get(LabelSettings)
     refuse_terminal_input(inputs.spectra)
-    from xlchain.formats.features import write_features
+    from xlchain.formats.features.files import write_features
     from xlchain.ms1.finder import find_features
 
     with progress(call, "scans") as advance:
@@ -46,4 +47,4 @@ TOOL = Tool(
     },
     run=run,
 )
-main = TOOL.main
+main = executable(TOOL)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from xlchain.ms1.settings import REFINER, FeatureOutput, RefineSettings
 from xlchain.options import Settings, option
 from xlchain_tools.arguments import refuse_terminal_input
+from xlchain_tools.executable import executable
 from xlchain_tools.tool import Call, Output, Tool
 
 
@@ -22,7 +23,7 @@ class Inputs(Settings):
 def run(call: Call) -> None:
     path = call.get(Inputs).features
     refuse_terminal_input(path)
-    from xlchain.formats.features import read_features, write_features
+    from xlchain.formats.features.files import read_features, write_features
     from xlchain.ms1.refinement import refine_features
 
     refined = refine_features(read_features(path), call.get(RefineSettings))
@@ -42,4 +43,4 @@ TOOL = Tool(
     },
     run=run,
 )
-main = TOOL.main
+main = executable(TOOL)

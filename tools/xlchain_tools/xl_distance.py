@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from xlchain.options import Settings, option
 from xlchain.structure.settings import DistanceSettings
 from xlchain_tools.arguments import refuse_terminal_input
+from xlchain_tools.executable import executable
 from xlchain_tools.tool import Call, Output, Tool
 
 
@@ -47,4 +48,4 @@ TOOL = Tool(
     groups={"input and output": (Input, Output), "distances": (DistanceSettings,)},
     run=run,
 )
-main = TOOL.main
+main = executable(TOOL)

@@ -6,6 +6,7 @@ from xlchain.exchange.settings import ExportSettings
 from xlchain.options import Settings, option
 from xlchain.report.settings import ReportSettings
 from xlchain_tools.arguments import refuse_terminal_input
+from xlchain_tools.executable import executable
 from xlchain_tools.tool import Call, Output, Tool
 
 
@@ -42,4 +43,4 @@ TOOL = Tool(
     groups={"input and output": (Input, Output, ExportSettings), "report": (ReportSettings,)},
     run=run,
 )
-main = TOOL.main
+main = executable(TOOL)

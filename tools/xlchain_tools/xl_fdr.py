@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from xlchain.confidence.settings import FdrSettings
 from xlchain.options import Settings, option
 from xlchain_tools.arguments import refuse_terminal_input
+from xlchain_tools.executable import executable
 from xlchain_tools.tool import Call, Output, Tool
 
 
@@ -40,4 +41,4 @@ TOOL = Tool(
     groups={"input and output": (Input, Output), "error rate": (FdrSettings,)},
     run=run,
 )
-main = TOOL.main
+main = executable(TOOL)

@@ -6,14 +6,15 @@ import sys
 from pathlib import Path
 
 from xlchain_tools.arguments import refuse_terminal_input
-from xlchain_tools.pipeline.options import Course, Files, groups
+from xlchain_tools.executable import executable
+from xlchain_tools.pipeline.options import Files, StepOptions, groups
 from xlchain_tools.tool import Call, General, Tool
 
 _log = logging.getLogger("xlchain.pipeline")
 
 
 def run(call: Call) -> None:
-    files, course, quiet = call.get(Files), call.get(Course), call.get(General).quiet
+    files, wanted, quiet = call.get(Files), call.get(StepOptions), call.get(General).quiet
     refuse_terminal_input(*files.spectra)
     from xlchain_tools.pipeline.folder import open_folder
     from xlchain_tools.pipeline.plan import LINKS, REPORT, as_json, as_script, folders_command, plan
@@ -23,11 +24,11 @@ def run(call: Call) -> None:
             print(command, file=sys.stderr, flush=True)
 
     steps, path = plan(call), Path(files.output)
-    if course.write_plan:
-        _write(course.write_plan, as_json(steps, path))
-    if course.dry_run:
+    if wanted.write_plan:
+        _write(wanted.write_plan, as_json(steps, path))
+    if wanted.dry_run:
         _write(None, as_script(steps))
-    if course.write_plan or course.dry_run:
+    if wanted.write_plan or wanted.dry_run:
         return
     with open_folder(path) as folder:
         show(folders_command(steps))
@@ -58,4 +59,4 @@ TOOL = Tool(
     groups=groups(),
     run=run,
 )
-main = TOOL.main
+main = executable(TOOL)

@@ -2,6 +2,7 @@
 
 from xlchain.search.settings import CleavageSettings
 from xlchain_tools import searching
+from xlchain_tools.executable import executable
 from xlchain_tools.tool import Tool
 
 TOOL = Tool(
@@ -14,4 +15,4 @@ TOOL = Tool(
     groups=searching.GROUPS | {"cleavage": (CleavageSettings,)},
     run=lambda call: searching.search(call, call.get(CleavageSettings)),
 )
-main = TOOL.main
+main = executable(TOOL)

@@ -1,6 +1,7 @@
 """XLSearchNC: the search for linkers that do not break."""
 
 from xlchain_tools import searching
+from xlchain_tools.executable import executable
 from xlchain_tools.tool import Tool
 
 TOOL = Tool(
@@ -12,4 +13,4 @@ TOOL = Tool(
     groups=searching.GROUPS,
     run=lambda call: searching.search(call, None),
 )
-main = TOOL.main
+main = executable(TOOL)

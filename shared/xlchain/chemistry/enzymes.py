@@ -1,5 +1,6 @@
 """Proteases, by name or by a rule such as `[KR]|{P}`."""
 
+import difflib
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -7,6 +8,8 @@ from dataclasses import dataclass
 from xlchain.chemistry.builtin import builtin
 
 _SIDE = r"(\[[A-Z]+\]|\{[A-Z]+\})"
+_ANY_RESIDUE_FIRST = re.compile(r"\\w|\(\?=|\[\^")
+"""The start of a regular expression that recognises the residue after the cut."""
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,7 @@ class Cuts:
 @dataclass(frozen=True)
 class Enzyme:
     pattern: re.Pattern[str]
+    """It cuts where a match ends."""
     needs_left: bool
     needs_right: bool
 
@@ -35,12 +39,31 @@ def find_enzymes(text: str) -> list[Enzyme]:
     for word in map(str.strip, re.split(r"[+,]", text)):
         sides = re.fullmatch(rf"{_SIDE}\|{_SIDE}", rules.get(_plain(word), word))
         if not sides:
-            names = ", ".join(builtin("enzymes"))
-            raise ValueError(f"{word!r} is neither a rule such as [KR]|{{P}} nor one of {names}")
+            enzymes.append(_from_pyteomics(word))
+            continue
         left, right = map(_residue_class, sides.groups())
         needs = [side.startswith("[") and "X" not in side for side in sides.groups()]
         enzymes.append(Enzyme(re.compile(f"(?<={left})(?={right})"), *needs))
     return enzymes
+
+
+def _from_pyteomics(name: str) -> Enzyme:
+    """The rules of the PSI-MS vocabulary and of ExPASy's PeptideCutter."""
+    from pyteomics import parser
+
+    rules = parser.expasy_rules | parser.psims_rules
+    rules.pop("trypsin_exception", None)  # where trypsin does not cut
+    names = {_plain(each): each for each in (*rules, *builtin("enzymes"))}
+    if _plain(name) not in names:
+        close = difflib.get_close_matches(_plain(name), names, n=1)
+        hint = f" (did you mean {names[close[0]]!r}?)" if close else ""
+        raise ValueError(
+            f"{name!r} is neither a rule such as [KR]|{{P}} nor an enzyme{hint}; "
+            f"the common ones are {', '.join(builtin('enzymes'))}"
+        )
+    rule = rules[names[_plain(name)]]
+    cuts_before = _ANY_RESIDUE_FIRST.match(rule) is not None
+    return Enzyme(re.compile(rule), not cuts_before, cuts_before)
 
 
 def _plain(name: str) -> str:
@@ -56,7 +79,7 @@ def _residue_class(side: str) -> str:
 def find_cuts(sequence: str, enzymes: Iterable[Enzyme]) -> Cuts:
     every, after, before = {0, len(sequence)}, set(), set()
     for enzyme in enzymes:
-        places = {found.start() for found in enzyme.pattern.finditer(sequence)}
+        places = {found.end() for found in enzyme.pattern.finditer(sequence)}
         every |= places
         after |= places if enzyme.needs_left else set()
         before |= places if enzyme.needs_right else set()

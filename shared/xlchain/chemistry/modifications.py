@@ -1,11 +1,13 @@
 """Modifications, and the `Oxidation (M)` spelling that says where they sit."""
 
+import difflib
 import functools
 import re
 from dataclasses import dataclass
 
 from xlchain.chemistry.builtin import builtin
 from xlchain.chemistry.masses import RESIDUES, formula_mass
+from xlchain.chemistry.unimod import unimod_entries
 
 MAX_MODIFICATION_MASS = 10_000.0
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)")
@@ -55,12 +57,44 @@ def find_modification(text: str) -> Modification:
         is_number = _NUMBER.fullmatch(text)
         mass = float(text) if is_number else formula_mass(text.removeprefix("Formula:") or "?")
     except ValueError:
-        raise ValueError(
-            f"{text!r} is not a built-in modification; give its formula or mass instead"
-        ) from None
+        return _from_unimod(text)
     if abs(mass) > MAX_MODIFICATION_MASS:
         raise ValueError(f"{text!r} weighs more than {MAX_MODIFICATION_MASS:g} Da")
     return Modification(mass_tag(mass), round(mass, 6))
+
+
+def _from_unimod(text: str) -> Modification:
+    known, key = _unimod_modifications(), text.lower().removeprefix("u:")
+    if key in known:
+        return known[key]
+    close = [] if key.startswith("unimod:") else difflib.get_close_matches(key, known, n=1)
+    hint = f" (did you mean {known[close[0]].tag!r}?)" if close else ""
+    raise ValueError(f"{text!r} is no modification of Unimod{hint}; give its formula or mass")
+
+
+@functools.cache
+def _unimod_modifications() -> dict[str, Modification]:
+    """By lower-case name and accession. A built-in name keeps its meaning."""
+    found: dict[str, Modification] = {}
+    other_names: dict[str, Modification] = {}
+    for entry in unimod_entries():
+        accession = f"UNIMOD:{entry.accession}"
+        modification = named_modifications().get(accession.lower()) or Modification(
+            entry.name if _is_safe_tag(entry.name) else accession, entry.mass, entry.accession
+        )
+        found |= dict.fromkeys((entry.name.lower(), accession.lower()), modification)
+        for name in entry.other_names:
+            other_names.setdefault(name.lower(), modification)
+    return other_names | found | named_modifications()
+
+
+def _is_safe_tag(name: str) -> bool:
+    """Whether the name is read back as itself: tables drop spaces, and NBS is a formula."""
+    try:
+        formula_mass(name)
+    except ValueError:
+        return " " not in name and name.lower() not in named_modifications()
+    return False
 
 
 def parse_rules(text: str) -> list[ModificationRule]:

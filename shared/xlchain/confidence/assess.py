@@ -21,9 +21,9 @@ from xlchain.confidence.sites import (
 )
 from xlchain.confidence.summary import Tally, summary_lines, warnings_of
 from xlchain.errors import XlchainError
-from xlchain.formats.csm_table import CsmTable
-from xlchain.formats.links import BETWEEN, SELF
-from xlchain.formats.table import Metadata
+from xlchain.formats.tables.csm_table import CsmTable
+from xlchain.formats.tables.links import BETWEEN, SELF
+from xlchain.formats.tables.tsv import Metadata
 
 ADDED_COLUMNS = ("link_class", "final_score", "pep", *map(q_column, LEVELS), "accepted")
 _STEP = "XLFDR"

@@ -8,8 +8,8 @@ from itertools import pairwise
 from typing import Any
 
 from xlchain.errors import XlchainError
-from xlchain.formats.csm_table import CsmTable
-from xlchain.formats.table import Metadata, decode, encode
+from xlchain.formats.tables.csm_table import CsmTable
+from xlchain.formats.tables.tsv import Metadata, decode, encode
 
 _SAME_NAME_REMEDY = "give XLFDR --number-runs, or search each with its own --run-name"
 

@@ -15,8 +15,8 @@ from xlchain.confidence.matches import Matches
 from xlchain.confidence.qvalues import DD, TD, TT, Counts, maximum_by
 from xlchain.confidence.settings import RESIDUE_PAIR, FdrSettings
 from xlchain.confidence.sites import log_odds_with_sites
-from xlchain.formats.csm_columns import PRODUCTS
-from xlchain.formats.links import BETWEEN, SELF
+from xlchain.formats.tables.csm_columns import PRODUCTS
+from xlchain.formats.tables.links import BETWEEN, SELF
 
 _LOWEST_SHARE_OF_RANGE = 0.1
 """Where the lowest score is moved before squaring, so that results compare with xifdr 3's."""

@@ -11,9 +11,16 @@ from xlchain.chemistry.masses import leucine_form
 from xlchain.confidence.qvalues import TD
 from xlchain.confidence.settings import RESIDUE_PAIR, FdrSettings
 from xlchain.errors import XlchainError
-from xlchain.formats.csm_columns import PRODUCTS
-from xlchain.formats.csm_table import CsmTable
-from xlchain.formats.links import BETWEEN, LINK_COLUMNS, PAIR_PRODUCTS, End, Link, link_of_cells
+from xlchain.formats.tables.csm_columns import PRODUCTS
+from xlchain.formats.tables.csm_table import CsmTable
+from xlchain.formats.tables.links import (
+    BETWEEN,
+    LINK_COLUMNS,
+    PAIR_PRODUCTS,
+    End,
+    Link,
+    link_of_cells,
+)
 
 LONGEST_PROTEIN = 1 << 30
 _HASH_OF_RESIDUE = np.array([zlib.crc32(leucine_form(chr(code)).encode()) for code in range(256)])

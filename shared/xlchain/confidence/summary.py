@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from xlchain.confidence.settings import LEVELS, FdrSettings
-from xlchain.formats.links import BETWEEN, SELF
+from xlchain.formats.tables.links import BETWEEN, SELF
 
 _CROSSLINK_GROUPS = {SELF: "self links", BETWEEN: "between links", "crosslink": "cross-links"}
 _ITEMS = dict(zip(LEVELS, ("CSMs", "peptide pairs", "residue pairs", "protein pairs"), strict=True))

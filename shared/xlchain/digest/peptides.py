@@ -18,9 +18,9 @@ from xlchain.digest.forms import FormLister
 from xlchain.digest.settings import DigestSettings
 from xlchain.digest.sites import UNREACHABLE, SiteFinder, merge_cells
 from xlchain.errors import UsageError
-from xlchain.formats import peptide_columns
 from xlchain.formats.fasta import Protein
-from xlchain.formats.table import DECOY_PREFIX, Metadata, encode_list, write_table
+from xlchain.formats.tables import peptide_columns
+from xlchain.formats.tables.tsv import DECOY_PREFIX, Metadata, encode_list, write_table
 
 MAX_PEPTIDES = 50_000_000
 _UNKNOWN_RESIDUE = re.compile(f"[^{''.join(RESIDUES)}]")

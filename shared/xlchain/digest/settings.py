@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from xlchain.formats.peptide_columns import MAX_PEPTIDE_LENGTH
+from xlchain.formats.tables.peptide_columns import MAX_PEPTIDE_LENGTH
 from xlchain.options import Settings, option
 
 

@@ -5,7 +5,7 @@ from typing import BinaryIO
 
 from xlchain.exchange.selection import select
 from xlchain.exchange.settings import FORMATS, ExportSettings
-from xlchain.formats.csm_table import CsmTable
+from xlchain.formats.tables.csm_table import CsmTable
 
 
 def export(stream: BinaryIO, table: CsmTable, settings: ExportSettings) -> None:

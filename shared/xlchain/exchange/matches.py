@@ -10,12 +10,13 @@ from xlchain.chemistry.masses import leucine_form, mass_to_mz, neutral_mass
 from xlchain.chemistry.modifications import Modification
 from xlchain.errors import UsageError
 from xlchain.exchange.peak_files import PeakFile, Scan, locate
-from xlchain.exchange.recognition import known_linker, monolink_of
+from xlchain.exchange.readers.recognition import known_linker, monolink_of
 from xlchain.exchange.selection import Selection, engine_of
-from xlchain.formats.csm import Csm, Side, csms_of, finite
-from xlchain.formats.csm_columns import LINK_PRODUCTS, SEARCH_COLUMNS
+from xlchain.formats.fasta import UNKNOWN_PROTEIN, Protein, read_fasta
 from xlchain.formats.linker_choice import choose_linkers
-from xlchain.formats.table import decode
+from xlchain.formats.tables.csm import Csm, Side, csms_of, finite
+from xlchain.formats.tables.csm_columns import LINK_PRODUCTS, SEARCH_COLUMNS
+from xlchain.formats.tables.tsv import decode
 
 _LAST_N_TERMINUS = 2
 """A protein starts at its first residue, or at its second after the loss of methionine."""
@@ -115,7 +116,7 @@ class Matches:
     files: dict[str, PeakFile]
     linkers: tuple[Linker, ...]
     """Those that the table records or the user named, and any other that a row has."""
-    sequences: dict[str, tuple[str, str]]
+    sequences: dict[str, Protein]
     """Description and sequence of each protein of `--fasta`."""
 
     def without(self, unfit: Callable[[Match], bool], reason: str) -> "Matches":
@@ -134,7 +135,7 @@ class Matches:
 
     def flanks(self, side: Side, protein: str, start: int | None) -> tuple[str | None, str | None]:
         """The residues before and after the peptide, `-` at the protein's ends; None if unknown."""
-        sequence = self.sequences.get(protein, ("", ""))[1]
+        sequence = self.sequences.get(protein, UNKNOWN_PROTEIN).sequence
         end = (start or 0) - 1 + len(side.peptide.sequence)
         if side.decoy or not start or start < 1 or end > len(sequence):
             return None, None
@@ -173,17 +174,13 @@ def matches_of(selection: Selection, needs_masses: bool = True) -> Matches:
     return Matches(rows, files, tuple(linkers.values()), sequences)
 
 
-def _sequences(paths: tuple[str, ...]) -> dict[str, tuple[str, str]]:
-    if not paths:
-        return {}
-    from xlchain.formats.fasta import read_fasta
-
+def _sequences(paths: tuple[str, ...]) -> dict[str, Protein]:
     found = {}
     for protein in read_fasta(paths):
-        found[protein.name] = entry = (protein.description, protein.sequence)
+        found[protein.name] = protein
         # Other engines shorten UniProt's sp|P02769|ALBU_BOVIN to one of its parts.
         for part in protein.name.split("|")[1:]:
-            found.setdefault(part, entry)
+            found.setdefault(part, protein)
     return found
 
 
@@ -221,12 +218,15 @@ def _link_mass(csm: Csm, linker: Linker | None) -> float | None:
     return csm.number("link_mass") or linker.mass + heavy * linker.label_shift
 
 
-def _placed(side: Side, sequences: dict[str, tuple[str, str]]) -> Side:
+def _placed(side: Side, sequences: dict[str, Protein]) -> Side:
     """With the peptide's first place in each protein, if the table has none and `--fasta` tells."""
     if side.positions or not sequences:
         return side
     peptide = leucine_form(side.peptide.sequence)
-    found = [leucine_form(sequences.get(name, ("", ""))[1]).find(peptide) for name in side.proteins]
+    found = [
+        leucine_form(sequences.get(name, UNKNOWN_PROTEIN).sequence).find(peptide)
+        for name in side.proteins
+    ]
     if side.decoy or min(found, default=-1) < 0:
         return side
     return dataclasses.replace(side, positions=tuple(at + (side.site or 1) for at in found))

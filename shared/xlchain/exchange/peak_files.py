@@ -5,18 +5,18 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from xlchain.formats.csm import Csm
 from xlchain.formats.kinds import SPECTRA, Kind, kind_of, wrong_kind
 from xlchain.formats.streams import open_input
-from xlchain.formats.table import Metadata
+from xlchain.formats.tables.csm import Csm
+from xlchain.formats.tables.tsv import Metadata
 
 if TYPE_CHECKING:
-    from xlchain.formats.row_spectra import Found
+    from xlchain.formats.spectra.row_spectra import Found
     from xlchain.spectra.spectrum import Spectrum
 
 MGF = "MGF"
-ENDINGS = {"mzML": ".mzML", "mzXML": ".mzXML", MGF: ".mgf", "": ""}
-_FORMATS = {Kind.MZML: "mzML", Kind.MZXML: "mzXML", Kind.MGF: MGF}
+ENDINGS = {"mzML": ".mzML", "mzXML": ".mzXML", MGF: ".mgf", "ms2": ".ms2", "": ""}
+_FORMATS = {Kind.MZML: "mzML", Kind.MZXML: "mzXML", Kind.MGF: MGF, Kind.MS2: "ms2"}
 _NATIVE_ID = re.compile(r"(?!index=|scan=\d+$)\w+=\S+( \w+=\S+)*")
 
 
@@ -42,7 +42,7 @@ class Scan(NamedTuple):
 
 class PeakFile(NamedTuple):
     format: str
-    """mzML, mzXML or MGF; empty where nothing tells."""
+    """One of `ENDINGS`; empty where nothing tells."""
     name: str
     """Without folders."""
 
@@ -65,7 +65,7 @@ def locate(
     }
     found: dict[int, Found] = {}
     if paths and wanted:
-        from xlchain.formats.row_spectra import find_spectra
+        from xlchain.formats.spectra.row_spectra import find_spectra
 
         found = find_spectra(wanted, metadata, paths)
     scans = [

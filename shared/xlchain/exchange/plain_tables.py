@@ -12,9 +12,9 @@ from typing import BinaryIO
 
 from xlchain.exchange.selection import Selection
 from xlchain.exchange.sheets import as_text, plain_line, write_lines, write_sheet
-from xlchain.formats.csm import finite
-from xlchain.formats.links import End, link_of
-from xlchain.formats.table import decode
+from xlchain.formats.tables.csm import finite
+from xlchain.formats.tables.links import End, link_of
+from xlchain.formats.tables.tsv import decode
 
 Row = dict[str, str]
 _END_COLUMNS = ("sequence", "peptide", "site", "proteins", "positions", "decoy", "chain", "residue")

@@ -11,12 +11,12 @@ from collections import Counter
 
 from xlchain.chemistry.masses import PROTON, mass_to_mz
 from xlchain.chemistry.proforma import Loop
-from xlchain.exchange.delimited import parsed_rows
-from xlchain.exchange.hits import Chain, Hit, Place, check_positions, table_of
-from xlchain.exchange.recognition import exact_link_mass, mass_of, minus_log, named_mass
-from xlchain.formats.csm import finite
-from xlchain.formats.csm_table import CsmTable
+from xlchain.exchange.readers.delimited import parsed_rows
+from xlchain.exchange.readers.hits import Chain, Hit, Place, check_positions, table_of
+from xlchain.exchange.readers.recognition import exact_link_mass, mass_of, minus_log, named_mass
 from xlchain.formats.streams import Source
+from xlchain.formats.tables.csm import finite
+from xlchain.formats.tables.csm_table import CsmTable
 
 _NEEDED = (
     *("Title", "Charge", "Precursor_Mass", "Peptide", "Linker", "Peptide_Mass"),

@@ -5,9 +5,9 @@ Another engine's reader is imported only when its file comes: XLFDR starts here 
 
 import re
 
-from xlchain.formats.csm_table import CsmTable, read_csm_table
 from xlchain.formats.kinds import Kind, kind_of, wrong_kind
 from xlchain.formats.streams import PathLike, Source, open_input
+from xlchain.formats.tables.csm_table import CsmTable, read_csm_table
 
 _MAXLYNX_COLUMNS = {"Raw file", "Sequence1"}
 _PLINK_COLUMNS = {"Peptide", "Proteins", "Modifications"}
@@ -18,11 +18,11 @@ def read_results(path: PathLike | None) -> CsmTable:
     with open_input(path) as source:
         match kind_of(source):
             case Kind.PEPXML:
-                from xlchain.exchange.pepxml_reader import read_pepxml
+                from xlchain.exchange.pepxml.reader import read_pepxml
 
                 return read_pepxml(source)
             case Kind.MZIDENTML:
-                from xlchain.exchange.mzid_reader import read_mzid
+                from xlchain.exchange.mzid.reader import read_mzid
 
                 return read_mzid(source)
             case Kind.TABLE | Kind.TEXT:
@@ -34,7 +34,7 @@ def _read_table(source: Source) -> CsmTable:
     header = re.split(r"[\r\n]", source.head_text, maxsplit=1)[0]
     names = {name.strip('" ') for name in re.split(r"[\t,;]", header)}
     if "spectrum_id" not in names and names >= _MAXLYNX_COLUMNS:
-        from xlchain.exchange.maxlynx_reader import read_maxlynx
+        from xlchain.exchange.maxlynx.reader import read_maxlynx
 
         return read_maxlynx(source)
     if "spectrum_id" not in names and names >= _PLINK_COLUMNS:

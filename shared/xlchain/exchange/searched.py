@@ -10,8 +10,8 @@ from xlchain.chemistry.linkers import ANY_RESIDUE, C_TERM, N_TERM, Linker
 from xlchain.chemistry.modifications import Modification, ModificationRule, mass_tag, parse_rules
 from xlchain.chemistry.tolerance import Tolerance
 from xlchain.exchange.matches import Match
-from xlchain.exchange.recognition import SAME_MASS
-from xlchain.formats.table import Metadata
+from xlchain.exchange.readers.recognition import SAME_MASS
+from xlchain.formats.tables.tsv import Metadata
 
 _RULE = re.compile(r"([\[{][A-Z]+[\]}])\|([\[{][A-Z]+[\]}])")
 

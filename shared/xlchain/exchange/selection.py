@@ -10,9 +10,9 @@ from pathlib import Path
 
 from xlchain.errors import UsageError
 from xlchain.exchange.settings import FORMATS, ExportSettings
-from xlchain.formats.csm_table import CsmTable
 from xlchain.formats.linker_choice import choose_linkers
-from xlchain.formats.table import Metadata, decode, encode
+from xlchain.formats.tables.csm_table import CsmTable
+from xlchain.formats.tables.tsv import Metadata, decode, encode
 
 OWN_ENGINES = ("XLSearchNC", "XLSearchCleavable")
 _log = logging.getLogger(__name__)

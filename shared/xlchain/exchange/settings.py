@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from xlchain.formats.csm_columns import LINK_PRODUCTS, PRODUCTS
+from xlchain.formats.tables.csm_columns import LINK_PRODUCTS, PRODUCTS
 from xlchain.options import Settings, option
 
 HTML = "html"
@@ -30,12 +30,12 @@ FORMATS = {
     "residue-pairs": Format("plain_tables:write_residue_pairs", LINK_PRODUCTS, _CROSSLINKS),
     "protein-pairs": Format("plain_tables:write_protein_pairs", _PAIRS, _CROSSLINKS),
     "monolinks": Format("plain_tables:write_monolinks", ("monolink",)),
-    "mzid": Format("mzid_writer:write_mzid_1_3", PRODUCTS, unfiltered=True),
-    "mzid-1.2": Format("mzid_writer:write_mzid_1_2", _WITHOUT_LOOPS, unfiltered=True),
-    "pepxml": Format("pepxml_writer:write_pepxml", _COVALENT),
+    "mzid": Format("mzid.writer:write_mzid_1_3", PRODUCTS, unfiltered=True),
+    "mzid-1.2": Format("mzid.writer:write_mzid_1_2", _WITHOUT_LOOPS, unfiltered=True),
+    "pepxml": Format("pepxml.writer:write_pepxml", _COVALENT),
     "xiview": Format("xi:write_xiview", _WITHOUT_LOOPS, _CROSSLINKS),
     "xifdr": Format("xi:write_xifdr", _CROSSLINKS, unfiltered=True),
-    "maxlynx": Format("maxlynx_writer:write_maxlynx", _COVALENT),
+    "maxlynx": Format("maxlynx.writer:write_maxlynx", _COVALENT),
     "xquest": Format("xquest:write_xquest", (*LINK_PRODUCTS, "monolink")),
     "pymol": Format("viewers:write_pymol", LINK_PRODUCTS, _CROSSLINKS),
     "chimerax": Format("viewers:write_chimerax", LINK_PRODUCTS, _CROSSLINKS),

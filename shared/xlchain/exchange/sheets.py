@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import BinaryIO
 
-from xlchain.formats.table import decode
+from xlchain.formats.tables.tsv import decode
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 # Some spreadsheets split at semicolons whatever the file's delimiter, so list items count as cells.

@@ -13,7 +13,7 @@ from typing import BinaryIO, NamedTuple
 
 from xlchain.exchange.selection import Selection
 from xlchain.exchange.sheets import write_lines
-from xlchain.formats.csm import Csm, csms_of
+from xlchain.formats.tables.csm import Csm, csms_of
 
 _CHAIN = re.compile(r"[A-Za-z0-9]{0,8}")
 _RESIDUE = re.compile(r"-?[0-9]{1,9}[A-Za-z]?")

@@ -35,6 +35,9 @@ class Protein:
     """Upper case. B, X, Z and an inner `*` stay in."""
 
 
+UNKNOWN_PROTEIN = Protein("", "", "")
+
+
 def read_fasta(paths: Sequence[PathLike | None]) -> list[Protein]:
     """The target proteins of all files, in order. Decoys that are already there are dropped."""
     proteins = []

@@ -13,6 +13,7 @@ class Kind(Enum):
     MZML = "spectra (mzML)"
     MZXML = "spectra (mzXML)"
     MGF = "spectra (MGF)"
+    MS2 = "spectra (ms2)"
     FASTA = "protein sequences (FASTA)"
     MZIDENTML = "identifications (mzIdentML)"
     PEPXML = "identifications (pepXML)"
@@ -28,7 +29,7 @@ class Kind(Enum):
     BINARY = "binary data of an unknown kind"
 
 
-SPECTRA = (Kind.MZML, Kind.MZXML, Kind.MGF)
+SPECTRA = (Kind.MZML, Kind.MZXML, Kind.MGF, Kind.MS2)
 
 _MAGIC = {
     b"\x01\xa1F\0i\0n\0n\0i\0g\0a\0n\0": Kind.VENDOR,  # Thermo .raw
@@ -66,6 +67,7 @@ _PROLOG = re.compile(
 )
 _COMMENTS = re.compile(r"(?>\s+|[;#][^\r\n]*)*+")
 _MGF = re.compile(r"(?:^|[\r\n])[ \t]*BEGIN[ \t]+IONS", re.IGNORECASE)
+_MS2 = re.compile(r"(?>H[ \t][^\r\n]*|\s+)*+S[ \t]+\d+[ \t]+\d+[ \t]+\d")
 _MGF_SETTINGS = re.compile(r"(?:COM|CHARGE|MASS|SEARCH)=")
 
 
@@ -90,6 +92,8 @@ def kind_of(source: Source) -> Kind:
         return Kind.FASTA
     if _MGF.search(text) or _MGF_SETTINGS.match(content):
         return Kind.MGF
+    if _MS2.match(content):
+        return Kind.MS2
     if content.startswith(("{", "[")):
         return Kind.JSON
     return Kind.TABLE if "\t" in content.partition("\n")[0] else Kind.TEXT

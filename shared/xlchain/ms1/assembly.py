@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from xlchain.chemistry.linkers import Linker
 from xlchain.chemistry.mobility import collision_cross_section
-from xlchain.formats.feature_map import (
+from xlchain.formats.features.feature_map import (
     LIGHT,
     MZ_DECIMALS,
     Feature,

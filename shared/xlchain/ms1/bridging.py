@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from xlchain.formats.feature_map import Traces
+from xlchain.formats.features.feature_map import Traces
 from xlchain.kernels import inner_kernel, lean_kernel
 from xlchain.ms1.settings import MAX_CLUSTER, RefineSettings
 from xlchain.ms1.trace_index import (

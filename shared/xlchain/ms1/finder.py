@@ -9,11 +9,11 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 
 from xlchain.chemistry.tolerance import Tolerance
-from xlchain.formats.feature_map import FeatureMap, TracesByVoltage
+from xlchain.formats.features.feature_map import FeatureMap, TracesByVoltage
 from xlchain.formats.linker_choice import choose_linkers
-from xlchain.formats.spectra import Run, open_run
+from xlchain.formats.spectra.run import Run, open_run
 from xlchain.formats.streams import PathLike
-from xlchain.formats.table import Metadata
+from xlchain.formats.tables.tsv import Metadata
 from xlchain.ms1.assembly import Recipe, assemble_features
 from xlchain.ms1.frames import Peaks, centroid_frame
 from xlchain.ms1.settings import FINDER, FinderSettings, LabelSettings

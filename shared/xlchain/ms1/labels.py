@@ -3,7 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 
-from xlchain.formats.feature_map import HEAVY, LIGHT, Feature
+from xlchain.formats.features.feature_map import HEAVY, LIGHT, Feature
 from xlchain.ms1.settings import FinderSettings
 
 _RATIO_DIGITS = 4

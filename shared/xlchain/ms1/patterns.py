@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from xlchain.chemistry.isotopes import MEAN_ISOTOPE_STEP
 from xlchain.chemistry.masses import PROTON
-from xlchain.formats.feature_map import Traces
+from xlchain.formats.features.feature_map import Traces
 from xlchain.kernels import inlined, inner_kernel, lean_kernel
 from xlchain.ms1.pattern_fit import (
     EMPTY,

@@ -9,8 +9,8 @@ from typing import Any
 
 from xlchain.chemistry.linkers import make_linker
 from xlchain.errors import UsageError, XlchainError
-from xlchain.formats.feature_map import Feature, FeatureMap
-from xlchain.formats.table import Metadata
+from xlchain.formats.features.feature_map import Feature, FeatureMap
+from xlchain.formats.tables.tsv import Metadata
 from xlchain.ms1.assembly import Recipe, assemble_features
 from xlchain.ms1.bridging import close_gaps
 from xlchain.ms1.finder import with_tolerance

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from xlchain.chemistry.isotopes import MEAN_ISOTOPE_STEP
 from xlchain.chemistry.masses import PPM
-from xlchain.formats.feature_map import Traces
+from xlchain.formats.features.feature_map import Traces
 from xlchain.kernels import inlined, lean_kernel, unsigned
 from xlchain.ms1.settings import FinderSettings
 

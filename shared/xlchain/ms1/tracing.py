@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from xlchain.formats.feature_map import Traces
-from xlchain.formats.features import stored_intensities
+from xlchain.formats.features.feature_map import Traces
+from xlchain.formats.features.files import stored_intensities
 from xlchain.kernels import inner_kernel, lean_kernel
 from xlchain.ms1.frames import Peaks
 from xlchain.ms1.trace_index import Limits, mz_tolerance

@@ -1,14 +1,13 @@
 """Where machine code is kept.
 
-It is out of date when any function that a kernel calls has changed, in whichever file. So each
-module's cache folder is named after all the source that it imports.
+Each kernel has a folder, named after a digest of its code and of all that it uses. So a change to a
+kernel compiles only those that call it again.
 """
 
 import contextlib
 import functools
 import hashlib
 import os
-import re
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -16,27 +15,22 @@ from pathlib import Path
 
 import llvmlite
 
-_PACKAGES = Path(__file__).parents[2]
-_COMPILER = "xlchain.native.compiler"
-_IMPORT = re.compile(rb"\nfrom (xlchain[\w.]+) import")
+from xlchain.native.definitions import Definition
 
 
 @functools.cache
-def _source(module: str) -> bytes:
-    path = _PACKAGES.joinpath(*module.split(".")).with_suffix(".py")
-    return path.read_bytes() if path.is_file() else b""
+def _compiler_digest() -> bytes:
+    sources = (path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    return hashlib.sha256(
+        b"".join(sources) + f"{sys.version} {llvmlite.__version__}".encode()
+    ).digest()
 
 
 @functools.cache
-def cache_folder(module: str) -> Path | None:
-    digest = hashlib.sha256(f"{sys.version} {llvmlite.__version__}".encode())
-    reached = [module, _COMPILER]
-    for name in reached:
-        digest.update(_source(name))
-        imported = dict.fromkeys(map(bytes.decode, _IMPORT.findall(_source(name))))
-        reached += [each for each in imported if each not in reached]
+def cache_folder(definition: Definition) -> Path | None:
+    digest = hashlib.sha256(_compiler_digest() + definition.digest.encode()).hexdigest()[:16]
     for root in _cache_roots():
-        folder = root / f"{module}-{digest.hexdigest()[:16]}"
+        folder = root / f"{definition.function.__module__}.{definition.function.__name__}-{digest}"
         try:
             folder.mkdir(parents=True, exist_ok=True)
         except OSError:

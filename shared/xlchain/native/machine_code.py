@@ -10,6 +10,7 @@ where the first two are null here, because a lean kernel counts no references.
 
 import contextlib
 import ctypes
+import functools
 import struct
 from collections.abc import Hashable
 from typing import Any, NamedTuple
@@ -32,6 +33,11 @@ class MachineCode(NamedTuple):
     result: str
     """The `struct` format of what it returns: nothing, a number or a tuple of several."""
 
+    def lacks_helpers(self) -> bool:
+        """Whether it calls one of numba's C functions, and numba has not been started."""
+        _start_llvm()
+        return not all(map(llvm.address_of_symbol, self.imports))
+
 
 def flatten(items: tuple[Any, ...], words: list[Any]) -> Hashable:
     """Adds the items to `words` as machine code takes them, and gives their types."""
@@ -53,12 +59,12 @@ def flatten(items: tuple[Any, ...], words: list[Any]) -> Hashable:
     return getattr(items, "_fields", None), tuple(kinds)
 
 
-def _c_types(item: Any) -> list[Any]:
+def c_types(item: Any) -> list[Any]:
     """Of the words that `flatten` makes."""
     if isinstance(item, np.ndarray):
         return [_WORD] * (_ARRAY_WORDS + 2 * item.ndim)
     if isinstance(item, tuple):
-        return [kind for each in item for kind in _c_types(each)]
+        return [kind for each in item for kind in c_types(each)]
     return [_WORD if isinstance(item, np.void) else np.ctypeslib.as_ctypes_type(type(item))]
 
 
@@ -74,14 +80,10 @@ class Linked:
     """Machine code in memory, for arguments like `example`. A call releases the GIL."""
 
     def __init__(self, code: MachineCode, example: tuple[Any, ...]) -> None:
-        self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _target_machine())
-        if not all(map(llvm.address_of_symbol, code.imports)):
-            from xlchain.native.compiler import offer_helpers
-
-            offer_helpers()
+        self._engine = _new_engine()
         self._engine.add_object_file(llvm.ObjectFileRef.from_data(code.object_file))
         self._engine.finalize_object()
-        prototype = ctypes.CFUNCTYPE(ctypes.c_int, *[ctypes.c_void_p] * 2, *_c_types(example))
+        prototype = ctypes.CFUNCTYPE(ctypes.c_int, *[ctypes.c_void_p] * 2, *c_types(example))
         self._function = prototype(self._engine.get_function_address(code.entry))
         self._result = struct.Struct(code.result)
         self._room = ctypes.c_int64 * max(1, len(code.result))
@@ -94,7 +96,14 @@ class Linked:
         return values if len(values) > 1 else values[0] if values else None
 
 
-def _target_machine() -> Any:
+def _new_engine() -> Any:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
-    return llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(jit=True)
+    machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(jit=True)
+    return llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
+
+
+@functools.cache
+def _start_llvm() -> None:
+    """LLVM finds the C library's functions only once it has made an engine."""
+    _new_engine()

@@ -15,11 +15,11 @@ import jinja2
 from markupsafe import Markup
 
 from xlchain import __version__
-from xlchain.formats.csm_columns import SEARCH_COLUMNS
-from xlchain.formats.csm_table import CsmTable
 from xlchain.formats.fasta import Protein
 from xlchain.formats.streams import PathLike
-from xlchain.formats.table import encode
+from xlchain.formats.tables.csm_columns import SEARCH_COLUMNS
+from xlchain.formats.tables.csm_table import CsmTable
+from xlchain.formats.tables.tsv import encode
 from xlchain.report import summary
 from xlchain.report.link_map import link_maps
 from xlchain.report.plots import plots

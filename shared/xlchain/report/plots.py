@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from xlchain.chemistry.masses import PROTON
-from xlchain.formats.table import decode
+from xlchain.formats.tables.tsv import decode
 from xlchain.report import svg
 from xlchain.report.results import PRODUCT_NAMES, Floats, Results
 from xlchain.report.svg import Chart, Figure

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xlchain.errors import XlchainError
-from xlchain.formats.csm import finite
-from xlchain.formats.csm_table import CsmTable
-from xlchain.formats.links import LINK_COLUMNS, Key, link_of_cells
-from xlchain.formats.table import decode
+from xlchain.formats.tables.csm import finite
+from xlchain.formats.tables.csm_table import CsmTable
+from xlchain.formats.tables.links import LINK_COLUMNS, Key, link_of_cells
+from xlchain.formats.tables.tsv import decode
 
 Floats = NDArray[np.float64]
 Place = tuple[str, int]

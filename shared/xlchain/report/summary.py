@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from xlchain.formats.links import Link
-from xlchain.formats.table import Metadata
+from xlchain.formats.tables.links import Link
+from xlchain.formats.tables.tsv import Metadata
 from xlchain.report.results import PRODUCT_NAMES, Results
 
 _TOP_LINKS = 20

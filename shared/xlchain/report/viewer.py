@@ -11,11 +11,11 @@ from xlchain.chemistry.linkers import Linker, Remnant
 from xlchain.chemistry.masses import neutral_mass
 from xlchain.chemistry.proforma import Peptide
 from xlchain.chemistry.tolerance import Tolerance
-from xlchain.formats.csm import Csm, Side, csms_of
-from xlchain.formats.csm_columns import LINK_PRODUCTS
-from xlchain.formats.row_spectra import find_spectra
+from xlchain.formats.spectra.row_spectra import find_spectra
 from xlchain.formats.streams import PathLike
-from xlchain.formats.table import Metadata
+from xlchain.formats.tables.csm import Csm, Side, csms_of
+from xlchain.formats.tables.csm_columns import LINK_PRODUCTS
+from xlchain.formats.tables.tsv import Metadata
 from xlchain.report.results import Results
 from xlchain.report.settings import ReportSettings
 from xlchain.spectra.annotation import Label, annotate, explained_share

@@ -3,13 +3,13 @@
 import logging
 
 from xlchain.errors import UsageError, XlchainError
-from xlchain.formats.features import FeatureMap
-from xlchain.formats.peptide_table import PeptideTable
-from xlchain.formats.spectra import Run
+from xlchain.formats.features.files import FeatureMap
+from xlchain.formats.spectra.run import Run
 from xlchain.formats.streams import Source
-from xlchain.search.scan_kinds import DEFAULT_TOLERANCES, KINDS, is_coarse
+from xlchain.formats.tables.peptide_table import PeptideTable
+from xlchain.search.queries.scan_kinds import DEFAULT_TOLERANCES, KINDS, is_coarse
+from xlchain.search.queries.spool import Spool
 from xlchain.search.settings import SearchSettings
-from xlchain.search.spool import Spool
 
 _log = logging.getLogger(__name__)
 

@@ -1,30 +1,42 @@
-"""Running the three kernels over batches, on several threads."""
+"""Running the search's kernels over batches, on several threads.
 
+Batch ── read_peaks ──> PEAK ── find_candidates ──> CANDIDATE ── rank_candidates ──> MATCH
+"""
+
+import functools
 import os
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Set
 from concurrent.futures import Executor, Future
+from dataclasses import dataclass
 from typing import TypeVar
 
-import numpy as np
-
+from xlchain.chemistry.tolerance import Tolerance
 from xlchain.errors import XlchainError
-from xlchain.formats.peptide_table import PeptideTable
-from xlchain.search.counting import new_counts
-from xlchain.search.database import build_database
-from xlchain.search.desk import new_desk
-from xlchain.search.higher_orders import list_forms
-from xlchain.search.index import build_index, empty_index, index_bytes
-from xlchain.search.links import link_options
+from xlchain.formats.tables.peptide_table import PeptideTable
+from xlchain.kernels import Array, Record
+from xlchain.search.candidates.finder import Finder, Indexes, find_candidates, new_finder_workspace
+from xlchain.search.candidates.lists import empty_lists, filter_record
+from xlchain.search.candidates.signature_masses import strategy_record, uses_index
+from xlchain.search.database.higher_orders import list_forms
+from xlchain.search.database.index import build_index, empty_index, index_bytes
+from xlchain.search.database.links import CROSS, link_options
+from xlchain.search.database.peptides import build_database
+from xlchain.search.database.proteins import list_members
 from xlchain.search.memory import available_bytes
-from xlchain.search.peaks import prepare
-from xlchain.search.ranking import Results, rank
-from xlchain.search.records import CANDIDATE, LISTS, MATCH, NONE, SIDE, Array, Batch, Rules
-from xlchain.search.rules import uses_index
-from xlchain.search.self_pairs import list_members
-from xlchain.search.settings import SearchSettings
-from xlchain.search.shortlist import shortlist
+from xlchain.search.queries.batches import Batch
+from xlchain.search.queries.hypotheses import set_tolerance
+from xlchain.search.queries.peaks import read_peaks
+from xlchain.search.queries.query import Queries, new_peak_tables
+from xlchain.search.queries.scan_kinds import SPREADS_IN_TOLERANCE, TYPICAL_MZ, kind_records
+from xlchain.search.ranking.best_match import rank_candidates
+from xlchain.search.ranking.description import Results, empty_results
+from xlchain.search.ranking.priors import prior_record
+from xlchain.search.ranking.ranker import Ranker, new_ranker_workspace
+from xlchain.search.scores.andromeda import Scorer, new_ion_lists, score_table
+from xlchain.search.scores.match_counts import RoughTables, rough_tables
+from xlchain.search.settings import RANKINGS, SearchSettings
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -39,50 +51,88 @@ def thread_count(wanted: int) -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+@dataclass(frozen=True)
+class Parameters:
+    """One pass's settings and score tables, as the kernels read them."""
+
+    precursor_tolerance: Tolerance
+    kinds: Array
+    filters: Record
+    strategies: Record
+    candidates: int
+    ranking: int
+    priors: Record
+    score_table: Array
+    rough_tables: RoughTables
+
+
+class _Workspace(threading.local):
+    def __init__(self, peptides: int) -> None:
+        self.peak_tables, self.ion_lists = new_peak_tables(), new_ion_lists()
+        self.finder, self.ranker = new_finder_workspace(peptides), new_ranker_workspace()
+
+
 class Engine:
     """The peptides and their index, ready for any batch of spectra."""
 
     def __init__(
         self, table: PeptideTable, settings: SearchSettings, pool: Executor, threads: int
     ) -> None:
-        self.links = link_options(table, settings)
-        self.database = build_database(table, list_forms(table, self.links, settings.products))
-        self._candidates = settings.scores.candidates
+        self.linkers, self.links = table.linkers, link_options(table, bool(settings.cleavage))
+        forms = list_forms(table, self.links, settings.products)
+        self.database, self.rows = build_database(table, forms, self.links)
         self._pool, self._threads = pool, threads
-        self._local = threading.local()
-        self._index, self._members = empty_index(), list_members(self.database.peptides)
-        if uses_index(settings):
-            peptides, sections = self.database.peptides, 2 if settings.cleavage else 1
-            _check_memory(index_bytes(peptides, sections), settings)
-            self._index = build_index(peptides, self.database.code_mass, sections, pool)
+        self._members = list_members(self.database.proteins, self.database.entries)
+        self._index = empty_index()
+        if uses_index(settings.cleavage):
+            sections = 2 if settings.cleavage else 1
+            _check_memory(index_bytes(self.database, sections), bool(settings.cleavage))
+            self._index = build_index(self.database, sections, pool)
 
-    def candidates(self, batch: Batch, rules: Rules) -> tuple[Array, Array]:
-        """The readings of a batch's peaks, and its candidates by precursor, list and place."""
-        local, peptides = self._local, self.database.peptides
-        if not hasattr(local, "desk"):
-            local.desk, local.counts = new_desk(), new_counts(peptides)
-        peaks = prepare(batch, rules.kinds)
-        found = np.zeros((len(batch.precursors), LISTS, self._candidates), CANDIDATE)
-        found["andromeda"], found["first"] = -1, NONE
-        if len(peptides.mass):
-            shortlist(
-                local.desk,
-                peptides,
-                rules,
-                (self._index, local.counts, self._members),
-                (batch, peaks),
-                found,
-            )
-        return peaks, found
+    @functools.cached_property
+    def _work(self) -> _Workspace:
+        return _Workspace(len(self.database.mass))
 
-    def search(self, batch: Batch, rules: Rules) -> Results:
-        peaks, found = self.candidates(batch, rules)
-        results = Results(
-            np.zeros(len(found), MATCH),
-            np.zeros((len(found), 2), SIDE),
-            np.full(len(batch.mz), np.nan),
+    def parameters(self, settings: SearchSettings, used_kinds: Set[int]) -> Parameters:
+        """For spectra of these kinds of scan."""
+        stubs = [len(end) for link in self.links if link.kind == CROSS for end in link.stubs]
+        kinds = kind_records(settings, min(stubs))
+        used = kinds[sorted(used_kinds)]
+        per_bond = max(used["scored_series"] * (1 + used["cleaves"] * max(stubs)), default=1)
+        longest = int(self.database.entries["length"].max(initial=1))
+        tolerance = settings.spectra.precursor_tolerance
+        spread = tolerance.at(TYPICAL_MZ) / TYPICAL_MZ / SPREADS_IN_TOLERANCE
+        return Parameters(
+            *(tolerance, kinds, filter_record(settings.scores, settings.products)),
+            *(strategy_record(settings.cleavage), settings.scores.candidates),
+            *(
+                RANKINGS.index(settings.scores.ranking),
+                prior_record(self.database.proteins, spread),
+            ),
+            *_score_tables(2 * longest * int(per_bond)),
         )
-        rank(self._local.desk, self.database.peptides, rules, (batch, peaks), found, results)
+
+    def candidates(self, batch: Batch, parameters: Parameters) -> tuple[Queries, Array]:
+        """The batch with its peaks read, and its candidates by precursor, list and place."""
+        work = self._work
+        set_tolerance(batch.hypotheses, parameters.precursor_tolerance)
+        peaks = read_peaks(batch, parameters.kinds)
+        queries = Queries(batch, peaks, parameters.kinds, work.peak_tables)
+        found = empty_lists(len(batch.precursors), parameters.candidates)
+        if len(self.database.mass):
+            finder = Finder(
+                Indexes(self._index, self._members, parameters.rough_tables),
+                Scorer(parameters.score_table, work.ion_lists),
+                *(parameters.filters, parameters.strategies, work.finder),
+            )
+            find_candidates(finder, self.database, queries, found)
+        return queries, found
+
+    def search(self, batch: Batch, parameters: Parameters) -> Results:
+        queries, found = self.candidates(batch, parameters)
+        scorer, results = Scorer(parameters.score_table, self._work.ion_lists), empty_results(batch)
+        ranker = Ranker(parameters.ranking, parameters.priors, scorer, self._work.ranker)
+        rank_candidates(ranker, self.database, queries, found, results)
         return results
 
     def each(self, work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
@@ -96,10 +146,16 @@ class Engine:
             yield pending.popleft().result()
 
 
-def _check_memory(needed: int, settings: SearchSettings) -> None:
+@functools.lru_cache(1)
+def _score_tables(max_ions: int) -> tuple[Array, RoughTables]:
+    table = score_table(max_ions)
+    return table, rough_tables(table)
+
+
+def _check_memory(needed: int, cleaves: bool) -> None:
     available = available_bytes()
     if available is not None and needed > available:
-        remedy = "--no-fallback, " if settings.cleavage else ""
+        remedy = "--no-fallback, " if cleaves else ""
         raise XlchainError(
             f"the index of these peptides needs {needed / _GIGABYTE:.1f} GB, and "
             f"{available / _GIGABYTE:.1f} GB are free; use {remedy}fewer proteins, missed "

@@ -7,3 +7,7 @@ MAX_SCANS = 8
 MAX_PEAKS = 4096
 """Of one scan: the most intense are kept."""
 MAX_CANDIDATES = 200
+MAX_SERIES = 24
+"""Of fragment ions, with their neutral losses."""
+MAX_RANK = 16
+"""The most peaks in 100 Da that the Andromeda score ever keeps."""

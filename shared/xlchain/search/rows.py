@@ -9,25 +9,16 @@ from xlchain.chemistry.masses import PPM
 from xlchain.chemistry.mobility import collision_cross_section
 from xlchain.chemistry.modifications import Modification, mass_tag
 from xlchain.chemistry.proforma import Loop, Peptide
-from xlchain.formats.csm_columns import LINK_PRODUCTS, SEARCH_COLUMNS
-from xlchain.formats.peptide_table import truth, whole_number
-from xlchain.formats.table import DECOY_PREFIX, encode, encode_list
-from xlchain.search.batches import Origin
-from xlchain.search.database import Database
-from xlchain.search.habits import ADDUCT_NAMES
-from xlchain.search.links import LinkOption
-from xlchain.search.ranking import Results, matched_guesses
-from xlchain.search.records import (
-    CROSS,
-    LOOP,
-    MATCH,
-    MONO,
-    NONE,
-    SIDE,
-    STRATEGY_NAMES,
-    UNLINKED,
-    Batch,
-)
+from xlchain.formats.tables.csm_columns import LINK_PRODUCTS, SEARCH_COLUMNS
+from xlchain.formats.tables.peptide_table import truth, whole_number
+from xlchain.formats.tables.tsv import DECOY_PREFIX, encode, encode_list
+from xlchain.kernels import NONE
+from xlchain.search.calibration.run_priors import ADDUCT_NAMES
+from xlchain.search.candidates.lists import STRATEGY_NAMES
+from xlchain.search.database.links import CROSS, LOOP, MONO, UNLINKED, LinkOption
+from xlchain.search.engine import Engine
+from xlchain.search.queries.batches import Batch, Origin
+from xlchain.search.ranking.description import MATCH, SIDE, Results, matched_hypotheses
 from xlchain.search.settings import SearchSettings
 
 COLUMNS = tuple(SEARCH_COLUMNS)
@@ -68,35 +59,34 @@ class _Text(NamedTuple):
 
 
 class RowWriter:
-    def __init__(
-        self, database: Database, links: Sequence[LinkOption], run: str, settings: SearchSettings
-    ) -> None:
-        self._database, self._links, self._run = database, links, encode(run)
-        self._linkers = [encode(link.linker) for link in links]
+    def __init__(self, engine: Engine, run: str, settings: SearchSettings) -> None:
+        self._database, self._table_rows = engine.database, engine.rows
+        self._links, self._run = engine.links, encode(run)
+        self._linkers = [encode(link.linker) for link in engine.links]
         self._cleaves = settings.cleavage is not None
         self._scores_are_odds = settings.scores.ranking == "evidence"
         self._text = functools.lru_cache(maxsize=1 << 12)(self._read_text)
-        ends = [end for each in database.linkers for end in (each.sites_a, each.sites_b)]
+        ends = [end for each in engine.linkers for end in (each.sites_a, each.sites_b)]
         self._side_chains = {site for end in ends for site in end}
 
     def rows(
         self, batch: Batch, origins: Sequence[Origin], results: Results
     ) -> Iterator[dict[str, str]]:
-        guesses = matched_guesses(batch, results)
-        columns = (results.matches.tolist(), results.sides.tolist(), guesses.tolist())
-        for origin, values, side_values, guess in zip(origins, *columns, strict=True):
+        hypotheses = matched_hypotheses(batch, results)
+        columns = (results.matches.tolist(), results.sides.tolist(), hypotheses.tolist())
+        for origin, values, side_values, hypothesis in zip(origins, *columns, strict=True):
             match: Any = _Match._make(values)
             if match.link != NONE:
                 row = _EMPTY_ROW.copy()
-                self._add_spectrum(row, origin, guess, match)
+                self._add_spectrum(row, origin, hypothesis, match)
                 sides = [_Side._make(each) for each in side_values if each[0] != NONE]
                 self._add_product(row, match, sides)
                 yield row
 
     def _add_spectrum(
-        self, row: dict[str, str], origin: Origin, guess: tuple[Any, ...], match: Any
+        self, row: dict[str, str], origin: Origin, hypothesis: tuple[Any, ...], match: Any
     ) -> None:
-        mass, raw_mass, _, charge, isotope_error, _, adduct = guess
+        mass, raw_mass, _, charge, isotope_error, _, adduct, _ = hypothesis
         row["run"], row["spectrum_id"] = self._run, encode(origin.spectrum_id)
         row["scan"] = "" if origin.scan is None else str(origin.scan)
         row["spectrum_index"] = str(origin.spectrum_index)
@@ -197,16 +187,16 @@ class RowWriter:
         row["signature_peaks"] = encode_list(seen)
 
     def _read_text(self, number: int) -> _Text:
-        database = self._database
-        form, rows = int(database.form[number]), len(database.text)
-        extras = database.extras[form - rows] if form >= rows else None
-        cells = database.text.cells(extras.row if extras else form)
+        database, table = self._database, self._table_rows
+        form, rows = int(table.form[number]), len(table.text)
+        extras = table.extras[form - rows] if form >= rows else None
+        cells = table.text.cells(extras.row if extras else form)
         peptide = Peptide.parse(cells["peptide"].replace(" ", ""))
         if extras:
             peptide = _decorated(peptide, extras.monolinks, (extras.loop,) if extras.loop else ())
-        entry, proforma = database.peptides.entries[number], str(peptide)
+        entry, proforma = database.entries[number], str(peptide)
         return _Text(
-            (-len(peptide.sequence), -float(database.peptides.mass[number]), proforma),
+            (-len(peptide.sequence), -float(database.mass[number]), proforma),
             *(peptide, proforma),
             cells["proteins"].split(";"),
             [whole_number(start.encode()) for start in cells["starts"].split(";")],

@@ -9,22 +9,21 @@ from dataclasses import dataclass
 from typing import Any, BinaryIO
 
 from xlchain.chemistry.linkers import Linker
-from xlchain.formats.csm_columns import KIND, PRODUCTS
-from xlchain.formats.features import read_features
-from xlchain.formats.peptide_table import read_peptide_table
-from xlchain.formats.spectra import Run, open_run
+from xlchain.formats.features.files import read_features
+from xlchain.formats.spectra.run import Run, open_run
 from xlchain.formats.streams import PathLike, open_input, temporary_file
-from xlchain.formats.table import write_table
-from xlchain.search.assignment import FeatureAssigner
-from xlchain.search.calibration import Calibration
+from xlchain.formats.tables.csm_columns import KIND, PRODUCTS
+from xlchain.formats.tables.peptide_table import read_peptide_table
+from xlchain.formats.tables.tsv import write_table
+from xlchain.search.calibration.calibration import Calibration
+from xlchain.search.calibration.first_search import calibrate, search_batches
 from xlchain.search.checks import check_features, check_scans, check_settings, check_table
 from xlchain.search.engine import Engine, thread_count
-from xlchain.search.first_search import calibrate, search_batches
+from xlchain.search.queries.feature_assignment import FeatureAssigner
+from xlchain.search.queries.scan_kinds import KINDS, tolerance_of
+from xlchain.search.queries.spool import Spool, spool_run
 from xlchain.search.rows import COLUMNS, RowWriter
-from xlchain.search.rules import make_rules
-from xlchain.search.scan_kinds import KINDS, tolerance_of
 from xlchain.search.settings import RunSettings, SearchSettings
-from xlchain.search.spool import Spool, spool_run
 
 _log = logging.getLogger(__name__)
 
@@ -66,12 +65,12 @@ def search_run(
         assigner = FeatureAssigner(features) if features else None
         spool = spool_run(run, assigner, settings, how.shard, spooled)
         warnings += check_scans(run, spool, settings) + check_features(run, features)
-        rules = make_rules(engine.database, engine.links, settings, spool.kinds.keys())
+        parameters = engine.parameters(settings, spool.kinds.keys())
         calibration = Calibration()
         if settings.spectra.recalibrate:
-            calibration = calibrate(engine, spool.sample, rules, settings)
+            calibration = calibrate(engine, spool.sample, spool.kinds.keys(), settings)
             _log.info("%s", calibration)
-        calibration.inform(rules)
+        calibration.inform(parameters)
 
         for warning in warnings:
             _log.warning("%s", warning)
@@ -80,11 +79,11 @@ def search_run(
         metadata = metadata.plus("run", _run_record(run, spool, settings, calibration))
         if how.shard:
             metadata = metadata.plus("shard", {"run": run.name} | vars(how.shard))
-        writer = RowWriter(engine.database, engine.links, run.name, settings)
+        writer = RowWriter(engine, run.name, settings)
         products: Counter[str] = Counter()
 
         def lines() -> Iterator[str]:
-            searched = search_batches(engine, spool.batches(), rules, calibration)
+            searched = search_batches(engine, spool.batches(), parameters, calibration)
             for batch, origins, results in searched:
                 for row in writer.rows(batch, origins, results):
                     products[row["product"]] += 1
@@ -111,5 +110,5 @@ def _run_record(
         "precursor_tolerance": str(settings.spectra.precursor_tolerance),
         "fragment_tolerance": str(tolerance_of(ms2[0] if ms2 else KINDS[0], settings)),
         "calibration": calibration.recorded(),
-        **calibration.habits.recorded(),
+        **calibration.priors.recorded(),
     }

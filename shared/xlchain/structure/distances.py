@@ -13,10 +13,10 @@ from typing import Any
 
 from xlchain.chemistry.linkers import ANY_RESIDUE, Linker
 from xlchain.chemistry.masses import leucine_form
-from xlchain.formats.csm_columns import LINK_PRODUCTS
-from xlchain.formats.csm_table import CsmTable
-from xlchain.formats.links import Link, link_of
-from xlchain.formats.table import decode, encode
+from xlchain.formats.tables.csm_columns import LINK_PRODUCTS
+from xlchain.formats.tables.csm_table import CsmTable
+from xlchain.formats.tables.links import Link, link_of
+from xlchain.formats.tables.tsv import decode, encode
 from xlchain.structure.mapping import Piece, Residue, ResidueMap, protein_sequences
 from xlchain.structure.model import Model
 from xlchain.structure.settings import DistanceSettings

@@ -1,4 +1,4 @@
-"""XLPipeline's options: a few of its own, and the other tools', borrowed from their definitions."""
+"""XLPipeline's options: a few of its own, and the other tools', taken from their definitions."""
 
 import dataclasses
 import logging
@@ -45,7 +45,7 @@ class Files(Settings):
 
 
 @dataclass(frozen=True)
-class Course(Settings):
+class StepOptions(Settings):
     features: bool = option(True, "find and refine features in the runs that have MS1 scans")
     shards: int = option(1, "search each run in so many parts", minimum=1, maximum=10_000)
     dry_run: bool = option(False, "write the shell commands to standard output, and run nothing")
@@ -58,7 +58,7 @@ class Course(Settings):
 
 
 @dataclass(frozen=True)
-class Loan:
+class Forwarded:
     """Options of other tools that XLPipeline offers under a heading, and hands on."""
 
     heading: str
@@ -69,10 +69,10 @@ class Loan:
     """The options that get the prefix, where not all do. Two tools may use one name."""
 
     def names(self) -> dict[str, str]:
-        """XLPipeline's name for each of the lender's."""
-        lent = self.only or [each.name for each in options_of(self.settings)]
+        """XLPipeline's name for each of the tool's own."""
+        names = self.only or [each.name for each in options_of(self.settings)]
         return {
-            name: (self.prefix if name in (self.prefixed or lent) else "") + name for name in lent
+            name: (self.prefix if name in (self.prefixed or names) else "") + name for name in names
         }
 
     def offered(self) -> type[Settings]:
@@ -87,50 +87,50 @@ class Loan:
         return dataclasses.make_dataclass(name, fields, bases=(Settings,), frozen=True)
 
 
-LOANS = (
-    Loan("linker", LinkerSettings),
-    Loan("digest", DigestSettings),
-    Loan("MS1 features", FinderSettings, prefix="ms1_"),
-    Loan("MS1 features", LabelSettings, only=("pair_rt_tolerance",), prefix="ms1_"),
-    Loan("MS1 features", RefineSettings, prefix="ms1_"),
-    Loan("search", RunSettings, only=("threads",)),
-    Loan("search", SpectrumSettings),
-    Loan("search", ProductSettings),
-    Loan("search", ScoreSettings),
-    Loan("search with a cleavable linker", CleavageSettings),
-    Loan("error rate", FdrSettings, prefix="fdr_", prefixed=("ranking", "features")),
-    Loan("distances", xl_distance.Input, only=("structure",)),
-    Loan("distances", DistanceSettings),
-    Loan("report", ReportSettings),
+FORWARDED = (
+    Forwarded("linker", LinkerSettings),
+    Forwarded("digest", DigestSettings),
+    Forwarded("MS1 features", FinderSettings, prefix="ms1_"),
+    Forwarded("MS1 features", LabelSettings, only=("pair_rt_tolerance",), prefix="ms1_"),
+    Forwarded("MS1 features", RefineSettings, prefix="ms1_"),
+    Forwarded("search", RunSettings, only=("threads",)),
+    Forwarded("search", SpectrumSettings),
+    Forwarded("search", ProductSettings),
+    Forwarded("search", ScoreSettings),
+    Forwarded("search with a cleavable linker", CleavageSettings),
+    Forwarded("error rate", FdrSettings, prefix="fdr_", prefixed=("ranking", "features")),
+    Forwarded("distances", xl_distance.Input, only=("structure",)),
+    Forwarded("distances", DistanceSettings),
+    Forwarded("report", ReportSettings),
 )
 
 
 def groups() -> dict[str, tuple[type[Settings], ...]]:
     found: dict[str, tuple[type[Settings], ...]] = {
         "input and output": (Files,),
-        "steps": (Course,),
+        "steps": (StepOptions,),
     }
-    for loan in LOANS:
-        found[loan.heading] = (*found.get(loan.heading, ()), loan.offered())
+    for forwarded in FORWARDED:
+        found[forwarded.heading] = (*found.get(forwarded.heading, ()), forwarded.offered())
     return found
 
 
-def lent_by(tool: Tool) -> list[Loan]:
+def forwarded_to(tool: Tool) -> list[Forwarded]:
     own = {settings for classes in tool.groups.values() for settings in classes}
-    return [loan for loan in LOANS if loan.settings in own]
+    return [forwarded for forwarded in FORWARDED if forwarded.settings in own]
 
 
 def values_for(tool: Tool, call: Call) -> dict[str, Any]:
     """What the tool is told: XLPipeline's flags and table, over the tool's own table."""
     path = call.get(General).config
     table, values = configured(tool, call.tables, path), {}
-    for loan in lent_by(tool):
-        for name, offered in loan.names().items():
+    for forwarded in forwarded_to(tool):
+        for name, offered in forwarded.names().items():
             if name in table:
                 values[name] = table.pop(name)
             if offered in call.values:
                 values[name] = call.values[offered]
-        Call(values).get(loan.settings)  # settings that disagree are refused before any work
+        Call(values).get(forwarded.settings)  # settings that disagree are refused before any work
     for name in table:
         key = name.replace("_", "-")
         _log.warning("%s: [%s] %s is not used; XLPipeline sets it itself", path, tool.name, key)
@@ -138,8 +138,10 @@ def values_for(tool: Tool, call: Call) -> dict[str, Any]:
 
 
 def warn_of_unused(call: Call, tools: Collection[Tool]) -> None:
-    used = [loan for tool in tools for loan in lent_by(tool)]
-    for loan in LOANS:
-        for each in () if loan in used else options_of(loan.offered()):
+    used = [forwarded for tool in tools for forwarded in forwarded_to(tool)]
+    for forwarded in FORWARDED:
+        for each in () if forwarded in used else options_of(forwarded.offered()):
             if call.values.get(each.name, each.default) != each.default:
-                _log.warning("%s has no effect: its step (%s) is not run", each.flag, loan.heading)
+                _log.warning(
+                    "%s has no effect: its step (%s) is not run", each.flag, forwarded.heading
+                )

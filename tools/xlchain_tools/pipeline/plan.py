@@ -22,7 +22,7 @@ from xlchain_tools import (
     xl_search_nc,
 )
 from xlchain_tools.pipeline.inputs import RunFile, look_at_runs, rereadable
-from xlchain_tools.pipeline.options import Course, Files, values_for, warn_of_unused
+from xlchain_tools.pipeline.options import Files, StepOptions, values_for, warn_of_unused
 from xlchain_tools.pipeline.step import Step
 from xlchain_tools.tool import Call
 
@@ -41,14 +41,14 @@ def plan(call: Call) -> list[Step]:
 
 class _Planner:
     def __init__(self, call: Call) -> None:
-        files, self._course = call.get(Files), call.get(Course)
+        files, self._wanted = call.get(Files), call.get(StepOptions)
         self._call, self._folder = call, Path(files.output)
         self._digest = values_for(digest_xl.TOOL, call)
         self._linker = self._linker_values()
         self._linkers = resolve_linkers(Call(self._digest | self._linker).get(LinkerSettings))
         self._fasta = tuple(map(self._input, files.fasta))
         self._runs = look_at_runs(
-            files.spectra or [STANDARD_STREAM], self._folder, self._course.features
+            files.spectra or [STANDARD_STREAM], self._folder, self._wanted.features
         )
 
     def _input(self, path: str) -> Path:
@@ -100,7 +100,7 @@ class _Planner:
         return self._folder / _RUNS / f"{run.stem}.{ending}"
 
     def _shards(self, run: RunFile) -> list[tuple[Shard | None, Path]]:
-        count = self._course.shards
+        count = self._wanted.shards
         if count == 1:
             return [(None, self._of_run(run, "csms.tsv"))]
         return [

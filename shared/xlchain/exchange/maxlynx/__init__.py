@@ -1,0 +1,1 @@
+"""MaxLynx's `crosslinkMsms.txt`."""

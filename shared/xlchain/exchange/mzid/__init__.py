@@ -1,0 +1,1 @@
+"""mzIdentML with cross-links; start at `writer.py` or `reader.py`."""

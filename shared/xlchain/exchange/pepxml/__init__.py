@@ -1,0 +1,1 @@
+"""pepXML with its cross-link elements."""

@@ -1,0 +1,1 @@
+"""The files of MS1 features; start at `files.py`."""

@@ -1,0 +1,1 @@
+"""Reading spectra; start at `run.py`."""

@@ -1,0 +1,155 @@
+"""Choosing each precursor's best candidate, and saying how sure that choice is.
+
+A candidate's odds are its prior times the evidence of its peptides. Its score sets those odds
+against all that could be true instead: another candidate, one of its peptides with an unknown
+partner, or nothing in the table. So a pair scores no higher than its weaker peptide allows, which
+is where false cross-links come from.
+"""
+
+import math
+
+from xlchain.kernels import NONE, Array, Record, inlined, inner_kernel, lean_kernel
+from xlchain.search.database.peptides import Database
+from xlchain.search.queries.query import Queries, Query, close_query, open_query
+from xlchain.search.ranking.assignments import FIRST, Assigner
+from xlchain.search.ranking.description import Result, Results, describe
+from xlchain.search.ranking.evidence import Weighed, log_sum, weigh
+from xlchain.search.ranking.priors import BETWEEN, unexplained_prior, unknown_partner_prior
+from xlchain.search.ranking.ranker import (
+    BY_EVIDENCE,
+    Ranker,
+    is_pair,
+    stronger,
+    unpack_candidates,
+    weaker,
+)
+from xlchain.search.ranking.selection import select_best, weigh_candidate
+from xlchain.search.scores.ions import Placement
+
+_MOST_DELTA = 100.0
+_WITH_NO_BOND, _PER_BOND = -4.5, 2.5
+"""From the errors among high scores on simulated runs that lack 30% of their proteins."""
+
+
+@lean_kernel
+def rank_candidates(
+    ranker: Ranker, database: Database, queries: Queries, found: Array, results: Results
+) -> None:
+    for number, lists in enumerate(found):
+        query = open_query(queries, number)
+        candidates = ranker.work.candidates[: unpack_candidates(ranker, database, query, lists)]
+        if len(candidates):
+            match, sides = results.matches[number], results.sides[number]
+            result = Result(match, sides, results.fragment_error, results.bonds_seen)
+            _report_best(ranker, query, candidates, result)
+        close_query(query)
+
+
+@inner_kernel
+def _report_best(ranker: Ranker, query: Query, candidates: Array, result: Result) -> None:
+    best, alternatives = select_best(ranker, query, candidates)
+    if best == NONE:
+        return
+    winner, match, priors = candidates[best], result.match, ranker.priors
+    strong, weak = weigh_candidate(ranker, query, winner)
+    one, other = stronger(winner), weaker(winner)
+    _fill_side(result.sides[0], one, strong)
+    _fill_side(result.sides[1], other, weak)
+    if is_pair(winner):
+        strong_only = result.sides[0].evidence = _own_evidence(ranker, query, one, other, strong)
+        if one.peptide.number == other.peptide.number:
+            result.sides[1].evidence = strong_only
+        whole = strong.sequence + weak.sequence + strong.signature + weak.signature
+        if other.peptide.number != one.peptide.number:
+            prior = unknown_partner_prior(priors, other.peptide)
+            alternatives = log_sum(alternatives, whole - strong_only + prior)
+        signatures = strong.signature + weak.signature
+        alternatives = log_sum(alternatives, unexplained_prior(priors) + signatures)
+    match.site_delta = min(strong.site_delta, weak.site_delta, _MOST_DELTA)
+    _set_against_rivals(ranker, candidates, winner, alternatives, result)
+    match.link, match.hypothesis, match.strategy = winner.link, winner.hypothesis, winner.strategy
+    match.outcome, match.mass = winner.outcome, winner.mass
+    describe(ranker, query, one, other, result)
+    if match.outcome == BETWEEN and ranker.method == BY_EVIDENCE:
+        lead = winner.prior - unknown_partner_prior(priors, one.peptide)
+        limit = _against_look_alike(lead, one.peptide, other.peptide, result.sides)
+        match.score = -log_sum(-match.score, -limit)
+
+
+@inlined
+def _against_look_alike(lead: float, strong: Record, weak: Record, sides: Array) -> float:
+    """The log odds of a between link against a partner that the table lacks, with the same ions.
+
+    Evidence is measured against random peaks, but such a partner is a peptide: RKVEK and RKLDK
+    share the ions of three bonds. However tall its peaks, a bond tells of about one residue. Within
+    one protein there is seldom such a look-alike. `lead` is that of the link's prior.
+    """
+    bonds = min(
+        sides[0].coverage * (strong.entry.length - 1), sides[1].coverage * (weak.entry.length - 1)
+    )
+    return lead + _WITH_NO_BOND + _PER_BOND * bonds
+
+
+@inlined
+def _fill_side(side: Record, at: Placement, weighed: Weighed) -> None:
+    side.peptide, side.end, side.site, side.last_site = (
+        at.peptide.number,
+        at.end,
+        at.site,
+        at.last_site,
+    )
+    side.evidence, side.site_probability = weighed.sequence, weighed.site_probability
+
+
+@inner_kernel
+def _own_evidence(
+    ranker: Ranker, query: Query, one: Placement, other: Placement, strong: Weighed
+) -> float:
+    """The part of the stronger peptide's evidence that the weaker one does not share."""
+    if one.peptide.number == other.peptide.number:
+        return strong.sequence
+    assignments, buffers = ranker.work.assignments, ranker.work.evidence
+    alone = weigh(buffers, Assigner(assignments, FIRST, False), query, one)[0]
+    given_weak = weigh(buffers, Assigner(assignments, FIRST, True), query, one)[0]
+    return strong.sequence + (given_weak - alone)
+
+
+@inner_kernel
+def _set_against_rivals(
+    ranker: Ranker, candidates: Array, winner: Record, alternatives: float, result: Result
+) -> None:
+    """Sets the score. Other forms and sites of the same sequences are no rivals to the match."""
+    match, sides, runner_up = result.match, result.sides, -math.inf
+    for other in candidates:
+        if other.odds == -math.inf:
+            continue
+        first, second = other.sides[0].peptide.number, other.sides[1].peptide.number
+        if not _same_product(winner, other):
+            runner_up, alternatives = max(runner_up, other.odds), log_sum(alternatives, other.odds)
+        elif first == winner.sides[1].peptide.number != second and ranker.method == BY_EVIDENCE:
+            # The same two peptides with the linker turned round.
+            for i in range(2):
+                if other.sides[i ^ other.stronger].site != sides[i].site:
+                    match.site_delta = min(match.site_delta, winner.odds - other.odds)
+                    sides[i].site_probability /= 1 + math.exp(other.odds - winner.odds)
+    match.delta = min(winner.odds - runner_up, _MOST_DELTA)
+    match.score = winner.odds - alternatives if ranker.method == BY_EVIDENCE else winner.odds
+
+
+@inlined
+def _same_product(a: Record, b: Record) -> bool:
+    same = False
+    for turned in range(2 if a.sides[0].link.kind == b.sides[0].link.kind else 0):
+        is_first_same = _same_sequence(a.sides[0].peptide, b.sides[turned].peptide)
+        same |= is_first_same and _same_sequence(a.sides[1].peptide, b.sides[1 - turned].peptide)
+    return same
+
+
+@inner_kernel
+def _same_sequence(one: Record, other: Record) -> bool:
+    if min(one.number, other.number) == NONE:
+        return one.number == other.number
+    same = one.entry.length == other.entry.length
+    for i in range(one.entry.length if same else 0):
+        same &= one.letters[i] == other.letters[i]
+    return same

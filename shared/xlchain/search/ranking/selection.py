@@ -1,0 +1,144 @@
+"""Weighing a precursor's candidates against each other, and against what is no candidate."""
+
+import math
+from typing import NamedTuple
+
+from xlchain.chemistry.masses import PPM
+from xlchain.kernels import NONE, Array, Record, inlined, inner_kernel
+from xlchain.search.database.links import CROSS
+from xlchain.search.queries.query import Query
+from xlchain.search.ranking.assignments import CO_ISOLATED, FIRST, SECOND, Assigner, withdraw
+from xlchain.search.ranking.evidence import Weighed, log_sum, weigh, weigh_sites
+from xlchain.search.ranking.priors import CO_ISOLATION, unexplained_prior, unknown_partner_prior
+from xlchain.search.ranking.ranker import (
+    BY_ANDROMEDA,
+    BY_EVIDENCE,
+    Ranker,
+    is_pair,
+    stronger,
+    weaker,
+)
+from xlchain.search.scores.andromeda import total_scores
+from xlchain.search.scores.ions import attach, move, place_of
+from xlchain.search.scores.match_odds import match_odds, openpepxl_score
+
+_SAFE_LEAD = 6.0
+
+
+class _Round(NamedTuple):
+    """All odds are logarithms."""
+
+    best: int
+    odds: float
+    unpaired: int
+    """The candidate whose stronger peptide is likeliest to have an unknown partner."""
+    unpaired_odds: float
+
+
+@inlined
+def select_best(ranker: Ranker, query: Query, candidates: Array) -> tuple[int, float]:
+    """Fills in each candidate's odds. Returns the best, and the odds of what is no candidate.
+
+    A clear peptide with no partner may have been isolated along with the precursor by chance. So
+    the other candidates get a second round, on the peaks that it leaves.
+    """
+    nothing, assignments = unexplained_prior(ranker.priors), ranker.work.assignments
+    assignments.first_peak = query.spectra[0].scan.first_raw
+    withdraw(assignments, CO_ISOLATED)
+    first = _weigh_all(ranker, query, candidates, NONE)
+    alternatives = log_sum(nothing, first.unpaired_odds)
+    if ranker.method == BY_EVIDENCE and _is_in_the_way(first, candidates):
+        clear = stronger(candidates[first.unpaired])
+        weigh(ranker.work.evidence, Assigner(assignments, CO_ISOLATED, False), query, clear)
+        second = _weigh_all(ranker, query, candidates, clear.peptide.number)
+        beside_it = log_sum(nothing, second.unpaired_odds) - CO_ISOLATION
+        if second.odds - beside_it > max(0.0, first.odds - alternatives):
+            return second.best, beside_it
+        withdraw(assignments, CO_ISOLATED)
+        _weigh_all(ranker, query, candidates, NONE)
+    return first.best, alternatives
+
+
+@inlined
+def _is_in_the_way(result: _Round, candidates: Array) -> bool:
+    """Whether the unpaired peptide is clear, and wins or casts doubt on a winner that lacks it."""
+    if result.unpaired_odds <= 0:
+        return False
+    is_winners = _holds(
+        candidates[result.best], stronger(candidates[result.unpaired]).peptide.number
+    )
+    return result.odds - result.unpaired_odds < (0.0 if is_winners else _SAFE_LEAD)
+
+
+@inlined
+def _holds(candidate: Record, peptide: int) -> bool:
+    return peptide in (candidate.sides[0].peptide.number, candidate.sides[1].peptide.number)
+
+
+@inner_kernel
+def _weigh_all(ranker: Ranker, query: Query, candidates: Array, absent: int) -> _Round:
+    """Weighs the candidates, except those that hold the peptide `absent`."""
+    best, most, unknown, winners_unknown = NONE, -math.inf, -math.inf, -math.inf
+    unpaired, its_evidence = NONE, 0.0
+    for number, candidate in enumerate(candidates):
+        candidate.odds = -math.inf
+        if absent != NONE and _holds(candidate, absent):
+            continue
+        strong, weak = weigh_candidate(ranker, query, candidate)
+        known, own_unknown = strong.sequence + strong.signature + weak.signature, -math.inf
+        if is_pair(candidate):
+            own_unknown = known + unknown_partner_prior(ranker.priors, stronger(candidate).peptide)
+        if own_unknown > unknown:
+            unknown, unpaired, its_evidence = own_unknown, number, strong.sequence
+        candidate.odds = known + weak.sequence + candidate.prior
+        if ranker.method != BY_EVIDENCE:
+            candidate.odds = _published_score(ranker, query, candidate)
+        if candidate.odds > most:
+            best, most, winners_unknown = number, candidate.odds, own_unknown
+    if unknown > winners_unknown and stronger(candidates[unpaired]).link.kind == CROSS:
+        again = _with_measured_partner(ranker, query, candidates[unpaired])
+        unknown = max(winners_unknown, unknown + again - its_evidence)
+    return _Round(best, most, unpaired, unknown)
+
+
+@inlined
+def _with_measured_partner(ranker: Ranker, query: Query, candidate: Record) -> float:
+    """The stronger peptide's evidence if its partner weighs just what the precursor leaves.
+
+    Of many wrong partners, one suits the linked ions best by chance. An unknown partner has no such
+    choice of mass.
+    """
+    at, known = ranker.work.unpaired, stronger(candidate)
+    at.peptide = known.peptide
+    attach(at, known.link, known.end, query.hypotheses[candidate.hypothesis].mass - at.peptide.mass)
+    assigner = Assigner(ranker.work.assignments, FIRST, False)
+    return weigh_sites(ranker.work.evidence, assigner, query, at).sequence
+
+
+@inlined
+def _published_score(ranker: Ranker, query: Query, candidate: Record) -> float:
+    """MaxLynx's or OpenPepXL's."""
+    one, other = stronger(candidate), weaker(candidate)
+    if ranker.method == BY_ANDROMEDA:
+        if not is_pair(candidate):
+            return candidate.andromeda
+        return total_scores(ranker.scorer, query, one, other)[0]
+    error = query.hypotheses[candidate.hypothesis].mass / candidate.mass - 1
+    return openpepxl_score(match_odds(ranker.work.evidence.ions, query, one, other), error / PPM)
+
+
+@inner_kernel
+def weigh_candidate(ranker: Ranker, query: Query, candidate: Record) -> tuple[Weighed, Weighed]:
+    """The stronger peptide, and the weaker one on the peaks that the stronger leaves."""
+    assignments, buffers = ranker.work.assignments, ranker.work.evidence
+    one, other = stronger(candidate), weaker(candidate)
+    strong = weigh_sites(buffers, Assigner(assignments, FIRST, False), query, one)
+    if not is_pair(candidate):
+        return strong, Weighed(0.0, 0.0, 1.0, math.inf)
+    weak = weigh_sites(buffers, Assigner(assignments, SECOND, True), query, other)
+    is_homotypic = one.peptide.number == other.peptide.number and one.link.kind == CROSS
+    if is_homotypic and one.link.symmetric and (other.site == one.site or weak.sequence < 0):
+        # A peptide linked to itself at one site has no further ion, seen or missing.
+        move(other, place_of(one))
+        weak = Weighed(0.0, 0.0, strong.site_probability, strong.site_delta)
+    return strong, weak
