@@ -91,5 +91,31 @@ LINKERS = {
         Linker("PDH-d0/d10", "C7H12N4", ACIDS, monolinks=HYDROLYSED, heavy_formula="C7H2D10N4"),
         Linker("DSS-d12", _SUBERATE_D12),
         Linker("BS3-d4", _SUBERATE_D4),
+        Linker("tBu-PhoX", "C8H3O5P"),
+        Linker("BS(PEG)5", "C14H22O7"),
+        Linker("BS(PEG)9", "C22H38O11"),
+        Linker("LC-SDA", "C11H17NO2", AMINES + HYDROXYLS, ("any",), monolinks=HYDROLYSED),
+        Linker("SMCC", "C12H13NO3", AMINES, ("C",), monolinks=HYDROLYSED),
+        Linker(
+            "DHSO",
+            "C6H10N4OS",
+            ACIDS,
+            monolinks=HYDROLYSED,
+            stubs={"alkene": "C3H4N2", "thiol": "C3H4N2S", "sulfenic": "C3H6N2OS"},
+        ),
+        Linker(
+            "BMSO",
+            "C18H22N4O7S",
+            ("C",),
+            monolinks=HYDROLYSED,
+            stubs={"alkene": "C9H10N2O3", "thiol": "C9H10N2O3S", "sulfenic": "C9H12N2O4S"},
+        ),
+        Linker(
+            "BMSO-open",
+            "C18H26N4O9S",
+            ("C",),
+            monolinks={"hydrolysed": ""},
+            stubs={"alkene": "C9H12N2O4", "thiol": "C9H12N2O4S", "sulfenic": "C9H14N2O5S"},
+        ),
     )
 }

@@ -13,7 +13,7 @@ STEPS = ("ms1", "digest", "search", "confidence", "structure", "exchange", "repo
 LAYERS = (
     ("__init__",),
     ("errors",),
-    ("native",),
+    ("native", "values", "doubts", "threads"),
     ("options", "kernels"),
     ("chemistry",),
     ("spectra",),

@@ -58,7 +58,7 @@ def test_values_are_converted(name, given, expected):
         ("min_length", None, "not a whole number"),
         ("share", "nan", "not a number"),
         ("share", "inf", "not a number"),
-        ("share", "0,5", "not a number"),
+        ("share", "1,500", "two ways"),
         ("switch", "false", "neither true nor false"),
         ("tolerance", 10, "with its unit"),
         ("ions", "b,q", "'q' is not one of a, b, y"),

@@ -4,10 +4,11 @@ import sys
 from collections.abc import Iterable, Iterator
 
 from xlchain.options import Option, options_of
-from xlchain_tools.arguments import help_text, negated, value_name
+from xlchain_tools.arguments import help_text, value_name
 from xlchain_tools.catalogue import all_tools
 from xlchain_tools.pipeline.options import FORWARDED, forwarded_to
 from xlchain_tools.tool import General, Tool
+from xlchain_tools.words import negated
 
 INTRODUCTION = """\
 # The tools
@@ -20,10 +21,13 @@ INTRODUCTION = """\
 
 - The main input is positional; `-` or none means standard input. Formats and gzip are recognised by
   content, so any input may be a pipe.
-- A file named by `-o` appears whole or not at all. Only data goes to standard output.
+- A file named by `-o` appears whole or not at all, and never replaces an input of another kind.
+  Only data goes to standard output.
 - The exit status is 0 on success, an empty result included, 1 for bad input and 2 for a wrong call.
 - Equal input gives equal bytes, whatever the threads and the locale.
 - A list takes its flag once for each item. Items replace the default; `none` empties the list.
+- Any other flag counts once. If it is given twice, the last value counts, with a warning.
+- Values may be typed [in the usual ways](inputs.md#values-of-options), such as `1%` or `Lys`.
 
 {general}
 | `--write-ctd [FILE]` | describe the tool [for KNIME](installation.md#knime) and exit |

@@ -22,7 +22,7 @@ inputs:
   Linker:
     type: string
     default: DSSO
-    restrictions: [DSSO, DSBU, DSBSO, CDI]
+    restrictions: [DSSO, DSBU, DSBSO, CDI, DHSO, BMSO, BMSO-open]
     doc: For a linker of your own, edit the DigestXL step.
   FDR:
     type: float

@@ -3,6 +3,7 @@
 A step's modules are imported when it is called, so that one step does not pay for the others.
 """
 
+import dataclasses
 import os
 from collections.abc import Callable, Sequence
 
@@ -10,8 +11,15 @@ from xlchain.digest.settings import DigestSettings, LinkerSettings
 from xlchain.exchange.settings import HTML, ExportSettings
 from xlchain.formats.fasta import read_fasta
 from xlchain.formats.linker_choice import choose_linkers
+from xlchain.formats.overwriting import refuse_overwriting
+from xlchain.formats.proteins.contaminants import (
+    mark_contaminants,
+    read_with_contaminants,
+    with_listed,
+)
 from xlchain.formats.streams import PathLike, open_input, open_output
 from xlchain.formats.tables.csm_table import CsmTable
+from xlchain.formats.tables.tsv import Metadata
 from xlchain.report.settings import ReportSettings
 from xlchain.search.settings import RunSettings, SearchSettings
 from xlchain.structure.settings import DistanceSettings
@@ -24,14 +32,19 @@ def digest_fasta(
     output: PathLike | None,
     linker: LinkerSettings,
     settings: DigestSettings | None = None,
+    *,
+    contaminants: Paths = (),
 ) -> None:
     """Write the peptide table, as DigestXL does."""
     from xlchain.digest.peptides import write_peptides
     from xlchain.digest.sites import resolve_linkers
 
-    linkers, proteins = resolve_linkers(linker), read_fasta(_listed(fasta))
+    refuse_overwriting(output, _listed(fasta))
+    linkers = resolve_linkers(linker)
+    proteins, listed = read_with_contaminants(_listed(fasta), _listed(contaminants))
+    records = Metadata().plus("contaminants", listed) if listed else Metadata()
     with open_output(output) as stream:
-        write_peptides(stream, proteins, linkers, settings or DigestSettings())
+        write_peptides(stream, proteins, linkers, settings or DigestSettings(), records)
 
 
 def search_spectra(
@@ -51,6 +64,7 @@ def search_spectra(
     """
     from xlchain.search.run import SearchInputs, search_run
 
+    refuse_overwriting(output, filter(None, (spectra, peptides, features)))
     inputs = SearchInputs(spectra, peptides, features, choose_linkers(_listed(linker)))
     with open_output(output) as stream:
         search_run(stream, inputs, settings or SearchSettings(), run or RunSettings(), advance)
@@ -76,6 +90,7 @@ def measure_distances(
 
 def write_csms(table: CsmTable, output: PathLike | None) -> None:
     """Write the whole table as the next tool reads it."""
+    refuse_overwriting(output)
     with open_output(output) as stream:
         table.write(stream)
 
@@ -91,6 +106,12 @@ def export_results(
     from xlchain.exchange.selection import with_linkers
 
     settings = settings or ExportSettings()
+    refuse_overwriting(output)
+    if settings.contaminants:
+        table = mark_contaminants(with_listed(table, settings.contaminants))
+        settings = dataclasses.replace(
+            settings, fasta=settings.fasta + settings.contaminants * bool(settings.fasta)
+        )
     with open_output(output) as stream:
         if settings.format == HTML:
             from xlchain.report.page import write_report

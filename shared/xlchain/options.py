@@ -12,12 +12,13 @@ instant.
 """
 
 import dataclasses
-import math
 import types
 import typing
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from xlchain import values
 from xlchain.errors import UsageError
 
 NOTHING = "none"
@@ -31,6 +32,7 @@ class Option:
     help: str
     default: Any = None
     metavar: str | None = None
+    """One of `values.UNITS` also lets the number be typed with a unit."""
     choices: tuple[str, ...] = ()
     minimum: float | None = None
     maximum: float | None = None
@@ -40,6 +42,8 @@ class Option:
     file: typing.Literal["input", "output"] | None = None
     recorded: bool = True
     """False for what must not reach a result, such as the number of threads. Files never do."""
+    doubt: Callable[[Any], str | None] | None = None
+    """For a value that is allowed but probably a mistake, the rest of "--flag VALUE ..."."""
     name: str = ""
     kind: Any = str
     repeated: bool = False
@@ -54,45 +58,47 @@ class Option:
 
     def convert(self, given: Any) -> Any:
         """Check a value that came as text, from TOML or from Python, and give it its type."""
-        if not self.repeated:
-            return None if given is None and self.default is None else self._convert_one(given)
-        items = list(given) if isinstance(given, list | tuple) else [given]
-        if not self.file:
-            items = [item for item in items if str(item).lower() not in (NOTHING, "")]
-        if self.choices or self.kind is int:
-            items = [part.strip() for item in items for part in str(item).split(",")]
-        return tuple(self._convert_one(item) for item in items)
-
-    def _convert_one(self, given: Any) -> Any:
         try:
-            value = _typed(self.kind, given)
+            if self.repeated:
+                return tuple(self._checked(item) for item in self._items(given))
+            return None if given is None and self.default is None else self._checked(given)
         except ValueError as error:
             raise UsageError(f"{self.flag}: {error}") from None
-        if self.choices and value not in self.choices:
-            raise UsageError(f"{self.flag}: {value!r} is not one of {', '.join(self.choices)}")
+
+    def _items(self, given: Any) -> list[Any]:
+        items = list(given) if isinstance(given, list | tuple) else [given]
+        if self.file:
+            return items
+        texts = [str(item) for item in items if str(item).strip().lower() not in (NOTHING, "")]
+        if self.choices:
+            return [each for text in texts for each in values.choices_in(text, self.choices)]
+        if self.kind is int:
+            return [each for text in texts for each in values.whole_numbers(text)]
+        return texts
+
+    def _checked(self, given: Any) -> Any:
+        value = self._typed(given)
         if self.minimum is not None and value < self.minimum:
-            raise UsageError(f"{self.flag}: {value} is too low; the least is {self.minimum}")
+            raise ValueError(f"{_shown(value)} is too low; the least is {self.minimum}")
         if self.maximum is not None and value > self.maximum:
-            raise UsageError(f"{self.flag}: {value} is too high; the most is {self.maximum}")
+            cause = f"{_shown(value)} is too high; the most is {self.maximum}"
+            if self.metavar == values.FRACTION and value <= 100:
+                cause += f". It is a fraction, so write {value:g}% or {value / 100:g}"
+            raise ValueError(cause)
         return value
 
-
-def _typed(kind: Any, given: Any) -> Any:
-    if kind is bool:
-        if not isinstance(given, bool):
-            raise ValueError(f"{given!r} is neither true nor false")
-        return given
-    if kind is str:
-        return str(given)
-    if kind not in (int, float):
-        return given if isinstance(given, kind) else kind.parse(str(given))
-    try:
-        number = kind(str(given))
-    except ValueError:
-        number = math.nan
-    if not math.isfinite(number):
-        raise ValueError(f"{given!r} is not a {'whole ' if kind is int else ''}number")
-    return number
+    def _typed(self, given: Any) -> Any:
+        if self.kind is bool:
+            if not isinstance(given, bool):
+                raise ValueError(f"{given!r} is neither true nor false")
+            return given
+        if self.kind is int:
+            return values.whole_number(str(given))
+        if self.kind is float:
+            return values.quantity(str(given), values.UNITS.get(self.metavar, {}))[0]
+        if self.kind is str:
+            return values.choice(str(given), self.choices) if self.choices else str(given)
+        return given if isinstance(given, self.kind) else self.kind.parse(str(given))
 
 
 def option(default: Any, help: str, **details: Any) -> Any:
@@ -121,6 +127,14 @@ class Settings:
         for each in options_of(type(self)):
             object.__setattr__(self, each.name, each.convert(getattr(self, each.name)))
 
+    def doubts(self) -> Iterator[str]:
+        """A warning for each value that is allowed, but probably not what was meant."""
+        for each in options_of(type(self)):
+            value = getattr(self, each.name)
+            check = each.doubt or getattr(each.kind, "doubt", None)
+            if check and value != each.default and (doubt := check(value)):
+                yield f"{each.flag} {_shown(value)} {doubt}"
+
     def recorded(self) -> dict[str, Any]:
         """The values as JSON can hold them, under their `--config` keys."""
         return {
@@ -128,6 +142,12 @@ class Settings:
             for each in options_of(type(self))
             if each.recorded and not each.file
         }
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, tuple):
+        return ",".join(map(_shown, value))
+    return f"{value:g}" if isinstance(value, float) else str(value)
 
 
 def _plain(value: Any) -> Any:

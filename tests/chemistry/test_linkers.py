@@ -11,6 +11,8 @@ BRIDGES = {
     "DMTMM": -18.010565, "ADH": 138.090546, "PDH": 152.106196, "SDA": 82.041865,
     "disulfide": -2.015650, "formaldehyde": 24.0, "formaldehyde-12": 12.0,
     "DSS-d0/d12": 138.068080, "BS3-d0/d4": 138.068080, "PDH-d0/d10": 152.106196,
+    "tBu-PhoX": 209.971810, "BS(PEG)5": 302.136553, "BS(PEG)9": 478.241412, "LC-SDA": 195.125929,
+    "SMCC": 219.089543, "DHSO": 186.057532, "BMSO": 438.120920, "BMSO-open": 474.142050,
 }  # fmt: skip
 VALID = {"name": "mine", "formula": "C8H10O2", "sites": ["K"]}
 
@@ -50,8 +52,25 @@ def test_names_in_any_case_and_aliases():
     for name in BRIDGES:
         assert find_linker(name.upper()).name == find_linker(name.lower()).name == name
     assert find_linker("Sulfo-SDA").name == "SDA"
-    with pytest.raises(ValueError, match="did you mean 'dsso'"):
-        find_linker("DSSO0")
+
+
+@pytest.mark.parametrize(
+    ("spelled", "name"),
+    [
+        *(("BS3_heavy", "BS3-d4"), ("Xlink:DSSO", "DSSO"), ("XLMOD:02001", "DSS")),
+        *(("EDC-DE", "EDC"), ("BSPEG5", "BS(PEG)5"), ("sulfo SMCC", "SMCC"), ("BS³", "BS3")),
+    ],
+)
+def test_names_as_other_engines_spell_them(spelled, name):
+    assert find_linker(spelled).name == name
+
+
+@pytest.mark.parametrize("name", ["DSSO0", "DSP", "DSAU", "BS(PEG)7"])
+def test_no_other_reagent_is_suggested(name):
+    with pytest.raises(ValueError, match="TOML file") as refusal:
+        find_linker(name)
+    rest = str(refusal.value).replace(name, "").lower()
+    assert not [each.name for each in builtin_linkers() if each.name.lower() in rest]
 
 
 @pytest.mark.parametrize(
@@ -60,6 +79,11 @@ def test_names_in_any_case_and_aliases():
         ("KSTY, Protein N-term", ("K", "S", "T", "Y", "N-term")),
         (["k", "nterm", "C-terminus"], ("K", "N-term", "C-term")),
         ("*", ("any",)),
+        (["Lys", "serine", "CYS"], ("K", "S", "C")),
+        ("nK", ("N-term", "K")),
+        ("[K", ("N-term", "K")),
+        ("KSTY{", ("K", "S", "T", "Y", "N-term")),
+        ("aspartic acid and Glu", ("D", "E")),
     ],
 )
 def test_spellings_of_sites(sites, meant):
@@ -75,7 +99,7 @@ def test_spellings_of_sites(sites, meant):
         ({"formula": True}, "not a formula"),
         ({"formula": float("nan")}, "not a formula"),
         ({"sites": []}, "give its sites"),
-        ({"sites": ["Lys"]}, "'Lys' is not a site"),
+        ({"sites": ["amine"]}, "'amine' is not a site"),
         ({"sites": 3}, "not a list of sites"),
         ({"heavy_mass": 100}, "must weigh more"),
         ({"stubs_a": {"one": "C"}}, "both stubs_a and stubs_b"),

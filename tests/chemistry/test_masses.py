@@ -91,7 +91,7 @@ def test_where_a_modification_sits(text, places):
         ("Oxidation", "where it sits"),
         ("Oxydation (M)", "no modification of Unimod"),
         ("Oxidation (B)", "neither residues"),
-        ("Oxidation (Met)", "neither residues"),
+        ("Oxidation (sulfur)", "neither residues"),
         ("Oxidation (M,)", "neither residues"),
         ("1e9 (M)", "no modification of Unimod"),
         ("99999 (M)", "weighs more"),
@@ -156,6 +156,6 @@ def test_an_unknown_enzyme_lists_the_known_ones():
 def test_tolerances():
     assert Tolerance.parse(" 10 PPM").at(500) == pytest.approx(0.005)
     assert (Tolerance.parse(".5Da").at(500), str(Tolerance.parse("0.50 th"))) == (0.5, "0.5Da")
-    for text in ("10", "0ppm", "-1ppm", "20Da", "nanppm", "0,5Da"):
+    for text in ("10", "0ppm", "-1ppm", "20Da", "nanppm", "0.5 furlong"):
         with pytest.raises(ValueError, match="ppm"):
             Tolerance.parse(text)

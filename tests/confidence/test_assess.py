@@ -142,7 +142,7 @@ def test_csms_that_pass_in_vain_are_explained():
 
 def test_no_matches_give_a_valid_empty_table():
     result = Result(table_of([]))
-    assert result.table.columns == (*REQUIRED, *ADDED_COLUMNS)
+    assert result.table.columns == (*REQUIRED, *ADDED_COLUMNS, "contaminant")
     assert (result.table.lines, result.summary["counts"], result.warnings) == ([], [], "")
 
 

@@ -58,7 +58,9 @@ def test_every_linker_gives_the_right_peptides_and_sites(chain, linker):
     verdicts = [run.judge(row) for row in links]
     assert sum(each.peptides for each in verdicts) >= max(0.85 * true_links, len(links) - 1)
     # Among neighbouring residues, one missing ion leaves the site open.
-    assert sum(each.sites for each in verdicts) >= (0.7 if linker == "SDA" else 0.85) * len(links)
+    assert sum(each.sites for each in verdicts) >= (0.7 if "SDA" in str(linker) else 0.85) * len(
+        links
+    )
     assert all(each.residue_pair for each in verdicts if each.sites)
     assert_masses_add_up(run, table.rows)
 

@@ -1,16 +1,21 @@
 """From a tool's options to its command line and its table in `--config`."""
 
 import argparse
+import logging
+import os
 import sys
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NoReturn
 
 from xlchain import __version__
 from xlchain.errors import UsageError, XlchainError
-from xlchain.options import NOTHING, Option
+from xlchain.options import NOTHING, Option, Settings
 from xlchain_tools.catalogue import TOOL_MODULES
 from xlchain_tools.tool import WRITE_CTD, Call, Tool
+from xlchain_tools.words import negated, suggestion, tidied
+
+_log = logging.getLogger("xlchain.arguments")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -79,10 +84,6 @@ def value_name(each: Option) -> str:
     return each.metavar or {int: "N", float: "X"}.get(each.kind, "NAME")
 
 
-def negated(each: Option) -> str:
-    return f"--no-{each.key}"
-
-
 def _add(group: Any, each: Option) -> None:
     text, metavar = help_text(each).replace("%", "%%"), value_name(each)
     flags = [each.short, each.flag] if each.short else [each.flag]
@@ -91,28 +92,71 @@ def _add(group: Any, each: Option) -> None:
     elif each.kind is bool:
         group.add_argument(*flags, action=argparse.BooleanOptionalAction, help=text)
     else:
-        action = "append" if each.repeated else "store"
-        group.add_argument(*flags, action=action, metavar=metavar, help=text)
+        group.add_argument(*flags, action="append", metavar=metavar, help=text)
 
 
 def parse_call(tool: Tool, argv: Sequence[str] | None) -> Call:
     """The command line over the configuration over the defaults."""
-    given = vars(build_parser(tool).parse_intermixed_args(argv))
+    given = _command_line(tool, sys.argv[1:] if argv is None else argv)
     if WRITE_CTD in given:
         return Call({WRITE_CTD: given[WRITE_CTD] or given.get("output")})
-    for each in tool.options():
-        if each.positional and (words := given.pop(each.name)):
-            if len(words) > 1 and not each.repeated:
-                raise UsageError(f"takes one {each.metavar}, but got {len(words)}")
-            given[each.name] = words if each.repeated else words[0]
-    tables = _read_tables(tool, given["config"]) if "config" in given else {}
+    tables = _read_tables(tool, _at_home(given["config"])) if "config" in given else {}
     values = configured(tool, tables, given.get("config")) | given
     for each in tool.options():
-        if each.required and each.name not in values:
+        if each.required and not values.get(each.name):
             raise UsageError(f"{each.flag} is needed; see {tool.name} --help")
         if each.name in values:
-            values[each.name] = each.convert(values[each.name])
+            values[each.name] = _converted(each, values[each.name])
     return Call(values, tables)
+
+
+def _command_line(tool: Tool, argv: Sequence[str]) -> dict[str, Any]:
+    options = tool.options()
+    parsed, unknown = build_parser(tool).parse_known_intermixed_args(tidied(argv, options))
+    if unknown:
+        flag = unknown[0].partition("=")[0]
+        raise UsageError(f"has no flag {flag}{suggestion(flag, options)}; see {tool.name} --help")
+    given = vars(parsed)
+    for each in options:
+        words = given.pop(each.name, [])
+        if each.kind is bool and {each.flag, negated(each)} <= set(argv):
+            _log.warning("%s and %s are both given; the last counts", each.flag, negated(each))
+        if words != []:
+            given[each.name] = words if each.repeated or each.kind is bool else _last(each, words)
+    return given
+
+
+def _last(each: Option, words: list[str]) -> str:
+    if each.positional and len(words) > 1:
+        raise UsageError(
+            f"takes one {each.metavar}, but got {len(words)}: {', '.join(map(repr, words[:3]))}; "
+            "put a flag's value in quotes if it has spaces"
+        )
+    if len(set(words)) > 1:
+        _log.warning(
+            "%s takes one value, but is given %d times; only the last, %s, counts",
+            *(each.flag, len(words), words[-1]),
+        )
+    return words[-1]
+
+
+def _converted(each: Option, given: Any) -> Any:
+    value = each.convert(given)
+    if not each.file:
+        return value
+    return tuple(map(_at_home, value)) if each.repeated else _at_home(value)
+
+
+def _at_home(path: str) -> str:
+    """No shell expands the `~` of a configuration or of `--fasta=~/db.fasta`."""
+    is_unexpanded = path.startswith("~/") and not os.path.lexists("~")
+    return os.path.expanduser(path) if is_unexpanded else path  # noqa: PTH111
+
+
+def warn_of_doubts(call: Call, classes: Iterable[type[Settings]]) -> None:
+    for settings in classes:
+        for doubt in call.get(settings).doubts():
+            _log.warning("%s", doubt)
 
 
 def command_words(tool: Tool, values: Mapping[str, Any]) -> list[str]:
@@ -162,9 +206,12 @@ def configured(tool: Tool, tables: dict[str, dict[str, Any]], path: str | None) 
     for key, value in tables.get(tool.name, {}).items():
         each = known.get(key.replace("-", "_"))
         if each is None:
-            raise XlchainError(f"{path}: [{tool.name}] has no option {key!r}; see --help")
+            hint = suggestion(key, tool.options()).replace("--", "")
+            raise XlchainError(f"{path}: [{tool.name}] has no option {key!r}{hint}; see --help")
+        if each.name in values:
+            _log.warning("%s: [%s] sets %s twice; the last counts", path, tool.name, each.key)
         try:
-            values[each.name] = each.convert(value)
+            values[each.name] = _converted(each, value)
         except UsageError as error:
             raise XlchainError(f"{path}: [{tool.name}] {error}") from None
     return values

@@ -4,10 +4,11 @@ from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from xlchain import __version__
+from xlchain.formats.overwriting import refuse_overwriting
 from xlchain.formats.streams import open_output
 from xlchain.options import Option
-from xlchain_tools.arguments import negated
 from xlchain_tools.tool import FOLDER, Tool
+from xlchain_tools.words import negated
 
 _CTD_VERSION, _PARAMETERS_VERSION = "1.7", "1.7.0"
 _TYPES = {bool: "bool", int: "int", float: "double"}
@@ -19,6 +20,7 @@ def write_ctd(tool: Tool, path: str | None) -> None:
     """Into a folder it writes TOOL.ctd, as OpenMS does."""
     if path and Path(path).is_dir():
         path = str(Path(path) / f"{tool.name}.ctd")
+    refuse_overwriting(path)
     root = _described(tool)
     indent(root)
     with open_output(path) as stream:

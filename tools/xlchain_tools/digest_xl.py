@@ -18,6 +18,13 @@ class Inputs(Settings):
         metavar="FASTA",
         file="input",
     )
+    contaminants: tuple[str, ...] = option(
+        (),
+        "a FASTA of contaminants, which are searched too and marked in the results; repeat for "
+        "several",
+        metavar="FILE",
+        file="input",
+    )
 
 
 @dataclass(frozen=True)
@@ -35,7 +42,11 @@ def run(call: Call) -> None:
     paths, output = call.get(Inputs).fasta, call.get(Output).output
     refuse_terminal_input(*paths)
     digest_fasta(
-        paths or STANDARD_STREAM, output, call.get(LinkerSettings), call.get(DigestSettings)
+        paths or STANDARD_STREAM,
+        output,
+        call.get(LinkerSettings),
+        call.get(DigestSettings),
+        contaminants=call.get(Inputs).contaminants,
     )
 
 

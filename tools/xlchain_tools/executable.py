@@ -3,6 +3,7 @@
 import atexit
 import functools
 import gc
+import itertools
 import logging
 import os
 import signal
@@ -10,7 +11,8 @@ import sys
 from collections.abc import Callable, Sequence
 
 from xlchain.errors import UsageError, XlchainError
-from xlchain_tools.arguments import parse_call
+from xlchain_tools.arguments import parse_call, warn_of_doubts
+from xlchain_tools.files import check_files
 from xlchain_tools.tool import WRITE_CTD, General, Tool
 
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000
@@ -32,6 +34,7 @@ def _main(tool: Tool, argv: Sequence[str] | None = None) -> int:
     log = logging.getLogger("xlchain")
     handler, level = logging.StreamHandler(), log.level
     handler.setFormatter(_Voice(tool.name))
+    handler.addFilter(_FirstTimeOnly())
     log.addHandler(handler)
     # Leaving by an exception removes a half-written draft. What nohup ignores stays ignored.
     previous = {
@@ -47,6 +50,8 @@ def _main(tool: Tool, argv: Sequence[str] | None = None) -> int:
 
             write_ctd(tool, call.values[WRITE_CTD])
         else:
+            warn_of_doubts(call, itertools.chain.from_iterable(tool.groups.values()))
+            check_files(tool, call)
             tool.run(call)
     except XlchainError as error:
         log.error("%s", error)
@@ -79,6 +84,20 @@ def _spare_the_collector() -> None:
     """A tool makes many objects and hardly a cycle, so searching them for cycles is time lost."""
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)
+
+
+class _FirstTimeOnly(logging.Filter):
+    """Several steps of a pipeline read one file, and would each warn of the same thing."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._said: set[str] = set()
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        text = record.getMessage()
+        is_repeated = record.levelno == logging.WARNING and text in self._said
+        self._said.add(text)
+        return not is_repeated
 
 
 class _Voice(logging.Formatter):

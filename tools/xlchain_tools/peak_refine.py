@@ -42,5 +42,6 @@ TOOL = Tool(
         "refinement": (RefineSettings,),
     },
     run=run,
+    updates=lambda call, path: call.get(FeatureOutput).format == "json",
 )
 main = executable(TOOL)

@@ -50,6 +50,8 @@ class Tool:
     groups: dict[str, tuple[type[Settings], ...]]
     """The options, under their headings."""
     run: Callable[[Call], None]
+    updates: Callable[[Call, str], bool] = lambda call, path: False
+    """Whether the output is of the same kind as this main input, and so may replace it."""
 
     def sections(self) -> dict[str, list[Option]]:
         groups = self.groups | {"general": (General,)}

@@ -7,6 +7,7 @@ from xlchain.structure.settings import DistanceSettings
 from xlchain_tools.arguments import refuse_terminal_input
 from xlchain_tools.executable import executable
 from xlchain_tools.tool import Call, Output, Tool
+from xlchain_tools.xl_fdr import is_csm_table
 
 
 @dataclass(frozen=True)
@@ -47,5 +48,6 @@ TOOL = Tool(
     example="XLDistance scored.tsv --structure model.cif -o measured.tsv",
     groups={"input and output": (Input, Output), "distances": (DistanceSettings,)},
     run=run,
+    updates=is_csm_table,
 )
 main = executable(TOOL)

@@ -1,5 +1,7 @@
 """XLExport: write results for people and for other programs."""
 
+import itertools
+import logging
 from dataclasses import dataclass
 
 from xlchain.exchange.settings import ExportSettings
@@ -9,13 +11,15 @@ from xlchain_tools.arguments import refuse_terminal_input
 from xlchain_tools.executable import executable
 from xlchain_tools.tool import Call, Output, Tool
 
+_log = logging.getLogger("xlchain.export")
+
 
 @dataclass(frozen=True)
 class Input(Settings):
     csms: tuple[str, ...] = option(
         (),
-        "CSM tables from XLFDR, or other engines' pepXML, mzIdentML, MaxLynx or pLink 2 results "
-        "(default: standard input)",
+        "CSM tables from XLFDR, or other engines' pepXML, mzIdentML, MaxLynx, pLink or Protein "
+        "Prospector results (default: standard input)",
         positional=True,
         file="input",
         metavar="CSMS",
@@ -26,10 +30,14 @@ def run(call: Call) -> None:
     from xlchain.api import export_results
     from xlchain.exchange.reading import read_results
     from xlchain.exchange.selection import concatenated
+    from xlchain.formats.overwriting import is_same_file
     from xlchain.formats.streams import STANDARD_STREAM
 
     paths, settings = call.get(Input).csms, call.get(ExportSettings)
     refuse_terminal_input(*paths)
+    for first, second in itertools.combinations(paths, 2):
+        if is_same_file(first, second):
+            _log.warning("%s is given twice, so its matches count twice", second)
     table = concatenated([read_results(path) for path in paths or [STANDARD_STREAM]])
     export_results(table, call.get(Output).output, settings, call.get(ReportSettings))
 

@@ -6,8 +6,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from xlchain.chemistry.builtin import builtin
+from xlchain.chemistry.sites import residues_of
+from xlchain.values import plain_signs
 
-_SIDE = r"(\[[A-Z]+\]|\{[A-Z]+\})"
+_SIDE = r"(\[[A-Za-z]+\]|\{[A-Za-z]+\})"
 _ANY_RESIDUE_FIRST = re.compile(r"\\w|\(\?=|\[\^")
 """The start of a regular expression that recognises the residue after the cut."""
 
@@ -32,23 +34,45 @@ class Enzyme:
     needs_right: bool
 
 
+def enzyme_words(text: str) -> list[str]:
+    """A slash parts `Trypsin/Lys-C`, but not `trypsin/P`."""
+    words = re.split(r"[+,;&]|\sand\s|/(?=\s*[A-Za-z]{3})", plain_signs(text))
+    return [word.strip() for word in words]
+
+
+def rule_of(word: str) -> tuple[str, str] | None:
+    """The two sides of a rule, or of a built-in enzyme's. `[Lys]` and `[k]` are `[K]`."""
+    rules = {_plain(name): rule for name, rule in builtin("enzymes").items()}
+    sides = re.fullmatch(rf"{_SIDE}\s*\|\s*{_SIDE}", rules.get(_plain(word), word))
+    if not sides:
+        return None
+    left, right = (
+        side[0] + (residues_of(side[1:-1]) or side[1:-1].upper()) + side[-1]
+        for side in sides.groups()
+    )
+    return left, right
+
+
 def find_enzymes(text: str) -> list[Enzyme]:
     """One name or rule, or several joined by `+` or a comma. Raises ValueError."""
-    rules = {_plain(name): rule for name, rule in builtin("enzymes").items()}
     enzymes = []
-    for word in map(str.strip, re.split(r"[+,]", text)):
-        sides = re.fullmatch(rf"{_SIDE}\|{_SIDE}", rules.get(_plain(word), word))
-        if not sides:
+    for word in enzyme_words(text):
+        if not (sides := rule_of(word)):
             enzymes.append(_from_pyteomics(word))
             continue
-        left, right = map(_residue_class, sides.groups())
-        needs = [side.startswith("[") and "X" not in side for side in sides.groups()]
+        left, right = map(_residue_class, sides)
+        needs = [side.startswith("[") and "X" not in side for side in sides]
         enzymes.append(Enzyme(re.compile(f"(?<={left})(?={right})"), *needs))
     return enzymes
 
 
 def _from_pyteomics(name: str) -> Enzyme:
     """The rules of the PSI-MS vocabulary and of ExPASy's PeptideCutter."""
+    if _plain(name) in ("unspecific", "nonspecific", "noenzyme"):
+        raise ValueError(
+            "for a cut at every bond, give the rule '[X]|[X]' and as many --missed-cleavages as "
+            "a peptide may have bonds"
+        )
     from pyteomics import parser
 
     rules = parser.expasy_rules | parser.psims_rules
@@ -67,7 +91,7 @@ def _from_pyteomics(name: str) -> Enzyme:
 
 
 def _plain(name: str) -> str:
-    return re.sub(r"[-_\s]", "", name).lower()
+    return re.sub(r"[-_/\s]", "", name).lower()
 
 
 def _residue_class(side: str) -> str:

@@ -4,18 +4,22 @@ A linker is a TOML table (see `data/linkers.toml`). The same table, as `Linker.d
 in the header of every file, so that later steps need no linker file.
 """
 
+import contextlib
 import difflib
 import functools
 import math
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from xlchain.chemistry.builtin import builtin
-from xlchain.chemistry.masses import RESIDUES, formula_mass
+from xlchain.chemistry.masses import formula_mass
+from xlchain.chemistry.sites import ANY_RESIDUE as ANY_RESIDUE
+from xlchain.chemistry.sites import C_TERM as C_TERM
+from xlchain.chemistry.sites import N_TERM as N_TERM
+from xlchain.chemistry.sites import parse_sites
+from xlchain.values import plain_name, quantity
 
-N_TERM, C_TERM, ANY_RESIDUE = "N-term", "C-term", "any"
 MAX_LINKERS = 4
 """In one search: each residue has one byte, with a bit for each end of each linker."""
 MAX_STUBS = 6
@@ -66,7 +70,9 @@ def make_linker(table: Mapping[str, Any]) -> Linker:
     """Check a definition, which includes its `name`. Raises ValueError."""
     for key in table:
         if key not in _KEYS:
-            raise ValueError(f"unknown key {key!r}{_suggestion(key, _KEYS)}")
+            close = difflib.get_close_matches(key.lower(), _KEYS, n=1)
+            hint = f" (did you mean {close[0]!r}?)" if close else ""
+            raise ValueError(f"unknown key {key!r}{hint}")
     name = table.get("name")
     if not isinstance(name, str) or not name.strip():
         raise ValueError("the linker has no name")
@@ -80,8 +86,10 @@ def make_linker(table: Mapping[str, Any]) -> Linker:
         raise ValueError('give its formula, as in formula = "C8H10O2", or its mass')
     heavy = _stated_mass(table, "heavy_formula", "heavy_mass")
     if heavy is not None and heavy <= mass:
-        raise ValueError("the heavy form must weigh more than the light one")
-    ends = [_sites(table.get(f"sites_{end}", table.get("sites", ()))) for end in "ab"]
+        raise ValueError(
+            "the heavy form must weigh more than the light one; give its bridge, not the shift"
+        )
+    ends = [parse_sites(table.get(f"sites_{end}", table.get("sites", ()))) for end in "ab"]
     if not all(ends):
         raise ValueError('give its sites, as in sites = ["K", "N-term"], or sites_a and sites_b')
     stubs = [
@@ -100,7 +108,7 @@ def make_linker(table: Mapping[str, Any]) -> Linker:
         mass=mass,
         sites_a=ends[0],
         sites_b=ends[1],
-        side_sites=_sites(table.get("side_sites", ())),
+        side_sites=parse_sites(table.get("side_sites", ())),
         monolinks=_remnants(table.get("monolinks", {}), "monolinks", mass, MAX_MONOLINKS),
         monolink_ends=table.get("monolink_ends", "both"),
         stubs_a=stubs[0],
@@ -114,7 +122,7 @@ def make_linker(table: Mapping[str, Any]) -> Linker:
 
 def with_sites(linker: Linker, sites_a: Any, sites_b: Any) -> Linker:
     table = {key: value for key, value in linker.definition.items() if key != "sites"}
-    return make_linker(table | {"sites_a": _sites(sites_a), "sites_b": _sites(sites_b)})
+    return make_linker(table | {"sites_a": parse_sites(sites_a), "sites_b": parse_sites(sites_b)})
 
 
 @functools.cache
@@ -123,23 +131,33 @@ def builtin_linkers() -> tuple[Linker, ...]:
 
 
 def find_linker(name: str, own: tuple[Linker, ...] = ()) -> Linker:
-    """By name or alias in any letter case, among `own` first. Raises ValueError."""
-    known = {
-        spelling.lower(): linker
-        for linker in (*builtin_linkers(), *own)
-        for spelling in (linker.name, *linker.definition.get("aliases", ()))
-    }
-    if name.strip().lower() not in known:
-        raise ValueError(
-            f"no linker is called {name!r}{_suggestion(name.lower(), tuple(known))}; "
-            "DigestXL --list-linkers shows those that are built in"
-        )
-    return known[name.strip().lower()]
+    """By any of its names, among `own` first. Raises ValueError.
+
+    A name that is nearly the same is never suggested: DHSO and DSSO are different reagents.
+    """
+    wanted = name.strip().lower()
+    for is_meant in (lambda each: each.name.lower() == wanted, lambda each: is_called(each, name)):
+        for linker in (*reversed(own), *builtin_linkers()):
+            if is_meant(linker) or (linker in own and wanted in _aliases(linker)):
+                return linker
+    raise ValueError(
+        f"no linker is called {name!r}. DigestXL --list-linkers shows those that are built in; "
+        "any other goes in a TOML file with its formula and sites, given as --linker FILE"
+    )
 
 
-def _suggestion(word: str, known: tuple[str, ...]) -> str:
-    close = difflib.get_close_matches(word, known, n=1)
-    return f" (did you mean {close[0]!r}?)" if close else ""
+def is_called(linker: Linker, name: str) -> bool:
+    """Letter case and punctuation make no difference, and neither does Unimod's `Xlink:`."""
+    spellings = (
+        *(linker.name, *_aliases(linker), linker.accession or linker.name),
+        *builtin("linker_spellings").get(linker.name, ()),
+    )
+    wanted = plain_name(name).removeprefix("xlink")
+    return bool(wanted) and wanted in map(plain_name, spellings)
+
+
+def _aliases(linker: Linker) -> list[str]:
+    return [alias.lower() for alias in linker.definition.get("aliases", ())]
 
 
 def _is_number(value: Any) -> bool:
@@ -147,7 +165,11 @@ def _is_number(value: Any) -> bool:
 
 
 def _mass_of(value: Any) -> float:
-    mass = formula_mass(value) if isinstance(value, str) else value
+    mass = value
+    if isinstance(value, str):
+        with contextlib.suppress(ValueError):
+            mass = quantity(value, {"da": "1"})[0]
+        mass = formula_mass(value) if mass is value else mass
     if not _is_number(mass) or abs(mass) > MAX_LINKER_MASS:
         raise ValueError(f"{value!r} is not a formula or a mass of up to {MAX_LINKER_MASS:g} Da")
     return float(mass)
@@ -161,24 +183,6 @@ def _stated_mass(table: Mapping[str, Any], formula_key: str, mass_key: str) -> f
             f"{masses[1]}; correct or remove one of them"
         )
     return masses[0] if masses else None
-
-
-def _sites(given: Any) -> tuple[str, ...]:
-    """From a list, or from text such as `KSTY, N-term`."""
-    if not isinstance(given, str | list | tuple):
-        raise ValueError(f"{given!r} is not a list of sites")
-    text = given if isinstance(given, str) else ",".join(map(str, given))
-    sites: list[str] = []
-    for word in re.findall(r"[^\s,;]+", re.sub(r"(?i)protein[\s_-]*", "", text)):
-        if terminus := re.fullmatch(r"(?i)([nc])[-_]?term(inus|inal)?", word):
-            sites.append(N_TERM if terminus[1] in "nN" else C_TERM)
-        elif word.lower() in (ANY_RESIDUE, "x", "*"):
-            sites.append(ANY_RESIDUE)
-        elif set(word.upper()) <= set(RESIDUES) and (word.isupper() or len(word) == 1):
-            sites += word.upper()
-        else:
-            raise ValueError(f"{word!r} is not a site; use residue letters, N-term, C-term or any")
-    return tuple(dict.fromkeys(sites))
 
 
 def _remnants(given: Any, what: str, base_mass: float, most: int) -> tuple[Remnant, ...]:

@@ -1,6 +1,8 @@
 """Monoisotopic masses of elements, formulas and residues, in daltons."""
 
 import re
+from collections import Counter
+from collections.abc import Iterator
 
 # From the 2016 Atomic Mass Evaluation. A number before the symbol names a heavier isotope.
 ELEMENTS = {
@@ -46,14 +48,24 @@ _TERM = re.compile(
 
 def formula_mass(formula: str) -> float:
     """Raises ValueError for text that is not a formula. The empty formula weighs nothing."""
-    mass, place = 0.0, 0
+    return sum((ELEMENTS[symbol] * count for symbol, count in _terms(formula)), 0.0)
+
+
+def composition(formula: str) -> Counter[str]:
+    atoms: Counter[str] = Counter()
+    for symbol, count in _terms(formula):
+        atoms[symbol] += count
+    return atoms
+
+
+def _terms(formula: str) -> Iterator[tuple[str, int]]:
+    place = 0
     while place < len(formula):
         term = _TERM.match(formula, place)
         if not term or (symbol := term["isotope"] or term["symbol"]) not in ELEMENTS:
             raise ValueError(f"{formula!r} is not a formula such as C8H10O2 or H-2O-1")
-        mass += ELEMENTS[symbol] * int(term["inside"] or term["bracketed"] or term["count"] or 1)
+        yield symbol, int(term["inside"] or term["bracketed"] or term["count"] or 1)
         place = term.end()
-    return mass
 
 
 HYDROGEN = ELEMENTS["H"]

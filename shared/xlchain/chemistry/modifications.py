@@ -6,12 +6,25 @@ import re
 from dataclasses import dataclass
 
 from xlchain.chemistry.builtin import builtin
-from xlchain.chemistry.masses import RESIDUES, formula_mass
+from xlchain.chemistry.masses import formula_mass
+from xlchain.chemistry.sites import residue_words, residues_of
 from xlchain.chemistry.unimod import unimod_entries
+from xlchain.values import plain_signs
 
 MAX_MODIFICATION_MASS = 10_000.0
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)")
-_PLACE = re.compile(r"(?:(protein|peptide|any)\s*)?([nc])-?\s*term(?:inus|inal)?\s*(.*)", re.I)
+_PLACE = re.compile(
+    r"(?:(protein|peptide|any)[\s_-]*)?([nc])[\s_-]*term(?:inus|inal)?\s*(.*)", re.IGNORECASE
+)
+_MASS = r"[-+]?\d+(?:[.,]\d+)?"
+_SPELLINGS = (
+    re.compile(r"(?P<what>.+?)\s*\((?P<where>[^()]*[A-Za-z][^()]*)\)"),
+    re.compile(r"(?P<what>.+?)\s*\[(?P<where>[A-Za-z][^\[\]]*)\]"),
+    re.compile(r"(?P<what>.+?)\s*(?:@| of | on )\s*(?P<where>.+)"),
+    re.compile(rf"(?P<where>[A-Z]+)\s*(?=[-+])(?P<what>{_MASS})"),
+)
+"""Mascot's and ours, pLink's, X! Tandem's and MS-GF+'s."""
+_BETWEEN_MODIFICATIONS = re.compile(r"(?<=[A-Za-z][)\]])\s*[,;]\s*")
 
 
 @dataclass(frozen=True)
@@ -97,25 +110,36 @@ def _is_safe_tag(name: str) -> bool:
     return False
 
 
+def split_modifications(text: str) -> list[tuple[str, list[str]]]:
+    """The name, formula or mass of each modification, and its places. Raises ValueError."""
+    found = []
+    for each in _BETWEEN_MODIFICATIONS.split(plain_signs(text)):
+        parts = next(filter(None, (form.fullmatch(each) for form in _SPELLINGS)), None)
+        if not parts:
+            raise ValueError(f"{text!r} does not say where it sits; write it like 'Oxidation (M)'")
+        mass = re.fullmatch(rf"({_MASS})\s*(?i:da)?", parts["what"])
+        what = mass[1].replace(",", ".") if mass else parts["what"]
+        found.append((what, [place.strip() for place in re.split("[,;/|]", parts["where"])]))
+    return found
+
+
 def parse_rules(text: str) -> list[ModificationRule]:
-    """Read `Phospho (STY)`, `+42.0106 (K, Protein N-term)` or `Gln->pyro-Glu (N-term Q)`."""
-    parts = re.fullmatch(r"\s*(.+?)\s*\(([^()]+)\)\s*", text)
-    if not parts:
-        raise ValueError(f"{text!r} does not say where it sits; write it like 'Oxidation (M)'")
-    modification = find_modification(parts[1])
-    rules = []
-    for place in map(str.strip, parts[2].split(",")):
-        terminal = _PLACE.fullmatch(place)
-        letters = (terminal[3] if terminal else place).replace(" ", "")
-        residues = letters.upper()
-        # Read letter by letter, Met would silently mean M, E and T.
-        is_word = len(letters) > 1 and not letters.isupper()
-        if is_word or set(residues) - set(RESIDUES) or not (residues or terminal):
-            raise ValueError(
-                f"{place!r} in {text!r} is neither residues nor a terminus; "
-                "write capital one-letter codes, N-term or Protein N-term"
-            )
-        terminus = terminal[2].upper() if terminal else ""
-        of_protein = bool(terminal and (terminal[1] or "").lower() == "protein")
-        rules.append(ModificationRule(modification, residues, terminus, of_protein))
-    return rules
+    """Read `Phospho (STY)`, `+42.0106 (Lys, Protein N-term)` or `Gln->pyro-Glu (N-term Q)`."""
+    return [
+        _rule(find_modification(what), place, text)
+        for what, places in split_modifications(text)
+        for place in places
+    ]
+
+
+def _rule(modification: Modification, place: str, text: str) -> ModificationRule:
+    terminal = _PLACE.fullmatch(place)
+    letters = [residues_of(word) for word in residue_words(terminal[3] if terminal else place)]
+    if not all(letters) or not (letters or terminal):
+        raise ValueError(
+            f"{place!r} in {text!r} is neither residues nor a terminus; "
+            "write capital letters or names of residues, N-term or Protein N-term"
+        )
+    terminus = terminal[2].upper() if terminal else ""
+    of_protein = bool(terminal and (terminal[1] or "").lower() == "protein")
+    return ModificationRule(modification, "".join(letters), terminus, of_protein)

@@ -21,6 +21,7 @@ from xlchain.confidence.sites import (
 )
 from xlchain.confidence.summary import Tally, summary_lines, warnings_of
 from xlchain.errors import XlchainError
+from xlchain.formats.proteins.contaminants import mark_contaminants
 from xlchain.formats.tables.csm_table import CsmTable
 from xlchain.formats.tables.links import BETWEEN, SELF
 from xlchain.formats.tables.tsv import Metadata
@@ -79,7 +80,9 @@ def assess(tables: Sequence[CsmTable], settings: FdrSettings) -> CsmTable:
     metadata = table.metadata.plus_step(_STEP, settings.recorded()).plus("summary", summary)
     lines = _extended_lines(table, matches, estimates, settings)
     columns = (*table.columns, *ADDED_COLUMNS)
-    return CsmTable(table.name, metadata.plus("warning", *warnings), columns, lines)
+    return mark_contaminants(
+        CsmTable(table.name, metadata.plus("warning", *warnings), columns, lines)
+    )
 
 
 def _unassessed(metadata: Metadata) -> Metadata:

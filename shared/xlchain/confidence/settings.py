@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
+from xlchain import doubts
 from xlchain.options import Settings, option
+from xlchain.values import FRACTION
 
 LEVELS = ("csm", "peptide-pair", "residue-pair", "protein-pair")
 RESIDUE_PAIR = LEVELS.index("residue-pair")
@@ -15,7 +17,12 @@ def q_column(level: str) -> str:
 @dataclass(frozen=True)
 class FdrSettings(Settings):
     fdr: float = option(
-        0.01, "the false discovery rate to accept, as a fraction", minimum=0, maximum=1
+        0.01,
+        "the false discovery rate to accept, as in 0.01 or 1%",
+        minimum=0,
+        maximum=1,
+        metavar=FRACTION,
+        doubt=doubts.fdr,
     )
     level: str = option(
         "residue-pair", "a row is accepted when it passes every level up to this", choices=LEVELS

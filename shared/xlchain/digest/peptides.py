@@ -50,10 +50,11 @@ def write_peptides(
     proteins: Sequence[Protein],
     linkers: Sequence[Linker],
     settings: DigestSettings,
+    records: Metadata | None = None,
 ) -> None:
     """Digest the proteins and write the peptide table."""
     digest = _Digest(linkers, settings)
-    metadata = Metadata().plus("linker", *(linker.definition for linker in linkers))
+    metadata = (records or Metadata()).plus("linker", *(linker.definition for linker in linkers))
     metadata = metadata.plus_step("DigestXL", settings.recorded())
     columns = peptide_columns.columns(len(linkers))
     # Millions of small tuples that form no cycle: the collector would only walk them in vain.

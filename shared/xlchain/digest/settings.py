@@ -1,9 +1,12 @@
 """What a digest can be told."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
+from xlchain import doubts
 from xlchain.formats.tables.peptide_columns import MAX_PEPTIDE_LENGTH
 from xlchain.options import Settings, option
+from xlchain.values import DALTONS
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,16 @@ class LinkerSettings(Settings):
     sites_a: str | None = option(None, "the same for the first end alone", metavar="SITES")
     sites_b: str | None = option(None, "the same for the second end alone", metavar="SITES")
 
+    def doubts(self) -> Iterator[str]:
+        from xlchain.chemistry.sites import site_doubts
+
+        yield from super().doubts()
+        given = {"--sites": self.sites, "--sites-a": self.sites_a, "--sites-b": self.sites_b}
+        for flag, text in given.items():
+            yield from (f"{flag}: {doubt}" for doubt in site_doubts(text or ""))
+        if self.sites and self.sites_a and self.sites_b:
+            yield "--sites has no effect, because --sites-a and --sites-b replace it"
+
 
 @dataclass(frozen=True)
 class DigestSettings(Settings):
@@ -39,8 +52,10 @@ class DigestSettings(Settings):
     max_length: int = option(
         100, "most residues in a peptide", minimum=2, maximum=MAX_PEPTIDE_LENGTH
     )
-    min_mass: float = option(0.0, "lightest peptide, in Da", minimum=0, metavar="DA")
-    max_mass: float = option(6000.0, "heaviest peptide, in Da", minimum=100, metavar="DA")
+    min_mass: float = option(
+        0.0, "lightest peptide, in Da", minimum=0, metavar=DALTONS, doubt=doubts.peptide_mass
+    )
+    max_mass: float = option(6000.0, "heaviest peptide, in Da", minimum=100, metavar=DALTONS)
     met_loss: bool = option(True, "also digest each protein without its first methionine")
     fixed_mod: tuple[str, ...] = option(
         ("Carbamidomethyl (C)",),
@@ -62,3 +77,14 @@ class DigestSettings(Settings):
         "link sites stay in place",
         choices=("protein", "peptide", "none"),
     )
+
+    def doubts(self) -> Iterator[str]:
+        from xlchain.chemistry.modification_doubts import doubts_of_digest
+
+        yield from super().doubts()
+        yield from doubts_of_digest(self.fixed_mod, self.variable_mod)
+        if self.enzyme and not self.missed_cleavages and not self.semi_specific:
+            yield (
+                "--missed-cleavages 0 leaves out every peptide that is linked at a residue "
+                "where the enzyme cuts, such as lysine for trypsin"
+            )

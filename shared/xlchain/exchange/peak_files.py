@@ -105,7 +105,7 @@ def _format_of(path: str) -> str:
     with open_input(path) as source:
         if kind_of(source) not in SPECTRA:
             raise wrong_kind(source, "spectra (mzML, mzXML or MGF)")
-        return _FORMATS[kind_of(source)]
+        return _FORMATS.get(kind_of(source), "")
 
 
 def _guessed_format(scans: Sequence[Scan]) -> str:

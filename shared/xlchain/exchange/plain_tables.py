@@ -11,7 +11,8 @@ from collections.abc import Callable
 from typing import BinaryIO
 
 from xlchain.exchange.selection import Selection
-from xlchain.exchange.sheets import as_text, plain_line, write_lines, write_sheet
+from xlchain.exchange.sheets import as_text, plain_line, readable, write_lines, write_sheet
+from xlchain.formats.proteins import contaminants
 from xlchain.formats.tables.csm import finite
 from xlchain.formats.tables.links import End, link_of
 from xlchain.formats.tables.tsv import decode
@@ -108,7 +109,7 @@ def _rank(row: Row) -> tuple[bool, float]:
 def _items(selection: Selection, level: str, order: Callable[[End], object]) -> list[list[Row]]:
     """The rows of each item at this level. The first is its best, and has the item's counts."""
     groups = defaultdict(list)
-    for row in sorted(selection.table.rows(), key=_rank):
+    for row in sorted(contaminants.mark_contaminants(selection.table).rows(), key=_rank):
         link = link_of(row)
         groups[getattr(link, level)].append((row, link))
     items = []
@@ -153,12 +154,17 @@ def _write_items(
         for row in rows:
             of_run[decode(row["run"])].append(row)
         amounts = [measure(of_run[run]) for measure in measures.values() for run in runs]
-        return [decode(rows[0][column]) for column in columns] + amounts
+        return [
+            *(readable(rows[0][name]) for name in columns),
+            *amounts,
+            rows[0][contaminants.COLUMN],
+        ]
 
     header = columns + [f"{measure}_{run}" for measure in measures for run in runs]
+    header.append(contaminants.COLUMN)
     rows = itertools.chain([header], map(cells, items))
     write_sheet(stream, (list(map(as_text, row)) for row in rows))
-    _log.info("they make %d rows", len(items))
+    _log.info("the table has %d rows", len(items))
 
 
 def _count(rows: list[Row]) -> str:

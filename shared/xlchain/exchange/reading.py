@@ -30,9 +30,20 @@ def read_results(path: PathLike | None) -> CsmTable:
         raise wrong_kind(source, _WANTED)
 
 
-def _read_table(source: Source) -> CsmTable:
+def is_own_table(path: PathLike) -> bool:
+    """Whether the file is a CSM table, and no other engine's result."""
+    with open_input(path) as source:
+        is_table = kind_of(source) in (Kind.TABLE, Kind.TEXT)
+        return is_table and ("##" in source.head_text[:8] or "spectrum_id" in _names(source))
+
+
+def _names(source: Source) -> set[str]:
     header = re.split(r"[\r\n]", source.head_text, maxsplit=1)[0]
-    names = {name.strip('" ') for name in re.split(r"[\t,;]", header)}
+    return {name.strip('" ') for name in re.split(r"[\t,;]", header)}
+
+
+def _read_table(source: Source) -> CsmTable:
+    names = _names(source)
     if "spectrum_id" not in names and names >= _MAXLYNX_COLUMNS:
         from xlchain.exchange.maxlynx.reader import read_maxlynx
 

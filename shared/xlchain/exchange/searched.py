@@ -1,19 +1,16 @@
 """What was searched for, from the table's `##` lines and from what its rows show."""
 
 import contextlib
-import re
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
-from xlchain.chemistry.builtin import builtin
+from xlchain.chemistry.enzymes import enzyme_words, rule_of
 from xlchain.chemistry.linkers import ANY_RESIDUE, C_TERM, N_TERM, Linker
 from xlchain.chemistry.modifications import Modification, ModificationRule, mass_tag, parse_rules
 from xlchain.chemistry.tolerance import Tolerance
 from xlchain.exchange.matches import Match
 from xlchain.exchange.readers.recognition import SAME_MASS
 from xlchain.formats.tables.tsv import Metadata
-
-_RULE = re.compile(r"([\[{][A-Z]+[\]}])\|([\[{][A-Z]+[\]}])")
 
 
 class Protease(NamedTuple):
@@ -28,13 +25,10 @@ def _texts(setting: Any) -> list[str]:
 
 
 def proteases(metadata: Metadata) -> Iterator[Protease]:
-    def plain(name: str) -> str:
-        return re.sub(r"[-_\s]", "", name).lower()
-
-    rules = {plain(name): rule for name, rule in builtin("enzymes").items()}
-    for name in re.split(r"[+,]", ",".join(_texts(metadata.setting("enzyme")))):
-        if sides := _RULE.fullmatch(rules.get(plain(name), name.strip())):
-            yield Protease(name.strip(), *sides.groups())
+    for text in _texts(metadata.setting("enzyme")):
+        for name in enzyme_words(text):
+            if sides := rule_of(name):
+                yield Protease(name, *sides)
 
 
 def tolerance(metadata: Metadata, kind: str, run: str | None = None) -> Tolerance | None:

@@ -67,3 +67,9 @@ class ExportSettings(Settings):
     linker: tuple[str, ...] = option(
         (), "the cross-linker's name or TOML file, for a table that does not record it"
     )
+    contaminants: tuple[str, ...] = option(
+        (),
+        "a FASTA whose proteins are to be marked as contaminants; repeat for several",
+        metavar="FILE",
+        file="input",
+    )

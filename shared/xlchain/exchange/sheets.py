@@ -14,6 +14,8 @@ _BREAKS = re.compile(r"[\x00-\x1f\x7f\x85\u2028\u2029]")
 _SUSPECT = re.compile(r"[-+=@\x00-\x1f\x7f\x85\u2028\u2029]")
 _NOT_PLAIN = re.compile(r'[%"\x00-\x08\x0a-\x1f\x7f\x85\u2028\u2029]')
 _SIGNED_TEXT = re.compile(rf"[\t;](?!{_NUMBER.pattern}(?:[\t;]|$))[^\S\t]*[-+=@]")
+_STAYS_ENCODED = re.compile(r"(%3[Bb]|%25(?=[0-9A-Fa-f]{2}))")
+"""A semicolon within a list's item, and a percent sign that looks like a code."""
 _LINES_PER_WRITE = 4096
 
 
@@ -27,11 +29,18 @@ def as_text(cell: str) -> str:
     )
 
 
+def readable(cell: str) -> str:
+    """A CSM table's cell, decoded except where it would then be read back as something else."""
+    return "".join(
+        part if place % 2 else decode(part) for place, part in enumerate(_STAYS_ENCODED.split(cell))
+    )
+
+
 def plain_line(line: str) -> str:
     """A line of a CSM table for people. Most need no change, which is quicker to see than to do."""
     if not _NOT_PLAIN.search(line) and not _SIGNED_TEXT.search(f"\t{line}"):
         return line
-    return _joined([as_text(decode(cell)) for cell in line.split("\t")], "\t")
+    return _joined([as_text(readable(cell)) for cell in line.split("\t")], "\t")
 
 
 def write_sheet(stream: BinaryIO, rows: Iterable[Sequence[str]], delimiter: str = "\t") -> None:

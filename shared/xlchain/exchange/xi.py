@@ -10,8 +10,8 @@ from xlchain.exchange.peak_files import MGF
 from xlchain.exchange.searched import tolerance
 from xlchain.exchange.selection import Selection
 from xlchain.exchange.sheets import as_text, write_sheet
+from xlchain.formats.proteins.decoy_names import target_of
 from xlchain.formats.tables.csm import Side
-from xlchain.formats.tables.links import target_of
 
 _XIVIEW_SIDE = ("PepSeq", "PepPos", "LinkPos", "Protein", "AbsPos", "Decoy")
 _XIVIEW = (

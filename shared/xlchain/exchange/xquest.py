@@ -10,8 +10,8 @@ from xlchain.exchange.matches import Match, Matches, matches_of
 from xlchain.exchange.searched import tolerance
 from xlchain.exchange.selection import Selection
 from xlchain.exchange.sheets import write_lines
+from xlchain.formats.proteins.decoy_names import target_of
 from xlchain.formats.tables.csm import Side
-from xlchain.formats.tables.links import target_of
 
 _TYPES = {"crosslink": "xlink", "looplink": "intralink", "monolink": "monolink"}
 _DECOY_PREFIX = "decoy_"

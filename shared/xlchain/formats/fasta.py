@@ -1,111 +1,149 @@
 """Protein sequences from FASTA files, as databases, editors and web pages leave them."""
 
+import contextlib
 import logging
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from xlchain.formats.kinds import Kind, kind_of, wrong_kind
 from xlchain.formats.limits import MAX_FASTA_BYTES, MAX_FASTA_ENTRIES, MAX_PROTEIN_LENGTH
-from xlchain.formats.streams import PathLike, Source, open_input, text_blocks
+from xlchain.formats.proteins.decoys import find_decoys
+from xlchain.formats.proteins.protein import Protein as Protein
+from xlchain.formats.proteins.words import first_line_of_words, from_three_letter_codes
+from xlchain.formats.streams import (
+    PathLike,
+    Source,
+    byte_blocks,
+    is_descriptor,
+    open_input,
+    temporary_file,
+    text_blocks,
+)
 
 _log = logging.getLogger(__name__)
 
-_DECOY = re.compile(
-    r"^#*(?:decoy|rev|reversed?|random|shuffled?|xxx)(?:_|[-:|#](?=\w\w\||#))"
-    r"|^decoy[-:\d]|^\w\w\|(?:decoy|rev|reversed?)_|_(?:decoy|reversed)(?:\||$)",
-    re.IGNORECASE,
-)
-_REV_PROTEIN = re.compile(r"REV_([A-Z][A-Z0-9]{3,4})")
-"""UniProt's name for a retrovirus's Rev protein, such as REV_HV1H2."""
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f\ufffe\uffff]")
 _LAYOUT = re.compile(r"[\s\d\u200b-]+")
 _NOT_A_RESIDUE = re.compile(r"[^A-Za-z*]")
 _NUCLEOTIDES = re.compile(r"[ACGTUN]*")
 _SURELY_NUCLEOTIDES = 100
 """So many letters, all from ACGTUN, are no protein."""
-
-
-@dataclass(frozen=True)
-class Protein:
-    name: str
-    """The first word of the header; unique among the proteins read together."""
-    description: str
-    sequence: str
-    """Upper case. B, X, Z and an inner `*` stay in."""
-
+_SEQUENCE_IN_HEADER = re.compile(r"\s[A-Z]{30,}$")
+_COUNTED_BYTES = 1 << 18
+_WORDS = (
+    "looks like words, but is read as residues, which shifts the positions after it; "
+    "join it to its header, or start it with > if it is one"
+)
+_CODES = "starts a sequence in three-letter codes, which is read as such"
+_RUN_ON = "ends in what looks like residues, which are not read; start them on a new line"
+_DNA = "starts what looks like DNA or RNA, but is read as a protein; translate or remove it"
 
 UNKNOWN_PROTEIN = Protein("", "", "")
 
 
 def read_fasta(paths: Sequence[PathLike | None]) -> list[Protein]:
     """The target proteins of all files, in order. Decoys that are already there are dropped."""
-    proteins = []
+    return with_unique_names([each for targets in read_targets(paths) for each in targets])
+
+
+def read_targets(paths: Sequence[PathLike | None]) -> list[list[Protein]]:
+    """Those of each file, under the names that it gives them."""
+    files = []
     for path in paths:
-        with open_input(path) as source:
-            proteins += _targets(source)
-    return _with_unique_names(proteins)
+        with _within_limits(path) as source:
+            files.append((source, _proteins(source)))
+    decoys = find_decoys([entry for _, entries in files for entry in entries])
+    targets, first = [], 0
+    for source, entries in files:
+        targets.append([each for at, each in enumerate(entries, first) if at not in decoys])
+        if count := len(entries) - len(targets[-1]):
+            _log.info("%s: left out %d decoys that were already there", source.name, count)
+        first += len(entries)
+    if files and not any(targets):
+        cause = "holds only decoys; give the target proteins, and decoys will be made"
+        raise files[0][0].error(cause)
+    return targets
 
 
-def _targets(source: Source) -> list[Protein]:
-    if kind_of(source) is not Kind.FASTA:
-        remedy = "put a line such as >name before each sequence"
-        raise wrong_kind(source, Kind.FASTA.value, remedy)
-    entries = list(_entries(source))
+@contextlib.contextmanager
+def _within_limits(path: PathLike | None) -> Iterator[Source]:
+    """Counting is some ten times quicker than parsing, so a file that is too large ends here."""
+    with contextlib.ExitStack() as stack:
+        source = stack.enter_context(open_input(path))
+        if kind_of(source) is not Kind.FASTA:
+            remedy = "put a line such as >name before each sequence"
+            raise wrong_kind(source, Kind.FASTA.value, remedy)
+        file = source.path
+        is_file = file is not None and file.is_file() and not is_descriptor(file)
+        copy = None if is_file else stack.enter_context(temporary_file())
+        size = headers = 0
+        for block in byte_blocks(source, _COUNTED_BYTES):
+            size += len(block)
+            if b">" in block:
+                headers += block.count(b"\n>") or block.count(b"\r>")
+            if size > MAX_FASTA_BYTES or headers >= MAX_FASTA_ENTRIES:
+                raise _too_large(source)
+            if copy:
+                copy.write(block)
+        if copy:
+            copy.seek(0)
+            yield replace(source, head=source.head_text.encode(), stream=copy)
+        else:
+            yield stack.enter_context(open_input(path))
+
+
+def _too_large(source: Source) -> Exception:
+    return source.error(
+        f"has over {MAX_FASTA_ENTRIES:,} entries or {MAX_FASTA_BYTES >> 20} MB;"
+        " keep only the proteins that the sample may hold"
+    )
+
+
+def _proteins(source: Source) -> list[Protein]:
+    doubts: dict[str, list[int]] = {}
+    entries = [_protein(*each, doubts) for each in _entries(source)]
+    proteins = [entry for entry in entries if entry.sequence]
+    if not proteins:
+        raise source.error("has headers but no sequence; put each on the line after its header")
+    letters = sum(len(each.sequence) for each in proteins)
+    if letters >= _SURELY_NUCLEOTIDES and all(_NUCLEOTIDES.fullmatch(p.sequence) for p in proteins):
+        raise source.error("holds DNA or RNA; translate it, or download the protein sequences")
     if empty := [entry.name for entry in entries if not entry.sequence]:
-        if len(empty) == len(entries):
-            raise source.error("has headers but no sequence; put each on the line after its header")
         _log.warning(
             "%s: left out %d entries with no sequence, such as %s",
             *(source.name, len(empty), empty[0]),
         )
-    names = {entry.name for entry in entries}
-    targets = [entry for entry in entries if entry.sequence and not _is_decoy(entry.name, names)]
-    if not targets:
-        raise source.error("holds only decoys; give the target proteins, and decoys will be made")
-    if decoys := len(entries) - len(empty) - len(targets):
-        _log.info("%s: left out %d decoys that were already there", source.name, decoys)
-    letters = sum(len(target.sequence) for target in targets)
-    if letters >= _SURELY_NUCLEOTIDES and all(_NUCLEOTIDES.fullmatch(t.sequence) for t in targets):
-        raise source.error("holds DNA or RNA; translate it, or download the protein sequences")
-    return targets
+    for doubt, (first, *others) in doubts.items():
+        more = f" (and {len(others):,} more)" if others else ""
+        _log.warning("%s, line %d%s: %s", source.name, first, more, doubt)
+    return proteins
 
 
-def _is_decoy(name: str, names: set[str]) -> bool:
-    if found := _REV_PROTEIN.fullmatch(name):
-        return found[1] in names
-    return _DECOY.search(name) is not None
-
-
-def _entries(source: Source) -> Iterator[Protein]:
-    header, number, length, line_number, size = "", 0, 0, 0, 0
-    pieces: list[str] = []
+def _entries(source: Source) -> Iterator[tuple[int, dict[int, str]]]:
+    """Each entry's number, and its header and sequence lines by their line numbers."""
+    number, length, line_number = 0, 0, 0
+    lines: dict[int, str] = {}
     for block in text_blocks(source):
-        size += len(block)
-        if size > MAX_FASTA_BYTES or number + block.count(b"\n>") > MAX_FASTA_ENTRIES:
-            raise source.error(
-                f"has over {MAX_FASTA_ENTRIES:,} entries or {MAX_FASTA_BYTES >> 20} MB;"
-                " keep only the proteins that the sample may hold"
-            )
         for line in block[:-1].decode().split("\n"):
             line_number += 1
-            if not (line.isalpha() and line.isascii()):
-                line = line.strip()
-                if line.startswith(">"):
-                    if number:
-                        yield _protein(header, number, pieces)
-                    header, number, length, pieces = line[1:], number + 1, 0, []
-                    continue
-                if line.startswith((";", "#")) or not (
-                    line := _residues(source, line, line_number)
-                ):
-                    continue
-            pieces.append(line)
-            length += len(line)
+            if line.isalpha() and line.isascii():
+                length += len(line)
+            elif (line := line.strip()).startswith(">"):
+                if number:
+                    yield number, lines
+                number, length, lines = number + 1, 0, {}
+                if number > MAX_FASTA_ENTRIES:
+                    raise _too_large(source)
+            elif line.startswith((";", "#")) or not (found := _residues(source, line, line_number)):
+                continue
+            else:
+                length += len(found)
+            lines[line_number] = line
             if length > MAX_PROTEIN_LENGTH:
                 cause = f"a sequence has over {MAX_PROTEIN_LENGTH:,} residues; is this a genome?"
                 raise source.error(cause, line_number)
-    yield _protein(header, number, pieces)
+    yield number, lines
 
 
 def _residues(source: Source, line: str, line_number: int) -> str:
@@ -114,17 +152,32 @@ def _residues(source: Source, line: str, line_number: int) -> str:
         if odd[0] == ">":
             cause = "a header starts in mid-line, as when files are joined; put a line end before >"
         else:
-            cause = f"{odd[0]!r} is not an amino acid; remove it, or start the line with >"
+            cause = f"{odd[0]!r} is not an amino acid; remove it, or keep a header on its > line"
         raise source.error(cause, line_number)
     return residues
 
 
-def _protein(header: str, number: int, pieces: list[str]) -> Protein:
-    words = _CONTROLS.sub(" ", header).strip().split(maxsplit=1) or [f"protein_{number}"]
-    return Protein(words[0], "".join(words[1:]), "".join(pieces).upper().rstrip("*"))
+def _protein(number: int, entry: dict[int, str], doubts: dict[str, list[int]]) -> Protein:
+    """Adds to `doubts` the numbers of the lines that each is about."""
+    (header, *lines), line_numbers = entry.values(), list(entry)
+    letters = "".join(lines)
+    if not letters.isalpha():
+        letters = _LAYOUT.sub("", letters)
+    if converted := from_three_letter_codes(letters.rstrip("*")):
+        letters = converted
+        doubts.setdefault(_CODES, []).append(line_numbers[1])
+    elif lines and (place := first_line_of_words(lines)) is not None:
+        doubts.setdefault(_WORDS, []).append(line_numbers[place + 1])
+    sequence = letters.upper().rstrip("*")
+    if len(sequence) >= _SURELY_NUCLEOTIDES and _NUCLEOTIDES.fullmatch(sequence):
+        doubts.setdefault(_DNA, []).append(line_numbers[1])
+    if _SEQUENCE_IN_HEADER.search(header) and header.split()[-1] not in sequence:
+        doubts.setdefault(_RUN_ON, []).append(line_numbers[0])
+    words = _CONTROLS.sub(" ", header[1:]).strip().split(maxsplit=1) or [f"protein_{number}"]
+    return Protein(words[0], "".join(words[1:]), sequence)
 
 
-def _with_unique_names(entries: list[Protein]) -> list[Protein]:
+def with_unique_names(entries: list[Protein]) -> list[Protein]:
     """Merge entries of equal name and sequence; number those that share only the name."""
     distinct: dict[tuple[str, str], Protein] = {}
     for entry in entries:

@@ -14,27 +14,34 @@ class Kind(Enum):
     MZXML = "spectra (mzXML)"
     MGF = "spectra (MGF)"
     MS2 = "spectra (ms2)"
+    APL = "spectra (MaxQuant's apl)"
+    STRUCTURE = "a structure (PDB or mmCIF)"
     FASTA = "protein sequences (FASTA)"
     MZIDENTML = "identifications (mzIdentML)"
     PEPXML = "identifications (pepXML)"
     HTML = "a web page"
+    XQUEST = "identifications (xQuest or OpenPepXL XML)"
+    IDXML = "identifications (OpenMS's idXML)"
+    MZDATA = "spectra in the old mzData format"
+    DATABASE = "an SQLite database, such as Bruker's raw data or Proteome Discoverer's results"
     XML = "XML of another kind"
     JSON = "JSON"
     TABLE = "a table"
     TEXT = "text of an unknown kind"
     VENDOR = "an instrument maker's raw data"
+    COMPOUND = "raw data (SCIEX .wiff) or an old office document (.xls, .doc)"
     HDF5 = "HDF5 data (mzMLb or mz5)"
-    ARCHIVE = "an archive or an office document"
+    ARCHIVE = "an archive or an office document (such as .zip, .xlsx or MeroX's .zhrm)"
     RTF = "rich text (RTF)"
     BINARY = "binary data of an unknown kind"
 
 
-SPECTRA = (Kind.MZML, Kind.MZXML, Kind.MGF, Kind.MS2)
+SPECTRA = (Kind.MZML, Kind.MZXML, Kind.MGF, Kind.MS2, Kind.APL)
 
 _MAGIC = {
     b"\x01\xa1F\0i\0n\0n\0i\0g\0a\0n\0": Kind.VENDOR,  # Thermo .raw
-    b"SQLite format 3\0": Kind.VENDOR,  # Bruker .tdf
-    b"\xd0\xcf\x11\xe0": Kind.VENDOR,  # SCIEX .wiff
+    b"SQLite format 3\0": Kind.DATABASE,
+    b"\xd0\xcf\x11\xe0": Kind.COMPOUND,
     b"\x89HDF": Kind.HDF5,
     b"PK\x03\x04": Kind.ARCHIVE,
     b"BZh": Kind.ARCHIVE,
@@ -51,11 +58,21 @@ _ROOTS = {
     "msRun": Kind.MZXML,
     "MzIdentML": Kind.MZIDENTML,
     "msms_pipeline_analysis": Kind.PEPXML,
+    "xquest_results": Kind.XQUEST,
+    "xquest_merger": Kind.XQUEST,
+    "IdXML": Kind.IDXML,
+    "mzData": Kind.MZDATA,
     "html": Kind.HTML,
     "HTML": Kind.HTML,
 }
 _REMEDIES = {
     Kind.VENDOR: "convert it to mzML with ThermoRawFileParser, msconvert or tdf2mzml",
+    Kind.DATABASE: "convert a run to mzML with msconvert or tdf2mzml, and export a result as "
+    "mzIdentML",
+    Kind.COMPOUND: "convert a run to mzML with msconvert, and save a document as plain text",
+    Kind.XQUEST: "convert it to mzIdentML with OpenMS's IDFileConverter",
+    Kind.IDXML: "convert it to mzIdentML with OpenMS's IDFileConverter",
+    Kind.MZDATA: "convert it to mzML with OpenMS's FileConverter",
     Kind.HDF5: "convert it to mzML with msconvert",
     Kind.ARCHIVE: "unpack it or save it as plain text (only gzip is read directly)",
     Kind.RTF: "save it as plain text",
@@ -68,6 +85,9 @@ _PROLOG = re.compile(
 _COMMENTS = re.compile(r"(?>\s+|[;#][^\r\n]*)*+")
 _MGF = re.compile(r"(?:^|[\r\n])[ \t]*BEGIN[ \t]+IONS", re.IGNORECASE)
 _MS2 = re.compile(r"(?>H[ \t][^\r\n]*|\s+)*+S[ \t]+\d+[ \t]+\d+[ \t]+\d")
+_STRUCTURE = re.compile(
+    r"data_\S*\s+[#_l]|(?:HEADER|TITLE |COMPND|REMARK|CRYST1|SEQRES|MODEL |ATOM  |HETATM) "
+)
 _MGF_SETTINGS = re.compile(r"(?:COM|CHARGE|MASS|SEARCH)=")
 
 
@@ -94,6 +114,10 @@ def kind_of(source: Source) -> Kind:
         return Kind.MGF
     if _MS2.match(content):
         return Kind.MS2
+    if content.startswith("peaklist start"):
+        return Kind.APL
+    if _STRUCTURE.match(content):
+        return Kind.STRUCTURE
     if content.startswith(("{", "[")):
         return Kind.JSON
     return Kind.TABLE if "\t" in content.partition("\n")[0] else Kind.TEXT

@@ -1,13 +1,16 @@
 """Users' TOML files: configurations and linkers."""
 
+import logging
 import tomllib
 from typing import Any
 
+from xlchain.chemistry.linker_doubts import linker_doubts
 from xlchain.chemistry.linkers import Linker, make_linker
 from xlchain.errors import XlchainError
 from xlchain.formats.streams import PathLike, open_input, text_blocks
 
 VERSION = 1
+_log = logging.getLogger(__name__)
 
 
 def read_toml(path: PathLike) -> dict[str, Any]:
@@ -17,6 +20,8 @@ def read_toml(path: PathLike) -> dict[str, Any]:
             document = tomllib.loads(b"".join(text_blocks(source)).decode())
         except tomllib.TOMLDecodeError as error:
             raise source.error(f"is not valid TOML: {error}") from None
+        except ValueError:
+            raise source.error("is not valid TOML: a number has too many digits") from None
         except RecursionError:
             raise source.error("is not valid TOML: its brackets nest too deeply") from None
         source.check_version(document.pop("version", VERSION), VERSION)
@@ -36,4 +41,6 @@ def read_linkers(path: PathLike) -> tuple[Linker, ...]:
             linkers.append(make_linker({"name": name} | table))
         except ValueError as error:
             raise XlchainError(f"{path}: linker {name!r}: {error}") from None
+        for doubt in linker_doubts(linkers[-1]):
+            _log.warning("%s: linker %r: %s", path, name, doubt)
     return tuple(linkers)

@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 
+from xlchain import doubts
 from xlchain.chemistry.tolerance import Tolerance
 from xlchain.errors import UsageError
 from xlchain.options import Settings, option
+from xlchain.values import FRACTION, SECONDS
 
 FINDER, REFINER = "FeatureFinderXL", "PeakRefine"
 MAX_CHARGE = 12
@@ -32,7 +34,11 @@ class FinderSettings(Settings):
     min_charge: int = option(1, "lowest charge", minimum=1, maximum=MAX_CHARGE)
     max_charge: int = option(8, "highest charge", minimum=1, maximum=MAX_CHARGE)
     min_cosine: float = option(
-        0.6, "least likeness of two isotope peaks' elution profiles", minimum=0.1, maximum=1
+        0.6,
+        "least likeness of two isotope peaks' elution profiles",
+        minimum=0.1,
+        maximum=1,
+        metavar=FRACTION,
     )
     min_score: float = option(1.0, "least evidence for an isotope pattern", minimum=0)
 
@@ -53,7 +59,11 @@ class LabelSettings(Settings):
         None, "TOML file of your own linkers", metavar="FILE", file="input"
     )
     pair_rt_tolerance: float = option(
-        30.0, "most seconds between the apexes of a pair", minimum=0, metavar="SECONDS"
+        30.0,
+        "most seconds between the apexes of a pair",
+        minimum=0,
+        metavar=SECONDS,
+        doubt=doubts.seconds,
     )
 
 

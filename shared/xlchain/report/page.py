@@ -16,6 +16,7 @@ from markupsafe import Markup
 
 from xlchain import __version__
 from xlchain.formats.fasta import Protein
+from xlchain.formats.proteins import contaminants
 from xlchain.formats.streams import PathLike
 from xlchain.formats.tables.csm_columns import SEARCH_COLUMNS
 from xlchain.formats.tables.csm_table import CsmTable
@@ -41,6 +42,9 @@ def write_report(
     include_all: bool = False,
 ) -> None:
     """`table` still holds its decoys. `include_all` lists them and the rejected rows too."""
+    marked = contaminants.mark_contaminants(table)
+    table = contaminants.without_contaminants(marked) if settings.hide_contaminants else marked
+    hidden = len(marked.lines) - len(table.lines)
     results = Results(table)
     rows = [row for row in results.ranked if include_all or results.accepted[row]]
     matches = embedded_matches(results, rows, spectra, settings)
@@ -48,6 +52,11 @@ def write_report(
         "columns": _columns(results, rows),
         "meanings": SEARCH_COLUMNS,
         "score": results.score_column,
+        "contaminants": [
+            place
+            for place, row in enumerate(rows)
+            if contaminants.is_marked(results.cells(contaminants.COLUMN)[row])
+        ],
         "matches": {place: matches[row] for place, row in enumerate(rows) if row in matches},
     }
     lengths = {protein.name: len(protein.sequence) for protein in proteins}
@@ -55,7 +64,7 @@ def write_report(
     page = environment.from_string(_asset("report.html")).render(
         title=settings.title,
         version=__version__,
-        facts=summary.facts(results),
+        facts=[*summary.facts(results), *["contaminants left out"] * bool(hidden)],
         warnings=summary.warnings(results),
         counts=summary.crosslink_counts(results),
         other_counts=summary.other_counts(results),

@@ -28,7 +28,7 @@ PRODUCT_NAMES = {
 }
 _OTHER_COLUMNS = (
     *("run", "score", "final_score", "accepted", "q_residue_pair", "distance", "within_reach"),
-    *("mass_error_ppm", "raw_mass_error_ppm", "ccs", "charge", "precursor_mz"),
+    *("mass_error_ppm", "raw_mass_error_ppm", "ccs", "charge", "precursor_mz", "contaminant"),
 )
 
 

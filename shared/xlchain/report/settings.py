@@ -21,3 +21,6 @@ class ReportSettings(Settings):
         "search's; else 0.5Da for an ion trap and 20ppm for the rest)",
         metavar="TOLERANCE",
     )
+    hide_contaminants: bool = option(
+        False, "leave matches to contaminants out of the report's counts, figures and tables"
+    )

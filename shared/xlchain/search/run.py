@@ -4,7 +4,6 @@ import contextlib
 import logging
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any, BinaryIO
 
@@ -24,6 +23,7 @@ from xlchain.search.queries.scan_kinds import KINDS, tolerance_of
 from xlchain.search.queries.spool import Spool, spool_run
 from xlchain.search.rows import COLUMNS, RowWriter
 from xlchain.search.settings import RunSettings, SearchSettings
+from xlchain.threads import ThreadPool
 
 _log = logging.getLogger(__name__)
 
@@ -53,7 +53,7 @@ def search_run(
         levels = (2, 3) if settings.cleavage and settings.cleavage.ms3 else (2,)
         run = stack.enter_context(open_run(inputs.spectra, levels, how.run_name))
         threads = thread_count(how.threads)
-        pool = ThreadPoolExecutor(threads)
+        pool = ThreadPool(threads)
         stack.callback(pool.shutdown, cancel_futures=True)
         with open_input(inputs.peptides) as source:
             table = read_peptide_table(source, inputs.linkers, text)

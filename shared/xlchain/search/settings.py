@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from xlchain import doubts
 from xlchain.chemistry.tolerance import Tolerance
 from xlchain.options import Settings, option
 from xlchain.search.limits import MAX_CANDIDATES, MAX_CHARGE
@@ -39,7 +40,10 @@ class RunSettings(Settings):
 @dataclass(frozen=True)
 class SpectrumSettings(Settings):
     precursor_tolerance: Tolerance = option(
-        Tolerance(ppm=10), "largest precursor error, after recalibration", metavar="TOLERANCE"
+        Tolerance(ppm=10),
+        "largest precursor error, after recalibration",
+        metavar="TOLERANCE",
+        doubt=doubts.precursor_tolerance,
     )
     fragment_tolerance: Tolerance | None = option(
         None,
@@ -53,6 +57,7 @@ class SpectrumSettings(Settings):
         "3.9 kDa and 4 above 5.2 kDa)",
         minimum=-2,
         maximum=6,
+        doubt=doubts.isotope_errors,
     )
     min_charge: int = option(2, "lowest precursor charge", minimum=1, maximum=MAX_CHARGE)
     max_charge: int = option(8, "highest precursor charge", minimum=1, maximum=MAX_CHARGE)

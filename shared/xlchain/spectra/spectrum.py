@@ -58,3 +58,5 @@ class Spectrum:
     peak_mobility: Floats | None = field(default=None, repr=False)
     """1/K0 of each peak."""
     faims_voltage: float | None = None
+    is_composite: bool = False
+    """Whether its mzML element lists several scans, precursors or selected ions."""

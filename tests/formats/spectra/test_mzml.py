@@ -249,14 +249,15 @@ def test_unusable_values_are_dropped(tmp_path):
     assert (found.mz.tolist(), found.intensity.tolist(), found.rt_seconds) == ([300], [3], None)
 
 
-ZSTD = '<cvParam accession="MS:1003780" name="zstd compression"/>'
+BROTLI = '<cvParam accession="MS:1999998" name="brotli compression"/>'
 
 
 @pytest.mark.parametrize(
     ("mz_array", "message"),
     [
-        (raw_array(DOUBLES + ZSTD, bytes(40)), "'zstd compression' is not supported"),
-        (raw_array(DOUBLES + ZSTD + cv(1002312), bytes(40)), "'zstd compression' is not"),
+        (raw_array(DOUBLES + BROTLI, bytes(40)), "'brotli compression' is not supported"),
+        (raw_array(DOUBLES + BROTLI + cv(1002312), bytes(40)), "'brotli compression' is not"),
+        (raw_array(DOUBLES + cv(1003780), bytes(40)), "zstd data is damaged"),
         (raw_array(DOUBLES + cv(1999999), bytes(40)), "compression is unknown"),
         (raw_array(cv(MZ_ARRAY) + cv(1000576), bytes(40)), "type of number is unknown"),
         (raw_array(DOUBLES + cv(1000574), bytes(40)), "zlib data is damaged"),

@@ -38,7 +38,9 @@ def pairs(path, oracle):
         if (found := ours.get(index)) is None:
             assert len(mz) < 5
             continue
-        if found.peak_mobility is None:
+        if "profile spectrum" in theirs and len(found.mz) < np.count_nonzero(intensity):
+            assert mz.min() <= found.mz[0] <= found.mz[-1] <= mz.max()
+        elif found.peak_mobility is None:
             order = np.lexsort((intensity, mz))
             order = order[intensity[order] > 0]
             assert np.array_equal(found.mz, mz[order]), (path, index)

@@ -75,7 +75,7 @@ def _look_at(given: str, folder: Path, wants_ms1: bool) -> RunFile:
 
 def _has_ms1(path: str) -> bool:
     with open_run(path, levels={1}) as run:
-        first = None if run.format in ("MGF", "ms2") else next(run.spectra, None)
+        first = None if run.format in ("MGF", "ms2", "apl") else next(run.spectra, None)
     return first is not None and first.rt_seconds is not None
 
 

@@ -20,8 +20,8 @@ from xlchain.search.settings import (
     SpectrumSettings,
 )
 from xlchain.structure.settings import DistanceSettings
-from xlchain_tools import xl_distance
-from xlchain_tools.arguments import configured
+from xlchain_tools import digest_xl, xl_distance
+from xlchain_tools.arguments import configured, warn_of_doubts
 from xlchain_tools.tool import FOLDER, Call, General, Tool
 
 _log = logging.getLogger("xlchain.pipeline")
@@ -89,6 +89,7 @@ class Forwarded:
 
 FORWARDED = (
     Forwarded("linker", LinkerSettings),
+    Forwarded("digest", digest_xl.Inputs, only=("contaminants",)),
     Forwarded("digest", DigestSettings),
     Forwarded("MS1 features", FinderSettings, prefix="ms1_"),
     Forwarded("MS1 features", LabelSettings, only=("pair_rt_tolerance",), prefix="ms1_"),
@@ -130,7 +131,7 @@ def values_for(tool: Tool, call: Call) -> dict[str, Any]:
                 values[name] = table.pop(name)
             if offered in call.values:
                 values[name] = call.values[offered]
-        Call(values).get(forwarded.settings)  # settings that disagree are refused before any work
+        warn_of_doubts(Call(values), [forwarded.settings])  # also refuses settings that disagree
     for name in table:
         key = name.replace("_", "-")
         _log.warning("%s: [%s] %s is not used; XLPipeline sets it itself", path, tool.name, key)

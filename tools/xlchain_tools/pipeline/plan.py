@@ -47,6 +47,7 @@ class _Planner:
         self._linker = self._linker_values()
         self._linkers = resolve_linkers(Call(self._digest | self._linker).get(LinkerSettings))
         self._fasta = tuple(map(self._input, files.fasta))
+        self._contaminants = tuple(map(self._input, self._digest.pop("contaminants", ())))
         self._runs = look_at_runs(
             files.spectra or [STANDARD_STREAM], self._folder, self._wanted.features
         )
@@ -64,7 +65,8 @@ class _Planner:
 
     def steps(self) -> Iterator[Step]:
         peptides, scored = self._folder / "peptides.tsv", self._folder / "scored.tsv"
-        yield Step(digest_xl.TOOL, {"fasta": self._fasta} | self._digest | self._linker, peptides)
+        proteins = {"fasta": self._fasta, "contaminants": self._contaminants}
+        yield Step(digest_xl.TOOL, proteins | self._digest | self._linker, peptides)
 
         is_cleavable = any(linker.cleavable for linker in self._linkers)
         search = xl_search_cleavable.TOOL if is_cleavable else xl_search_nc.TOOL
@@ -90,7 +92,10 @@ class _Planner:
 
         measuring = values_for(xl_distance.TOOL, self._call)
         if measuring.get("structure"):
-            measuring |= {"structure": self._input(measuring["structure"]), "fasta": self._fasta}
+            measuring |= {
+                "structure": self._input(measuring["structure"]),
+                "fasta": self._fasta + self._contaminants,
+            }
             measured = self._folder / "measured.tsv"
             yield Step(xl_distance.TOOL, {"csms": scored} | measuring, measured)
             scored = measured
@@ -113,7 +118,10 @@ class _Planner:
             values = {"csms": (table,), "format": format} | values
             return Step(xl_export.TOOL, values, self._folder / name)
 
-        sources = {"spectra": tuple(Path(run.path) for run in self._runs), "fasta": self._fasta}
+        sources = {
+            "spectra": tuple(Path(run.path) for run in self._runs),
+            "fasta": self._fasta + self._contaminants,
+        }
         for format in _TABLES:
             yield export(format, f"{format}.tsv")
         yield export("mzid", "results.mzid", **sources)

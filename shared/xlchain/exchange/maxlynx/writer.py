@@ -18,8 +18,9 @@ from xlchain.exchange.maxlynx.columns import (
 )
 from xlchain.exchange.selection import Selection
 from xlchain.exchange.sheets import as_text, write_sheet
+from xlchain.formats.proteins.decoy_names import target_of
 from xlchain.formats.tables.csm import Side
-from xlchain.formats.tables.links import SELF, link_of, target_of
+from xlchain.formats.tables.links import SELF, link_of
 
 _NO_NUMBER = "NaN"
 _NUMBERS = {

@@ -46,7 +46,9 @@ def _cell(value: Any) -> str:
 
 def read_feature_table(source: Source) -> FeatureMap:
     reader = TableReader(source, KIND)
-    if "rtApex" in reader.columns:
+    is_biosaur = "rtapex" in map(str.lower, reader.columns)
+    reader.respell(_BIOSAUR_COLUMNS if is_biosaur else FIELDS)
+    if is_biosaur:
         reader.require(("mz", "charge", "rtStart", "rtEnd", "nScans"), "biosaur2's whole table")
         features = _from_biosaur(source, list(_records(reader, _BIOSAUR_COLUMNS)))
         return FeatureMap("", features, source_name=source.name)

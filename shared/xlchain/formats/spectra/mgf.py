@@ -43,6 +43,9 @@ class _OpenSpectrum:
 
 
 class MgfReader:
+    _BEGIN, _END = "BEGIN IONS", "END IONS"
+    """For messages."""
+
     def __init__(self, source: Source) -> None:
         self.run_id = ""
         self._source = source
@@ -65,7 +68,7 @@ class MgfReader:
                     self._line += len(peaks.mz)
             yield from self._read_lines(block[place:])
         if self._open:
-            cause = "is cut short, with no END IONS after the last spectrum"
+            cause = f"is cut short, with no {self._END} after the last spectrum"
             raise self._error(f"{cause}; copy or convert the file again")
 
     def _error(self, cause: str) -> XlchainError:
@@ -109,7 +112,7 @@ class MgfReader:
 
     def _begin(self) -> None:
         if self._open:
-            raise self._error("the spectrum before this line has no END IONS; add it")
+            raise self._error(f"the spectrum before this line has no {self._END}; add it")
         self._open = _OpenSpectrum({}, [], [], [])
 
     def _count_peaks(self, spectrum: _OpenSpectrum, added: int) -> None:
@@ -133,7 +136,7 @@ class MgfReader:
     def _finish(self) -> Scan:
         spectrum, self._open = self._open, None
         if not spectrum:
-            raise self._error("END IONS has no BEGIN IONS before it; add that line")
+            raise self._error(f"{self._END} has no {self._BEGIN} before it; add that line")
         if 0 < len(spectrum.bare_lines) < spectrum.length:
             cause = "this peak has no intensity, though others do; add it or remove it"
             raise self._source.error(cause, spectrum.bare_lines[0])

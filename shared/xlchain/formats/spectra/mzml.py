@@ -117,6 +117,8 @@ class MzmlReader:
         peaks = functools.partial(self._peaks, spectrum, terms, length)
         if level > self._highest_level and rt is not None:
             return Scan(native_id, None, level, peaks, rt_seconds=rt)
+        lists = [terms.get(self._tags.scans), terms.get(self._tags.precursors)]
+        lists += [precursor.find(self._tags.ions) for precursor in precursors]
         return Scan(
             id=native_id,
             number=_number(native_id, terms),
@@ -130,6 +132,7 @@ class MzmlReader:
             mobility=positive(_value(terms, ms.MOBILITY), MAX_MOBILITY),
             faims_voltage=number_in(_value(terms, ms.FAIMS_VOLTAGE), -MAX_VOLTS, MAX_VOLTS),
             filter_string=_value(terms, ms.FILTER_STRING) or _value(terms, "filter string") or "",
+            is_composite=any(each.get("count", "1") != "1" for each in lists if each is not None),
         )
 
     def _time(self, term: Element | None) -> float | None:
@@ -224,24 +227,25 @@ def _content(terms: Terms) -> str | None:
 
 
 def _decode(terms: Terms, binary: Element | None) -> Floats:
-    dtype, method, is_zlib, is_stated = None, None, False, False
+    dtype, stated = None, []
     for key, term in terms.items():
         if key in ms.NUMBER_TYPES:
             dtype = ms.NUMBER_TYPES[key]
         elif key in ms.COMPRESSIONS:
-            packing, zipped = ms.COMPRESSIONS[key]
-            method, is_zlib, is_stated = method or packing, is_zlib or zipped, True
+            stated.append(ms.COMPRESSIONS[key])
         elif (
             term is not binary
             and key not in ms.ARRAYS
             and "compression" in (name := term.get("name", ""))
         ):
             raise ArrayError(f"{name!r:.80} is not supported")
-    if not is_stated:
+    if not stated:
         raise ArrayError("an array's compression is unknown")
-    data = arrays.unpack(None if binary is None else binary.text, is_zlib)
-    if method:
+    # Older files name numpress and zlib in two terms.
+    method, compressor = stated[0][0] or stated[-1][0], stated[0][1] or stated[-1][1]
+    data = arrays.unpack(None if binary is None else binary.text, compressor)
+    if method in ("linear", "pic", "slof"):
         return arrays.numpress(data, method)
     if dtype is None:
         raise ArrayError("an array's type of number is unknown")
-    return arrays.numbers(data, dtype)
+    return arrays.numbers(data, dtype, method)

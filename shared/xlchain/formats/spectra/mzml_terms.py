@@ -1,6 +1,6 @@
 """The terms of the PSI-MS vocabulary that the mzML reader looks for."""
 
-from xlchain.formats.spectra.arrays import Numpress
+from xlchain.formats.spectra.arrays import Compressor, Layout, Numpress
 from xlchain.formats.spectra.scan import SECONDS_PER_MINUTE
 from xlchain.spectra.spectrum import Analyser
 
@@ -56,14 +56,21 @@ NUMBER_TYPES: dict[str | None, str] = {
     "MS:1000519": "<i4",
     "MS:1000522": "<i8",
 }
-COMPRESSIONS: dict[str | None, tuple[Numpress | None, bool]] = {
-    "MS:1000576": (None, False),
-    "MS:1000574": (None, True),
-    "MS:1002312": ("linear", False),
-    "MS:1002313": ("pic", False),
-    "MS:1002314": ("slof", False),
-    "MS:1002746": ("linear", True),
-    "MS:1002747": ("pic", True),
-    "MS:1002748": ("slof", True),
+COMPRESSIONS: dict[str | None, tuple[Numpress | Layout | None, Compressor | None]] = {
+    "MS:1000576": (None, None),
+    "MS:1000574": (None, "zlib"),
+    "MS:1003088": (None, "zlib"),  # truncation only sets low bits to zero
+    "MS:1002312": ("linear", None),
+    "MS:1002313": ("pic", None),
+    "MS:1002314": ("slof", None),
+    "MS:1002746": ("linear", "zlib"),
+    "MS:1002747": ("pic", "zlib"),
+    "MS:1002748": ("slof", "zlib"),
+    "MS:1003780": (None, "zstd"),
+    "MS:1003781": ("shuffled", "zstd"),
+    "MS:1003782": ("dictionary", "zstd"),
+    "MS:1003783": ("linear", "zstd"),
+    "MS:1003784": ("pic", "zstd"),
+    "MS:1003785": ("slof", "zstd"),
 }
-"""The numpress method, and whether zlib follows it."""
+"""How the numbers were turned into bytes, and what then compressed those."""

@@ -86,7 +86,7 @@ def _decode(peaks: Element) -> Peaks:
     ):
         if value not in known:
             raise ArrayError(f"the {name} {value!r:.80} is not supported")
-    data = arrays.unpack(peaks.text, compression == "zlib")
+    data = arrays.unpack(peaks.text, "zlib" if compression == "zlib" else None)
     pairs = arrays.numbers(data, _NUMBER_TYPES[precision])
     if len(pairs) % 2:
         raise ArrayError("the last peak has no intensity")

@@ -34,7 +34,7 @@ EMPTY, TINY, NO_PRECURSOR, NOT_MS = "empty", "tiny", "no precursor", "not a mass
 MIN_MOBILITY_SCAN_PEAKS = 5
 """A fragment spectrum with an ion mobility and fewer peaks is one step of the mobility ramp."""
 _FINGERPRINT_BYTES = 8
-_EXTENSIONS = re.compile(r"(?:\.(?:gz|mzml|mzxml|mgf|ms2|xml|dat|txt|raw|d))+$", re.IGNORECASE)
+_EXTENSIONS = re.compile(r"(?:\.(?:gz|mzml|mzxml|mgf|ms2|apl|xml|dat|txt|raw|d))+$", re.IGNORECASE)
 
 
 class Run:
@@ -128,6 +128,7 @@ class Run:
             mobility=mobility,
             peak_mobility=peaks.mobility,
             faims_voltage=scan.faims_voltage,
+            is_composite=scan.is_composite,
         )
 
     def _tidied(self, scan: Scan) -> Peaks:
@@ -199,6 +200,10 @@ def _reader(source: Source, highest_level: int) -> tuple[str, Reader]:
             from xlchain.formats.spectra.ms2 import Ms2Reader
 
             return "ms2", Ms2Reader(source)
+        case Kind.APL:
+            from xlchain.formats.spectra.apl import AplReader
+
+            return "apl", AplReader(source)
     raise wrong_kind(source, "spectra (mzML, mzXML or MGF)", "convert the run with msconvert")
 
 

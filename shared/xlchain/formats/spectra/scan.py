@@ -55,6 +55,7 @@ class Scan:
     mobility: float | None = None
     faims_voltage: float | None = None
     filter_string: str = ""
+    is_composite: bool = False
     is_tidy: bool = False
     """Whether the reader has seen that the peaks are sorted, in range, above 0 and no profile."""
 

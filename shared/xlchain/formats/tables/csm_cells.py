@@ -12,6 +12,7 @@ from typing import NoReturn
 from xlchain.errors import XlchainError
 from xlchain.formats.tables.csm_columns import LINK_PRODUCTS, PRODUCTS, SEARCH_COLUMNS
 from xlchain.formats.tables.links import PAIR_PRODUCTS
+from xlchain.formats.tables.tsv import as_inert
 
 
 def _of_both(*names: str) -> tuple[str, ...]:
@@ -40,7 +41,7 @@ _OPTIONAL_NAMES = (
 )
 _SIDE_COLUMNS = ("sequence", "site", "proteins", "positions", "decoy")
 _MAY_BE_NUMBERED = ("feature_id", *_of_both("residue"))
-KNOWN_COLUMNS = (*SEARCH_COLUMNS, *_FLAGS, *_DECIMAL, *_OPTIONAL_NAMES)
+KNOWN_COLUMNS = (*SEARCH_COLUMNS, *_FLAGS, *_DECIMAL, *_OPTIONAL_NAMES, "contaminant")
 
 _TRUE = ("true", "t", "1", "1.0", "1,0", "yes", "y", "wahr", "vrai", "verdadero", "vero", "waar")
 _FALSE = ("false", "f", "0", "0.0", "0,0", "no", "n", "falsch", "faux", "falso", "onwaar")
@@ -69,7 +70,7 @@ _CLEAN_WHOLES = _clean(rf"0|-?[1-9][0-9]{{0,{_MOST_DIGITS - 1}}}+")
 _CLEAN_LISTS = _clean(r"[1-9][0-9]{0,8}+(?:;[1-9][0-9]{0,8}+)*+")
 _CLEAN_DECIMALS = _clean(r"-?[0-9]{1,99}+(?:\.[0-9]*+)?+(?:e-[0-9]++|e\+[0-9][0-9]?)?+")
 _CLEAN_BESIDE_COMMAS = _clean(r"-?[0-9]{1,99}+")
-_TRIMMED = r"\S[^\t]*+(?<!\s)"
+_TRIMMED = r"[^-+=@'\s][^\t;]*+(?:;(?![-+=@' ])[^\t;]*+)*+(?<!\s)"
 _CLEAN_NAMES = _clean(_TRIMMED)
 _CLEAN_OPTIONAL_NAMES = _clean(rf"(?!(?:{'|'.join(sorted(_MISSING_NAMES))})\t){_TRIMMED}")
 _CLEAN_OF_POINTS = _clean(r"[^.\t]++")
@@ -112,11 +113,12 @@ class CellCleaner:
         rules: tuple[tuple[tuple[str, ...], re.Pattern[str], Callable[[str], str]], ...] = (
             (("product",), _CLEAN_PRODUCTS, _product),
             (_FLAGS, _CLEAN_FLAGS, _flag),
+            (("contaminant",), _CLEAN_FLAGS, _flag_or_remark),
             (_of_both("sequence"), _CLEAN_SEQUENCES, _sequence),
             (_WHOLE, _CLEAN_WHOLES, self._whole),
             (_WHOLE_LISTS, _CLEAN_LISTS, self._positions),
             (_DECIMAL, decimals, self._number),
-            (_NAMES, _CLEAN_NAMES, str),
+            (_NAMES, _CLEAN_NAMES, as_inert),
             (_OPTIONAL_NAMES, _CLEAN_OPTIONAL_NAMES, _optional_name),
             (_MAY_BE_NUMBERED, _CLEAN_OF_POINTS, _without_zero_decimals),
         )
@@ -210,7 +212,7 @@ def _fault_of_site(side: str, linked: bool, sequence: str, site: str) -> str | N
 
 
 def _optional_name(cell: str) -> str:
-    return "" if cell in _MISSING_NAMES else cell
+    return "" if cell in _MISSING_NAMES else as_inert(cell)
 
 
 def _sequence(cell: str) -> str:
@@ -234,6 +236,11 @@ def _flag(cell: str) -> str:
     if cell.lower() not in _FLAG_OF:
         raise ValueError("neither true nor false; correct that cell")
     return _FLAG_OF[cell.lower()]
+
+
+def _flag_or_remark(cell: str) -> str:
+    """A user's own column of this name may say which contaminant it is."""
+    return _FLAG_OF.get(cell.lower(), cell)
 
 
 def _without_zero_decimals(cell: str) -> str:

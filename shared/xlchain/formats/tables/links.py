@@ -11,11 +11,11 @@ Rows with equal keys are one item at that level. The rules:
 """
 
 import functools
-import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
 from xlchain.chemistry.masses import leucine_form
+from xlchain.formats.proteins.decoy_names import target_of
 
 SELF, BETWEEN = "self", "between"
 PAIR_PRODUCTS = ("crosslink", "noncovalent")
@@ -24,7 +24,6 @@ LINK_COLUMNS = (
     *("sequence1", "site1", "proteins1", "positions1", "decoy1"),
     *("sequence2", "site2", "proteins2", "positions2", "decoy2"),
 )
-_DECOY_MARK = re.compile(r"^(?:decoy|reversed?|rev|ran)(?:_+|[:-])", re.IGNORECASE)
 _REMEMBERED_GROUPS = 1 << 16
 
 Key = tuple[str, str, str]
@@ -93,11 +92,6 @@ def link_of_cells(product: str, *sides: str) -> Link:
         decoys,
         (a, b),
     )
-
-
-def target_of(protein: str) -> str:
-    """A decoy protein's name without its mark, such as `DECOY_` or `REV__`."""
-    return _DECOY_MARK.sub("", protein, count=1)
 
 
 def _unordered(product: str, a: str, b: str) -> Key:

@@ -20,16 +20,22 @@ from typing import Any, BinaryIO
 from urllib.parse import unquote
 
 from xlchain import __version__
-from xlchain.chemistry.linkers import Linker, make_linker
+from xlchain.chemistry.linkers import MAX_LINKERS, Linker, make_linker
 from xlchain.formats.kinds import Kind, kind_of, wrong_kind
 from xlchain.formats.limits import MAX_LINE_BYTES
 from xlchain.formats.streams import Source, text_blocks
+from xlchain.formats.tables import peptide_columns
+from xlchain.values import plain_name
 
 FORMAT_VERSION = 1
 DECOY_PREFIX = "DECOY_"
 _END = b"##end"
-_UNSAFE = re.compile(r'[\t\n\r%"]|^#(?=#)')
-_UNSAFE_IN_LIST = re.compile(r'[\t\n\r%";]|^#(?=#)')
+FORMULA_START = r"(?:^|(?<=;))(?:[=@]|[-+](?![\d.]*(?:[eE][-+]?\d+)?(?:;|$))| (?= *[-+=@]))"
+"""What makes a spreadsheet run a cell. Some split at semicolons whatever the file's delimiter."""
+_UNSAFE = re.compile(rf'[\t\n\r%"]|^#(?=#)|{FORMULA_START}')
+_UNSAFE_IN_LIST = re.compile(rf'[\t\n\r%";]|^#(?=#)|{FORMULA_START}')
+_FORMULA_START = re.compile(FORMULA_START)
+_APOSTROPHE = re.compile(r"(?:^|(?<=;))'(?= *[-+=@])")
 _BEFORE_HEADER = re.compile(r'"?##|[,;\t "]*$|"?sep=.$')
 """A record, an empty row, or Excel's hint at the delimiter."""
 _NOT_TAB_OR_NEWLINE = bytes(set(range(256)) - set(b"\t\n"))
@@ -47,6 +53,11 @@ def encode(text: str) -> str:
 
 def encode_list(items: Iterable[str]) -> str:
     return ";".join(_UNSAFE_IN_LIST.sub(_percent, item) for item in items)
+
+
+def as_inert(cell: str) -> str:
+    """A cell that another program wrote, or our export with its apostrophes, as `encode` has it."""
+    return _FORMULA_START.sub(_percent, _APOSTROPHE.sub("", cell))
 
 
 def decode(cell: str) -> str:
@@ -116,6 +127,8 @@ class TableReader:
         self._must_end = bool(everything.all("format"))
         self.metadata = everything.without("format").without("version")
         self._check(everything, kind)
+        if kind == peptide_columns.KIND:
+            self.respell(peptide_columns.columns(MAX_LINKERS))
 
     def _next_line(self) -> str:
         self._rest = self._rest or next(self._blocks, b"")
@@ -146,10 +159,8 @@ class TableReader:
 
     def respell(self, known: Iterable[str]) -> None:
         """Where a known column is missing, take one that differs only in case or spaces for it."""
-        missing = set(known) - set(self.columns)
-        plain = (re.sub(r"[\s-]+", "_", name.lower()) for name in self.columns)
-        pairs = zip(self.columns, plain, strict=True)
-        self.columns = [new if new in missing else old for old, new in pairs]
+        missing = {plain_name(name): name for name in known if name not in self.columns}
+        self.columns = [missing.get(plain_name(name), name) for name in self.columns]
         self._check_names()
 
     def require(self, columns: Iterable[str], what: str) -> None:

@@ -15,8 +15,8 @@ function formatNumber(value) {
 
 /** The embedded columns, each split and decoded when first needed. */
 class Data {
-  constructor({ columns, meanings, score, matches }) {
-    Object.assign(this, { meanings, score, matches, packed: new Map(columns), texts: new Map(), values: new Map() });
+  constructor({ columns, meanings, score, matches, contaminants }) {
+    Object.assign(this, { meanings, score, matches, contaminants: new Set(contaminants), packed: new Map(columns), texts: new Map(), values: new Map() });
     this.names = columns.map(([name]) => name).filter((name) => !/^#(link|end\d)$/.test(name));
     this.length = this.column("#link").length;
   }
@@ -72,6 +72,7 @@ class MatchTable {
     const products = this.menus.find(([name]) => name === "product");
     if (products && distinct("product").includes("crosslink")) products[1].value = "crosslink";
     this.bestOnly = html("input", { type: "checkbox", change: update });
+    this.hideContaminants = html("input", { type: "checkbox", id: "hide-contaminants", change: () => { this.hideLinks(); update(); } });
 
     const column = menu("Filter by…", data.names.filter((name) => data.isNumeric(name)), () => {});
     const relation = html("select", { aria_label: "Relation" }, html("option", {}, "≥"), html("option", {}, "≤"));
@@ -86,7 +87,14 @@ class MatchTable {
     column.required = true;
     const picker = menu("Add a column…", data.names, () => { this.showColumn(picker.value); picker.value = ""; this.draw(); });
     return html("form", { class: "controls", submit }, this.search, this.menus.map(([, each]) => each),
-      html("label", {}, this.bestOnly, " One row a link"), html("span", { class: "gap" }), column, relation, bound, html("button", {}, "Apply"), picker);
+      html("label", {}, this.bestOnly, " One row a link"),
+      data.contaminants.size > 0 && html("label", {}, this.hideContaminants, " Hide contaminants"), html("span", { class: "gap" }), column, relation, bound, html("button", {}, "Apply"), picker);
+  }
+
+  /** Contaminants' links also leave the maps and the list of the best links. */
+  hideLinks() {
+    const links = this.data.column("#link"), hidden = new Set(this.hideContaminants.checked ? [...this.data.contaminants].map((row) => links[row]) : []);
+    for (const each of document.querySelectorAll("[data-link]")) each.style.display = hidden.has(each.dataset.link) ? "none" : "";
   }
 
   showColumn(name) {
@@ -105,6 +113,7 @@ class MatchTable {
 
   tests() {
     const { data } = this, tests = this.limits.map((limit) => limit.test);
+    if (this.hideContaminants.checked) tests.push((row) => !data.contaminants.has(row));
     for (const [name, { value }] of this.menus) if (value) tests.push((row) => data.text(name, row) === value);
     for (const word of this.search.value.toLowerCase().split(/\s+/).filter(Boolean)) {
       const searched = ["#end1", "#end2", "sequence1", "sequence2", "proteins1", "proteins2", "spectrum_id", "scan"];
