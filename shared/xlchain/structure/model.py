@@ -51,6 +51,8 @@ class Model:
     """The file's own identifier, such as 4F5S; empty where it has none."""
     chains: tuple[Chain, ...]
     everything: gemmi.Model
+    structure: gemmi.Structure
+    """The whole file, for what its header says."""
 
     def atoms(self) -> Floats:
         """A row of x, y, z and van der Waals radius for each heavy atom of every polymer."""
@@ -59,9 +61,13 @@ class Model:
 
 
 def read_model(source: Source, assembly: str | None = None) -> Model:
-    """The first model, in its first conformation."""
+    """The first model."""
+    return read_models(source, assembly)[0]
+
+
+def read_models(source: Source, assembly: str | None = None) -> list[Model]:
+    """Each in its first conformation."""
     structure = _parse(source)
-    del structure[1:]
     structure.setup_entities()
     structure.remove_alternative_conformations()
     structure.remove_hydrogens()
@@ -75,14 +81,17 @@ def read_model(source: Source, assembly: str | None = None) -> Model:
                 "choose another, or leave out --assembly"
             )
         structure.transform_to_assembly(assembly, gemmi.HowToNameCopiedChain.AddNumber)
-    model = structure[0]
+    return [_model(source, structure, model) for model in structure]
+
+
+def _model(source: Source, structure: gemmi.Structure, model: gemmi.Model) -> Model:
     for serial, each in enumerate(model.all()):
         each.atom.serial = serial
     chains = [_chain(structure, chain) for chain in model]
     if not any(chain.residues for chain in chains):
         raise source.error("holds no protein chain; give a PDB or mmCIF file with coordinates")
     entry = dict(structure.info).get("_entry.id", "")
-    return Model(entry, tuple(chain for chain in chains if chain.residues), model)
+    return Model(entry, tuple(chain for chain in chains if chain.residues), model, structure)
 
 
 def _parse(source: Source) -> gemmi.Structure:
