@@ -23,5 +23,13 @@
         <option value="PDH-d0/d10">PDH-d0/d10 / PDH-H10/D10 (D, E, C-term)</option>
         <option value="DSS-d12">DSS-d12 (K, N-term)</option>
         <option value="BS3-d4">BS3-d4 (K, N-term)</option>
+        <option value="tBu-PhoX">tBu-PhoX / TBDSPP (K, N-term)</option>
+        <option value="BS(PEG)5">BS(PEG)5 (K, N-term)</option>
+        <option value="BS(PEG)9">BS(PEG)9 (K, N-term)</option>
+        <option value="LC-SDA">LC-SDA / sulfo-LC-SDA (K, N-term, S, T, Y to any)</option>
+        <option value="SMCC">SMCC / sulfo-SMCC (K, N-term to C)</option>
+        <option value="DHSO">DHSO (D, E, C-term; cleavable)</option>
+        <option value="BMSO">BMSO (C; cleavable)</option>
+        <option value="BMSO-open">BMSO-open (C; cleavable)</option>
     </xml>
 </macros>

@@ -13,6 +13,7 @@
         #if str($report.annotation_tolerance) not in ('', 'None')
             --annotation-tolerance='$report.annotation_tolerance'
         #end if
+        $further.hide_contaminants
     ]]></token>
     <xml name="common_options">
         <param argument="--format" type="select" label="What to write">
@@ -48,6 +49,9 @@
             <param argument="--annotation-tolerance" type="text" optional="true" label="Fragment tolerance for labelling peaks" help="With its unit. If left empty: the search's; else 0.5Da for an ion trap and 20ppm for the rest.">
                 <expand macro="tolerance_validator"/>
             </param>
+        </section>
+        <section name="further" title="Further options">
+            <param argument="--hide-contaminants" type="boolean" truevalue="--hide-contaminants" falsevalue="--no-hide-contaminants" checked="false" label="Leave matches to contaminants out of the report's counts, figures and tables"/>
         </section>
     </xml>
 </macros>
