@@ -40,7 +40,7 @@ def search_batches(
 def calibrate(
     engine: Engine, sample: Sequence[PreparedPrecursor], kinds: Set[int], settings: SearchSettings
 ) -> Calibration:
-    quick = _quick(settings, len(engine.database.mass))
+    quick = quick_settings(settings, len(engine.database.mass))
     wide = engine.parameters(_widened(quick), kinds)
     searched = list(search_batches(engine, in_batches(sample), wide, Calibration()))
     calibration = learn(searched, wide)
@@ -55,7 +55,7 @@ def calibrate(
     return calibration.with_adducts(learn_adducts(sighted, singles / stride))
 
 
-def _quick(settings: SearchSettings, peptides: int) -> SearchSettings:
+def quick_settings(settings: SearchSettings, peptides: int) -> SearchSettings:
     floor = _PAIR_SCORE_PER_DECADE * math.log10(peptides + 1)
     scores = dataclasses.replace(settings.scores, min_crosslink_score=floor, **_QUICK_AND_SURE)
     return dataclasses.replace(settings, scores=scores)
