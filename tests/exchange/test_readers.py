@@ -98,7 +98,7 @@ def test_a_match_that_cannot_be_a_row_is_counted(change, reason, tmp_path, caplo
         (PLINK + "1,t,3,nan,AKR,DSS,9,null,0.1,P/\n", "line 2.*Precursor_Mass is 'nan'"),
         (PEPXML.format(PAIR).replace("138.0681", "7000"), "impossible mass"),
         (PLINK + "1,t,3\n", "line 2.*3 cells for 10 columns"),
-        ("Order,Peptide,Modifications,Proteins\n", "pLink 2 table, but has no column Title"),
+        ("Order,Peptide,Modifications,Proteins\n", "pLink table, but has no column Title"),
         ("Raw file\tSequence1\n", "MaxLynx table, but has no column Scan number"),
         (">P\nMKR\n", "holds protein sequences"),
     ],

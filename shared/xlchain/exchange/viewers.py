@@ -4,7 +4,9 @@ Both programs run whatever a script says, so users' text is let in only as chain
 numbers of a fixed shape, and, stripped of all punctuation that could end one, in comments.
 """
 
+import contextlib
 import logging
+import math
 import re
 import string
 from collections import Counter
@@ -14,8 +16,12 @@ from typing import BinaryIO, NamedTuple
 from xlchain.exchange.selection import Selection
 from xlchain.exchange.sheets import write_lines
 from xlchain.formats.tables.csm import Csm, csms_of
+from xlchain.formats.tables.tsv import Metadata
 
-_CHAIN = re.compile(r"[A-Za-z0-9]{0,8}")
+_CHAIN = re.compile(r"[A-Za-z0-9_]{0,12}")
+_NO_CHAIN = '""'
+_FIRST_COPY_MODEL = 101
+"""ChimeraX's number for it, well clear of what the user has open."""
 _RESIDUE = re.compile(r"-?[0-9]{1,9}[A-Za-z]?")
 _NOT_IN_COMMENTS = re.compile(r"[^A-Za-z0-9_|.-]")
 _CHAIN_NAMES = string.ascii_uppercase + string.ascii_lowercase + string.digits
@@ -30,21 +36,50 @@ class Residue(NamedTuple):
     number: str
 
 
+class Origin(NamedTuple):
+    """Where a chain of the table is in the user's file, by XLDistance's record."""
+
+    chain: str
+    segment: str = ""
+    atoms: tuple[int, ...] = ()
+    """The first and last, counted from 0, where nothing else tells two molecules apart."""
+    matrix: tuple[float, ...] = ()
+    """Three rows of four numbers, for a copy in an assembly."""
+
+
 class Drawing(NamedTuple):
     comments: list[str]
     lines: dict[tuple[Residue, Residue], str]
     """Each link's group."""
+    origins: dict[str, Origin]
+    """Of every chain that has a link."""
+
+    @property
+    def copies(self) -> dict[str, Origin]:
+        return {name: each for name, each in self.origins.items() if each.matrix}
 
 
 def write_pymol(stream: BinaryIO, selection: Selection) -> None:
-    def atom(residue: Residue) -> str:
-        number = residue.number.replace("-", "\\-")
-        chain = residue.chain or '""'
-        return f"polymer and chain {chain} and resi {number} and name CA"
+    drawing = _drawing(selection)
 
-    def script(drawing: Drawing) -> Iterator[str]:
+    def original(origin: Origin) -> str:
+        text = f"polymer and chain {origin.chain or _NO_CHAIN}"
+        text += f" and segi {origin.segment}" if origin.segment else ""
+        text += " and rank {}-{}".format(*origin.atoms) if origin.atoms else ""
+        return text + " and not xl_chain_*" * bool(drawing.copies)
+
+    def atom(residue: Residue) -> str:
+        origin, number = drawing.origins[residue.chain], residue.number.replace("-", "\\-")
+        chain = f"xl_chain_{residue.chain}" if origin.matrix else original(origin)
+        return f"{chain} and resi {number} and name CA"
+
+    def script() -> Iterator[str]:
         yield "# Open the structure in PyMOL, then run this file with @."
         yield from drawing.comments
+        for name, origin in drawing.copies.items():
+            matrix = [*origin.matrix, 0, 0, 0, 1]
+            yield f"create xl_chain_{name}, {original(origin)}, 1, 1"
+            yield f'cmd.transform_selection("xl_chain_{name}", {matrix}, homogenous=1)'
         for (first, second), group in drawing.lines.items():
             yield f"distance xl_{group}, {atom(first)}, {atom(second)}"
         for group in sorted(set(drawing.lines.values())):
@@ -53,20 +88,34 @@ def write_pymol(stream: BinaryIO, selection: Selection) -> None:
             yield f"set dash_radius, 0.3, xl_{group}"
             yield f"hide labels, xl_{group}"
 
-    write_lines(stream, script(_drawing(selection)))
+    write_lines(stream, script())
 
 
 def write_chimerax(stream: BinaryIO, selection: Selection) -> None:
-    def atom(residue: Residue) -> str:
-        return f"/{residue.chain or '?'}:{residue.number}@CA"
-
     drawing = _drawing(selection)
-    commands = (
-        f"distance {atom(first)} {atom(second)} color {_COLOURS[group]} radius 0.3 dashes 0"
-        for (first, second), group in drawing.lines.items()
-    )
-    top = "# Open the structure in ChimeraX, then open this file, whose name must end in .cxc."
-    write_lines(stream, [top, *drawing.comments, *commands])
+    models = {name: f"#{n}" for n, name in enumerate(drawing.copies, start=_FIRST_COPY_MODEL)}
+
+    def chain(name: str) -> str:
+        model = models.get(name, "#1" if models else "")
+        return f"{model}/{drawing.origins[name].chain or '?'}"
+
+    def script() -> Iterator[str]:
+        yield "# Open the structure in ChimeraX, then open this file, whose name must end in .cxc."
+        yield from drawing.comments
+        for name, origin in drawing.copies.items():
+            yield f"combine #1 modelId {models[name]} name xl_chain_{name}"
+            yield f"delete {models[name]} & ~{chain(name)}"
+            yield f"view matrix models {models[name]},{','.join(map(str, origin.matrix))}"
+        for ends, group in drawing.lines.items():
+            atoms = " ".join(f"{chain(end.chain)}:{end.number}@CA" for end in ends)
+            yield f"distance {atoms} color {_COLOURS[group]} radius 0.3 dashes 0"
+
+    if any(each.segment or each.atoms for each in drawing.origins.values()):
+        _log.warning(
+            "ChimeraX cannot tell apart molecules that share a chain name; give each a name of "
+            "its own and run XLDistance again, or use the script for PyMOL"
+        )
+    write_lines(stream, script())
 
 
 def _drawing(selection: Selection) -> Drawing:
@@ -85,15 +134,20 @@ def _drawing(selection: Selection) -> Drawing:
             lines[min(ends), max(ends)] = _GROUPS[csm.text("within_reach")]
     counts = ", ".join(f"{count} {reason}" for reason, count in sorted(left_out.items()))
     _log.info("the script draws %d links%s", len(lines), counts and f"; matches left out: {counts}")
+    recorded = _origins(selection.table.metadata) if mapped else {}
+    names = sorted({end.chain for ends in lines for end in ends})
+    origins = {name: recorded.get(name, Origin(name)) for name in names}
+    if mapped and not recorded and selection.table.metadata.setting("assembly"):
+        _log.warning("the table does not say how its assembly was built; run XLDistance again")
     if mapped or not lines:
-        return Drawing([], lines)
+        return Drawing([], lines, origins)
     _log.warning(
         "the table has not been through XLDistance, so protein positions stand for residue numbers "
         "and chains are guessed; see the top of the script"
     )
     comments = ["# Positions in the proteins stand for residue numbers, and chains are guessed:"]
     comments += [f"# {_NOT_IN_COMMENTS.sub('_', name)} is chain {c}." for name, c in chains.items()]
-    return Drawing([*comments, "# XLDistance finds the true chains and numbers."], lines)
+    return Drawing([*comments, "# XLDistance finds the true chains and numbers."], lines, origins)
 
 
 def _mapped_ends(csm: Csm) -> list[Residue]:
@@ -112,3 +166,24 @@ def _assumed_ends(csm: Csm, chains: dict[str, str]) -> list[Residue]:
             if protein in chains:
                 ends.append(Residue(chains[protein], str(side.positions[0])))
     return ends
+
+
+def _origins(metadata: Metadata) -> dict[str, Origin]:
+    """A table may have been edited, so an entry of any other shape is passed over."""
+    found = {}
+    for record in metadata.all("structure")[-1:]:
+        stated = record.get("origins") if isinstance(record, dict) else None
+        for name, each in stated.items() if isinstance(stated, dict) else ():
+            with contextlib.suppress(
+                TypeError, ValueError, KeyError, AttributeError, OverflowError
+            ):
+                atoms, matrix = each.get("atoms", ()), each.get("matrix", ())
+                origin = Origin(
+                    *(each["chain"], each.get("segment", "")),
+                    *(tuple(map(int, atoms)), tuple(round(float(x), 6) for x in matrix)),
+                )
+                are_names = _CHAIN.fullmatch(origin.chain) and _CHAIN.fullmatch(origin.segment)
+                are_numbers = len(atoms) in (0, 2) and len(matrix) in (0, 12)
+                if are_names and are_numbers and all(map(math.isfinite, origin.matrix)):
+                    found[name] = origin
+    return found

@@ -1,21 +1,26 @@
 """The protein chains of a PDB or mmCIF file, as arrays."""
 
 import functools
-import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import gemmi
 import numpy as np
 from numpy.typing import NDArray
 
 from xlchain.chemistry.masses import RESIDUES, leucine_form
-from xlchain.formats.streams import Source, text_blocks
+from xlchain.formats.streams import Source
+from xlchain.structure.molecules import Origins, read_structure
 
 Floats = NDArray[np.float64]
 UNKNOWN = "X"
 _LONGEST_FILLED_GAP = 200
 """A larger jump in the numbering marks a fused protein, not residues that were left out."""
 _STUMP_ATOMS = ("N", "CA", "C", "O", "OXT", "CB")
+_FORCE_FIELD_NAMES = {
+    **dict.fromkeys(("HSD", "HSE", "HSP", "HID", "HIE", "HIP"), "HIS"),
+    **{"CYX": "CYS", "CYM": "CYS", "ASH": "ASP", "GLH": "GLU", "LYN": "LYS", "LSN": "LYS"},
+}
+"""CHARMM and AMBER name a residue by its protons and bonds."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +58,7 @@ class Model:
     everything: gemmi.Model
     structure: gemmi.Structure
     """The whole file, for what its header says."""
+    origins: Origins = field(default_factory=dict)
 
     def atoms(self) -> Floats:
         """A row of x, y, z and van der Waals radius for each heavy atom of every polymer."""
@@ -67,8 +73,7 @@ def read_model(source: Source, assembly: str | None = None) -> Model:
 
 def read_models(source: Source, assembly: str | None = None) -> list[Model]:
     """Each in its first conformation."""
-    structure = _parse(source)
-    structure.setup_entities()
+    structure, origins = read_structure(source)
     structure.remove_alternative_conformations()
     structure.remove_hydrogens()
     structure.remove_ligands_and_waters()
@@ -80,33 +85,48 @@ def read_models(source: Source, assembly: str | None = None) -> list[Model]:
                 f"has no assembly {assembly!r} (it has: {', '.join(names) or 'none'}); "
                 "choose another, or leave out --assembly"
             )
-        structure.transform_to_assembly(assembly, gemmi.HowToNameCopiedChain.AddNumber)
-    return [_model(source, structure, model) for model in structure]
+        origins = _assemble(structure, structure.assemblies[names.index(assembly)], origins)
+    return [_model(source, structure, model, origins) for model in structure]
 
 
-def _model(source: Source, structure: gemmi.Structure, model: gemmi.Model) -> Model:
+def _assemble(structure: gemmi.Structure, assembly: gemmi.Assembly, origins: Origins) -> Origins:
+    """Builds it in place. A copy's origin gains the `matrix` that moved it, as 3 rows of 4."""
+    operators = [each.transform for g in assembly.generators for each in g.operators]
+    sources = []
+    for number, chain in enumerate(structure[0]):
+        sources.append((chain.name, [gemmi.Position(atom.pos) for atom in _probes(chain)]))
+        for residue in chain:
+            residue.segment = str(number)  # a mark that its copies inherit
+    structure.transform_to_assembly(assembly.name, gemmi.HowToNameCopiedChain.AddNumber)
+    found = {}
+    for chain in filter(len, structure[0]):
+        name, before = sources[int(chain[0].segment)]
+        pairs = list(zip(before, (atom.pos for atom in _probes(chain)), strict=True))
+        move = min(operators, key=lambda op: sum((op.apply(a) - b).length() for a, b in pairs))
+        found[chain.name] = dict(origins.get(name, {"chain": name}))
+        if not move.is_identity():
+            rows = zip(move.mat.tolist(), move.vec.tolist(), strict=True)
+            found[chain.name]["matrix"] = [x for row, shift in rows for x in (*row, shift)]
+    return found
+
+
+def _probes(chain: gemmi.Chain) -> list[gemmi.Atom]:
+    """Enough atoms to tell which operator has moved a chain."""
+    return [chain[at][0] for at in (0, len(chain) // 2, -1) if len(chain)]
+
+
+def _model(
+    source: Source, structure: gemmi.Structure, model: gemmi.Model, origins: Origins
+) -> Model:
     for serial, each in enumerate(model.all()):
         each.atom.serial = serial
     chains = [_chain(structure, chain) for chain in model]
     if not any(chain.residues for chain in chains):
         raise source.error("holds no protein chain; give a PDB or mmCIF file with coordinates")
     entry = dict(structure.info).get("_entry.id", "")
-    return Model(entry, tuple(chain for chain in chains if chain.residues), model, structure)
-
-
-def _parse(source: Source) -> gemmi.Structure:
-    text = b"".join(text_blocks(source))
-    is_cif = re.search(rb"(?im)^\s*data_", text) is not None
-    if not is_cif and not re.search(rb"(?m)^(ATOM|HETATM)", text):
-        raise source.error("is neither PDB nor mmCIF; give a structure in one of these formats")
-    try:
-        kind = gemmi.CoorFormat.Mmcif if is_cif else gemmi.CoorFormat.Pdb
-        structure = gemmi.read_structure_string(text, format=kind)
-    except (RuntimeError, ValueError, IndexError) as error:
-        raise source.error(f"is a damaged structure ({str(error)[:120]}); copy it again") from None
-    if not len(structure):
-        raise source.error("holds no atoms; give a PDB or mmCIF file with coordinates")
-    return structure
+    return Model(
+        entry, tuple(chain for chain in chains if chain.residues), model, structure, origins
+    )
 
 
 def _chain(structure: gemmi.Structure, chain: gemmi.Chain) -> Chain:
@@ -138,6 +158,6 @@ def _indexes_by_numbering(residues: list[gemmi.Residue]) -> list[int]:
 
 
 def _letter(residue_name: str) -> str:
-    known = gemmi.find_tabulated_residue(residue_name)
+    known = gemmi.find_tabulated_residue(_FORCE_FIELD_NAMES.get(residue_name, residue_name))
     letter = known.one_letter_code.upper() if known and known.is_amino_acid() else UNKNOWN
     return leucine_form(letter) if letter in RESIDUES else UNKNOWN

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 from xlchain.chemistry.proforma import Loop
 from xlchain.exchange.maxlynx.columns import FIXED, UNUSED, loop_ends, site_columns
-from xlchain.exchange.readers.delimited import parsed_rows
+from xlchain.exchange.readers.delimited import Sheet
 from xlchain.exchange.readers.hits import Chain, Hit, Place, check_positions, table_of
 from xlchain.exchange.readers.recognition import (
     exact_link_mass,
@@ -35,6 +35,16 @@ _PEPTIDE_SCORES = {
     "#Matches": "matches",
     "#Overlapped fragments ": "overlapped_fragments",
 }
+_KNOWN = (
+    *(*_NEEDED, *_SCORES, "m/z"),
+    *(f"{name}{n}" for name in _PEPTIDE_SCORES for n in (1, 2)),
+    *(
+        column
+        for n in (1, 2)
+        for link in (*loop_ends(n), f"Monolink {n}")
+        for column in site_columns(link)
+    ),
+)
 _TOKEN = re.compile(r"([A-Z])|\(((?:[^()]|\((?:[^()]|\([^()]*\))*\))*)\)|(_)")
 _SHORT_NAMES = {"ox": "Oxidation", "ac": "Acetyl", "de": "Deamidated", "ph": "Phospho"}
 _VOTE_DECIMALS = 2
@@ -60,7 +70,9 @@ class _Row:
 
 def read_maxlynx(source: Source) -> CsmTable:
     left_out: Counter[str] = Counter()
-    rows = list(parsed_rows(source, "a MaxLynx table", _NEEDED, _row, left_out))
+    sheet = Sheet(source, "a MaxLynx table", _KNOWN)
+    sheet.require(_NEEDED)
+    rows = list(sheet.rows(_row, left_out))
     cysteine_mass, usual_link = _vote(rows)
     for row in rows:
         _complete(row, cysteine_mass, usual_link)

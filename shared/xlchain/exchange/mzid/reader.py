@@ -81,6 +81,8 @@ class _Document:
         self.linkers: list[tuple[str, float]] = []
         self.names: dict[str, str] = {}
         """What ids stand for: the names of software, proteins and runs, and the lists' engines."""
+        self.sequences: dict[str, dict[int, int]] = defaultdict(dict)
+        self.numbered: dict[str, str] = {}
         self.forms: dict[str, _Form] = {}
         self.places: dict[str, Place] = {}
         self.masses = {term.accession: formula_mass(f) for term, f in terms.REMNANTS.items()}
@@ -123,7 +125,13 @@ class _Document:
         self.names[needed(element, "id")] = self.first_software if "FDR" in name else name
 
     def _protein(self, element: Element) -> None:
-        self.names[needed(element, "id")] = needed(element, "accession").split(" ")[0]
+        """Entries of one accession and different sequences are numbered, as in a FASTA."""
+        name, sequence = needed(element, "accession"), (element.findtext("{*}Seq") or "").strip()
+        if sequence and "decoy" not in element.get("id", "").lower():
+            known = self.sequences[name]
+            if (number := known.setdefault(hash(sequence), len(known) + 1)) > 1:
+                self.numbered[needed(element, "id")] = f"{name.split()[0]}_{number}"
+        self.names[needed(element, "id")] = name
 
     def _spectra(self, element: Element) -> None:
         location = unquote(element.get("location", ""))
@@ -170,7 +178,8 @@ class _Document:
     def _evidence(self, element: Element) -> None:
         protein, start = needed(element, "dBSequence_ref"), element.get("start")
         decoy = element.get("isDecoy") in _TRUE
-        place = Place(_lookup(self.names, protein), int(start) if start else None, decoy)
+        name = (not decoy and self.numbered.get(protein)) or _lookup(self.names, protein)
+        place = Place(name, int(start) if start else None, decoy)
         self.places[needed(element, "id")] = place
 
     def _result(self, result: Element) -> tuple[Hit, str]:

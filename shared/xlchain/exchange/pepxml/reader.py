@@ -141,7 +141,7 @@ def _chain(element: Element, fixed: dict[str, float], our_starts: str) -> Chain:
     holders = [element, *children(element, "alternative_protein")]
     starts = our_starts.split(";") if our_starts else [each.get(START, "") for each in holders]
     places = [
-        Place(needed(each, "protein").split(" ")[0], int(start) if start else None)
+        Place(needed(each, "protein"), int(start) if start else None)
         for each, start in zip(holders, starts, strict=True)
     ]
     chain = Chain(needed(element, "peptide"), [], places)

@@ -10,6 +10,7 @@ from xlchain.chemistry.linkers import ANY_RESIDUE, Linker, builtin_linkers, make
 from xlchain.chemistry.masses import ISOTOPE_STEP, PPM, RESIDUES, neutral_mass
 from xlchain.chemistry.proforma import Loop, Peptide
 from xlchain.errors import XlchainError
+from xlchain.exchange.readers.names import Named, our_names
 from xlchain.exchange.readers.recognition import (
     LeftOut,
     known_linker,
@@ -20,8 +21,7 @@ from xlchain.exchange.readers.recognition import (
 from xlchain.formats.tables.csm import finite
 from xlchain.formats.tables.csm_cells import KNOWN_COLUMNS
 from xlchain.formats.tables.csm_table import CsmTable
-from xlchain.formats.tables.links import target_of
-from xlchain.formats.tables.tsv import DECOY_PREFIX, Metadata, encode, encode_list
+from xlchain.formats.tables.tsv import Metadata, encode, encode_list
 
 _USUAL_MONOLINKS = {"water": "H2O", "ammonia": "NH3", "tris": "C4H11NO3"}
 _MOST_ISOTOPE_STEPS = 6
@@ -37,6 +37,7 @@ _log = logging.getLogger(__name__)
 
 class Place(NamedTuple):
     protein: str
+    """Its name, or its whole FASTA header."""
     start: int | None
     decoy: bool = False
     """Whether the file says so by other means than the name."""
@@ -106,10 +107,15 @@ def table_of(
     best: dict[tuple[str, str, str], Hit] = {}
     for hit in hits:
         key = (hit.engine, hit.run, hit.spectrum_id)
+        if key in best and _is_other_place(hit, best[key]):
+            for chain, other in zip(best[key].chains, hit.chains, strict=True):
+                chain.places += other.places
+            continue
         if key in best:
             left_out["that are not their spectrum's best"] += 1
         if key not in best or (hit.score or 0) > (best[key].score or 0):
             best[key] = hit
+    _rename_proteins(name, [chain for hit in best.values() for chain in hit.chains])
     linkers = _Linkers()
     try:
         for linker_name, mass in declared:
@@ -136,6 +142,20 @@ def table_of(
     metadata = Metadata().plus("linker", *(each.definition for each in linkers.found.values()))
     steps = ({"tool": engine, "version": "", "settings": {}} for engine in engines)
     return CsmTable.from_rows(name, metadata.plus("step", *steps), rows)
+
+
+def _is_other_place(hit: Hit, best: Hit) -> bool:
+    """Some tables repeat a match for each protein that holds one of its peptides."""
+    one, two = ([(c.sequence, c.site, c.modifications) for c in h.chains] for h in (hit, best))
+    return hit.score == best.score and one == two
+
+
+def _rename_proteins(table_name: str, chains: Sequence[Chain]) -> None:
+    stated = {Named(each.protein, each.decoy) for chain in chains for each in chain.places}
+    ours = our_names(table_name, stated)
+    for chain in chains:
+        named = ((ours[Named(each.protein, each.decoy)], each.start) for each in chain.places)
+        chain.places = [Place(name, start, decoy) for (name, decoy), start in named]
 
 
 class _Linkers:
@@ -226,11 +246,9 @@ def _column(name: str, value: str) -> str:
 def _side(number: str, chain: Chain, peptide: Peptide, site: int | None) -> dict[str, str]:
     """A peptide that any target holds is a target, and its decoy proteins are dropped."""
     places = list(dict.fromkeys(chain.places))
-    targets = [
-        each for each in places if not each.decoy and target_of(each.protein) == each.protein
-    ]
+    targets = [each for each in places if not each.decoy]
     decoy = bool(places) and not targets
-    places = targets or [each._replace(protein=_decoy_name(each.protein)) for each in places]
+    places = targets or places
     site = None if site is None else chain.residue(site)
     starts = [each.start for each in places if each.start and each.start > 0]
     if len(starts) < len(places):
@@ -250,12 +268,6 @@ def _follows(first: Chain, second: Chain) -> bool:
     length = len(first.sequence)
     ends = {each._replace(start=each.start + length) for each in first.places if each.start}
     return not ends.isdisjoint(second.places)
-
-
-def _decoy_name(protein: str) -> str:
-    while (target := target_of(protein)) != protein:  # OpenMS writes decoy_reverse_
-        protein = target
-    return DECOY_PREFIX + protein
 
 
 def _mass_error(hit: Hit, mass: float) -> dict[str, str]:

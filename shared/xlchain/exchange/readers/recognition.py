@@ -6,7 +6,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping
 
-from xlchain.chemistry.linkers import Linker, builtin_linkers
+from xlchain.chemistry.linkers import Linker, builtin_linkers, is_called
 from xlchain.chemistry.modifications import (
     MAX_MODIFICATION_MASS,
     Modification,
@@ -67,9 +67,8 @@ def known_linker(name: str, link_mass: float, own: tuple[Linker, ...] = ()) -> L
         for linker in (*own, *builtin_linkers())
         if any(abs(linker.mass + add - link_mass) < SAME_MASS for add in _forms(linker).values())
     ]
-    name = name.strip().lower().removeprefix("xlink:").partition("[")[0]
     for linker in fitting:
-        if name in map(str.lower, (linker.name, *linker.definition.get("aliases", ()))):
+        if is_called(linker, name.partition("[")[0]):
             return linker
     return min(fitting, key=lambda each: (each not in own, bool(each.label_shift)), default=None)
 
