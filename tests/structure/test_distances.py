@@ -225,8 +225,8 @@ def test_bad_structures_get_one_line(tmp_path, text, cause):
 def test_the_tool_measures_from_a_pipe_and_passes_an_empty_table(tmp_path, run):
     (tmp_path / "p.pdb").write_text(pdb({"A": chain(P)}))
     for rows, ending in (
-        ([link(PROTEINS, ("P", 30), ("P", 35))], b"A\t35\n##end\n"),
-        ([], b"residue2\n##end\n"),
+        ([link(PROTEINS, ("P", 30), ("P", 35))], b"A\t35\ttrue\n##end\n"),
+        ([], b"two_copies\n##end\n"),
     ):
         stream = io.BytesIO()
         table(rows).write(stream)

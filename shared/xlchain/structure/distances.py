@@ -1,24 +1,24 @@
-"""Distances for the links of a CSM table.
+"""XLDistance's work: a CSM table's links measured on each model, and the best model's columns."""
 
-An end of a link may lie in several places: in several proteins, and in each copy of their chains.
-The link is given the shortest distance between two different residues among them.
-"""
-
-import itertools
 import logging
-import math
-import random
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
-from xlchain.chemistry.linkers import ANY_RESIDUE, Linker
-from xlchain.chemistry.masses import leucine_form
+from xlchain.chemistry.linkers import Linker
 from xlchain.formats.tables.csm_columns import LINK_PRODUCTS
 from xlchain.formats.tables.csm_table import CsmTable
-from xlchain.formats.tables.links import Link, link_of
-from xlchain.formats.tables.tsv import decode, encode
-from xlchain.structure.mapping import Piece, Residue, ResidueMap, protein_sequences
-from xlchain.structure.model import Model
+from xlchain.formats.tables.links import SELF, Key, Link, link_of
+from xlchain.formats.tables.remarks import TWO_COPIES, needs_two_copies
+from xlchain.formats.tables.traces import Trace
+from xlchain.formats.tables.tsv import decode
+from xlchain.structure import plddt
+from xlchain.structure.candidates import Candidate
+from xlchain.structure.mapping import Piece, ResidueMap, aligned, protein_sequences
+from xlchain.structure.model import Chain, Model
+from xlchain.structure.numbering import Numbering, choose_numbering
+from xlchain.structure.ranking import Fit, across_models, fit_of, ranking_lines
+from xlchain.structure.ruler import Places, Ruler, Span, linkable_residues
 from xlchain.structure.settings import DistanceSettings
 
 COLUMNS = {
@@ -30,46 +30,137 @@ COLUMNS = {
     "residue1": "the author's residue number there, with any insertion code",
     "chain2": "the same for the second end",
     "residue2": "the same for the second end",
+    TWO_COPIES: "whether the peptides overlap, and so come from two copies of the protein",
+    "plddt1": "a predicted model's confidence in the first end, from 0 to 100",
+    "plddt2": "the same for the second end",
+    "low_plddt": "whether either is below 70, so that the distance says little",
+    "models_within_reach": "of several models, how many have the link within reach",
+    "shortest_distance": "the link's shortest distance in any of them",
+    "shortest_model": "the model that has it",
 }
 DEFAULT_REACH = 30.0
-_RANDOM_PAIRS = 20_000
-_RANDOM_MEASUREMENTS = 4_000_000
-"""Fewer pairs are drawn where each must be measured between many copies, as in a capsid."""
+_OF_PREDICTIONS = ("plddt1", "plddt2", "low_plddt")
+_OF_SEVERAL = ("models_within_reach", "shortest_distance", "shortest_model")
+_MOST_TRACED_RESIDUES = 50_000
+"""Of a larger structure, only the chains that hold a link are handed on."""
 _log = logging.getLogger(__name__)
 
-Places = tuple[tuple[str, int], ...]
+Cells = Mapping[str, str]
+
+
+class _Row(NamedTuple):
+    span: Span | None
+    """None where there is nothing to measure."""
+    cells: dict[str, str]
+    """Those that hold for every model."""
+
+
+class _Measured(NamedTuple):
+    ruler: Ruler
+    cells: dict[Span, dict[str, str]]
+    fit: Fit
+    numbering: Numbering | None
 
 
 def add_distances(
-    table: CsmTable, model: Model, fasta: Mapping[str, str], settings: DistanceSettings
+    table: CsmTable,
+    models: Model | Sequence[Candidate],
+    fasta: Mapping[str, str],
+    settings: DistanceSettings,
 ) -> CsmTable:
     """`fasta` gives sequences by protein name, and may be empty."""
-    pieces = (piece for cells in table.rows() for piece in _pieces(cells))
-    residue_map = ResidueMap(protein_sequences(pieces, fasta), model.chains, settings.min_identity)
-    ruler = _Ruler(model, residue_map, settings)
-    reaches = _reaches(table.metadata.linkers(), settings)
-    default_reach = max(reaches.values(), default=_reach(None, settings))
+    candidates = [Candidate(models)] if isinstance(models, Model) else models
+    links = _Links(table, fasta, settings)
+    ranked = sorted(map(links.measured_on, candidates), key=lambda each: each.fit.order)
+    best, names = ranked[0], [each.fit.model for each in ranked]
+    if settings.surface:
+        _add_surface_distances(best, settings)
+    for span, cells in best.cells.items() if len(ranked) > 1 else ():
+        cells |= across_models(names, [each.cells[span] for each in ranked])
+
+    unused = [
+        *["surface_distance"] * (not settings.surface),
+        *_OF_PREDICTIONS * (not best.ruler.candidate.is_predicted),
+        *_OF_SEVERAL * (len(ranked) == 1),
+    ]
     kept = [column for column in table.columns if column not in COLUMNS]
-    added = [column for column in COLUMNS if settings.surface or column != "surface_distance"]
+    added = [column for column in COLUMNS if column not in unused]
+    lines = []
+    for given, row in zip(table.rows(), links.rows, strict=True):
+        new = row.cells | (best.cells[row.span] if row.span else {})
+        lines.append("\t".join([*map(given.__getitem__, kept), *(new.get(c, "") for c in added)]))
 
-    lines, verdicts = [], {}
-    for cells in table.rows():
-        link = link_of(cells)
-        measured = dict(ruler.measure(cells, link))
-        if "distance" in measured:
-            reach = reaches.get(decode(cells.get("linker", "")), default_reach)
-            measured["within_reach"] = str(float(measured["distance"]) <= reach).lower()
-        if cells["product"] == "crosslink" and not link.decoys and cells.get("accepted") != "false":
-            verdicts[link.residue_pair] = measured.get("within_reach")
-        lines.append(
-            "\t".join([*map(cells.__getitem__, kept), *(measured.get(c, "") for c in added)])
-        )
-
-    record = _describe(model, residue_map, table.metadata.linkers(), default_reach)
-    _summarise(list(verdicts.values()), record, any_rows=bool(lines))
-    metadata = table.metadata.without("structure").plus("structure", record)
-    metadata = metadata.plus_step("XLDistance", settings.recorded())
+    record = _describe(ranked, links, settings)
+    _summarise(ranked, links, record)
+    metadata = table.metadata.without("structure").without("chain")
+    metadata = metadata.plus("structure", record).plus_step("XLDistance", settings.recorded())
+    metadata = metadata.plus("chain", *(trace.record() for trace in _traces(best)))
     return CsmTable(table.name, metadata, (*kept, *added), lines)
+
+
+class _Links:
+    """What the table asks of any model."""
+
+    def __init__(
+        self, table: CsmTable, fasta: Mapping[str, str], settings: DistanceSettings
+    ) -> None:
+        self._fasta, self._settings = fasta, settings
+        self.linkers = table.metadata.linkers()
+        self._reaches = {each.name: _reach(each, settings) for each in self.linkers}
+        self.reach = max(self._reaches.values(), default=_reach(None, settings))
+        pieces: set[Piece] = set()
+        self.of_two_copies: set[Key] = set()
+        """One accepted match with overlapping peptides settles it for its residue pair."""
+        for cells in table.rows():
+            link = link_of(cells)
+            pieces.update(_pieces(cells, link))
+            if _is_accepted_crosslink(cells, link) and needs_two_copies(cells, link):
+                self.of_two_copies.add(link.residue_pair)
+        is_bare_list = bool(pieces) and all(len(peptide) == 1 for _, _, peptide in pieces)
+        self._listed = pieces if is_bare_list else None
+        self._sequences = {} if is_bare_list else protein_sequences(pieces, fasta)
+
+        self.rows: list[_Row] = []
+        self.accepted: dict[Key, Span] = {}
+        for cells in table.rows():
+            link = link_of(cells)
+            self.rows.append(row := self._row(cells, link))
+            if row.span and _is_accepted_crosslink(cells, link):
+                self.accepted[link.residue_pair] = row.span
+
+    def _row(self, cells: Cells, link: Link) -> _Row:
+        product, overlaps = cells["product"], needs_two_copies(cells, link)
+        flag = {TWO_COPIES: str(overlaps).lower()} if product == "crosslink" else {}
+        if link.decoys:
+            return _Row(None, flag | {"structure_status": "decoy"})
+        ends = range(len(link.ends))
+        if product == "noncovalent" or not all(cells[f"site{end + 1}"] for end in ends):
+            return _Row(None, {"structure_status": "no-link"})
+        copies = self._settings.self_links if link.link_class == SELF else "either"
+        if overlaps or link.residue_pair in self.of_two_copies:
+            copies = "between"
+        reach = self._reaches.get(decode(cells.get("linker", "")), self.reach)
+        places = tuple(_places(cells, link, end) for end in ends)
+        return _Row(Span(product, places, copies, reach), flag)
+
+    def measured_on(self, candidate: Candidate) -> _Measured:
+        model, settings, numbering = candidate.model, self._settings, None
+        if self._listed:
+            linkable = set().union(*linkable_residues(self.linkers))
+            numbering = choose_numbering(self._listed, self._fasta, model, linkable, settings)
+            ruler = Ruler(candidate, numbering.residue_map)
+        else:
+            matches = aligned(self._sequences, model.chains, settings.min_identity)
+            ruler = Ruler(candidate, ResidueMap(matches, model.chains))
+        spans = dict.fromkeys(row.span for row in self.rows)
+        cells = {span: ruler.measure(span) for span in spans if span}
+        links = [(span, cells[span]) for span in self.accepted.values()]
+        fit = fit_of(candidate.name, links, candidate.is_predicted)
+        return _Measured(ruler, cells, fit, numbering)
+
+
+def _is_accepted_crosslink(cells: Cells, link: Link) -> bool:
+    return cells["product"] == "crosslink" and not link.decoys and cells.get("accepted") != "false"
 
 
 def _reach(linker: Linker | None, settings: DistanceSettings) -> float:
@@ -78,11 +169,7 @@ def _reach(linker: Linker | None, settings: DistanceSettings) -> float:
     return linker.reach if linker and linker.reach else DEFAULT_REACH
 
 
-def _reaches(linkers: Sequence[Linker], settings: DistanceSettings) -> dict[str, float]:
-    return {linker.name: _reach(linker, settings) for linker in linkers}
-
-
-def _places(cells: Mapping[str, str], link: Link, end: int) -> Places:
+def _places(cells: Cells, link: Link, end: int) -> Places:
     """A peptide whose place in its protein is unknown stands for itself."""
     if places := link.ends[end].places:
         return tuple((decode(protein), position) for protein, position in places)
@@ -90,9 +177,8 @@ def _places(cells: Mapping[str, str], link: Link, end: int) -> Places:
     return ((sequence, int(cells[f"site{end + 1}"] or 1)),)
 
 
-def _pieces(cells: Mapping[str, str]) -> Iterator[Piece]:
+def _pieces(cells: Cells, link: Link) -> Iterator[Piece]:
     """A target peptide is a true piece of its protein, even where the match is wrong."""
-    link = link_of(cells)
     for end in range(1 if cells["product"] == "looplink" else len(link.ends)):
         sequence, site, decoy = (
             cells[f"{name}{end + 1}"] for name in ("sequence", "site", "decoy")
@@ -102,130 +188,114 @@ def _pieces(cells: Mapping[str, str]) -> Iterator[Piece]:
                 yield protein, position - int(site or 1) + 1, sequence
 
 
-class _Ruler:
-    def __init__(self, model: Model, residue_map: ResidueMap, settings: DistanceSettings) -> None:
-        self._map, self._settings = residue_map, settings
-        self._atoms = model.atoms() if settings.surface else None
-        self._known: dict[tuple[str, tuple[Places, ...]], dict[str, str]] = {}
+def _add_surface_distances(measured: _Measured, settings: DistanceSettings) -> None:
+    from xlchain.structure.surface import surface_distance  # numba is slow to import
 
-    def measure(self, cells: Mapping[str, str], link: Link) -> dict[str, str]:
-        if link.decoys:
-            return {"structure_status": "decoy"}
-        if cells["product"] not in (*LINK_PRODUCTS, "monolink") or not all(
-            cells[f"site{end + 1}"] for end in range(len(link.ends))
-        ):
-            return {"structure_status": "no-link"}
-        key = cells["product"], tuple(_places(cells, link, end) for end in range(len(link.ends)))
-        if key not in self._known:
-            self._known[key] = self._measure(*key)
-        return self._known[key]
-
-    def _measure(self, product: str, ends: tuple[Places, ...]) -> dict[str, str]:
-        copies = [[each for place in end for each in self._map.residues(*place)] for end in ends]
-        firsts = [each[0] if each else None for each in copies]
-        if product not in LINK_PRODUCTS:
-            return _located("no-link", firsts)
-        if not all(any(protein in self._map.matches for protein, _ in end) for end in ends):
-            return _located("no-chain", firsts)
-        closest = _closest_pair(copies[0], copies[1], one_chain=product == "looplink")
-        if closest is None:
-            is_same = all(copies) and copies[0] == copies[1]
-            return _located("same-residue" if is_same else "no-coordinates", firsts)
-        cells = _located("mapped", closest) | {"distance": f"{_distance(closest):.2f}"}
-        if self._atoms is not None:
-            from xlchain.structure.surface import surface_distance  # numba is slow to import
-
-            length = surface_distance(self._atoms, *closest, self._settings.max_surface_distance)
+    atoms = measured.ruler.candidate.model.atoms()
+    for span, cells in measured.cells.items():
+        if span.product in LINK_PRODUCTS and (pair := measured.ruler.closest(span)):
+            length = surface_distance(atoms, *pair, settings.max_surface_distance)
             cells["surface_distance"] = "" if length is None else f"{length:.1f}"
-        return cells
 
 
-def _located(status: str, residues: Sequence[Residue | None]) -> dict[str, str]:
-    cells = {"structure_status": status}
-    for end, residue in enumerate(residues, start=1):
-        if residue:
-            chain, index = residue
-            cells |= {f"chain{end}": encode(chain.name), f"residue{end}": chain.number(index)}
-    return cells
-
-
-def _distance(pair: tuple[Residue, Residue]) -> float:
-    (first, i), (second, j) = pair
-    return math.dist(first.alpha_carbons[i], second.alpha_carbons[j])
-
-
-def _closest_pair(
-    first: Sequence[Residue], second: Sequence[Residue], one_chain: bool = False
-) -> tuple[Residue, Residue] | None:
-    pairs = itertools.product(first, second)
-    possible = ((a, b) for a, b in pairs if a != b and (a[0] is b[0] or not one_chain))
-    return min(possible, key=_distance, default=None)
+def _traces(measured: _Measured) -> Iterator[Trace]:
+    residue_map = measured.ruler.residue_map
+    on_chain: dict[Chain, dict[str, dict[int, int]]] = defaultdict(dict)
+    for protein, matches in residue_map.matches.items():
+        for match in matches:
+            for chain in residue_map.chains(match):
+                on_chain[chain][protein] = match.indexes
+    chains = measured.ruler.candidate.model.chains if on_chain else ()
+    is_small = sum(len(chain.residues) for chain in chains) <= _MOST_TRACED_RESIDUES
+    linked = {decode(cells.get(f"chain{n}", "")) for cells in measured.cells.values() for n in "12"}
+    for chain in chains:
+        if is_small or chain.name in linked:
+            order = {index: place for place, index in enumerate(sorted(chain.residues))}
+            places = {
+                protein: {at: order[index] for at, index in indexes.items() if index in order}
+                for protein, indexes in on_chain[chain].items()
+            }
+            points = [tuple(chain.alpha_carbons[index]) for index in order]
+            yield Trace(chain.name, list(map(chain.number, order)), points, places)
 
 
 def _describe(
-    model: Model, residue_map: ResidueMap, linkers: Sequence[Linker], reach: float
+    ranked: Sequence[_Measured], links: _Links, settings: DistanceSettings
 ) -> dict[str, Any]:
-    """The `##structure` record."""
-    matches = [match for each in residue_map.matches.values() for match in each]
-    distances = _random_distances(residue_map, linkers)
+    """The `##structure` record. A lone model has no name in it: a pipe must give the same bytes."""
+    best = ranked[0]
+    residue_map, candidate = best.ruler.residue_map, best.ruler.candidate
+    distances = best.ruler.random_distances(links.linkers, settings)
     by_angstrom = [0] * (int(max(distances, default=-1)) + 1)
     for distance in distances:
         by_angstrom[int(distance)] += 1
+    fits = [each.fit for each in ranked]
+    if len(fits) == 1:
+        fits = [best.fit._replace(model=candidate.model.entry)]
     return {
-        "entry": model.entry,
-        "reach": reach,
+        "entry": candidate.model.entry,
+        "origins": candidate.model.origins,
+        "reach": links.reach,
         "proteins": [
             {
                 "protein": match.protein,
                 "chains": [chain.name for chain in residue_map.chains(match)],
                 "identity": round(match.identity, 3),
             }
+            for matches in residue_map.matches.values()
             for match in matches
         ],
         "random_pairs": len(distances),
-        "random_within_reach": sum(distance <= reach for distance in distances),
+        "random_within_reach": sum(distance <= links.reach for distance in distances),
         "random_by_angstrom": by_angstrom,
+        "predicted": candidate.is_predicted,
+        "numbering": best.numbering.name if best.numbering else "sequence",
+        "models": [fit._asdict() for fit in fits],
     }
 
 
-def _random_distances(residue_map: ResidueMap, linkers: Sequence[Linker]) -> list[float]:
-    """Of pairs of linkable residues (lysines, with no linker), measured as links are."""
-    chains = {
-        match.chain_sequence: residue_map.chains(match)
-        for matches in residue_map.matches.values()
-        for match in matches
-    }
-    ends = []
-    for sites in (linkers[0].sites_a, linkers[0].sites_b) if linkers else (("K",), ("K",)):
-        linkable = set(map(leucine_form, sites))
-        residues = (
-            [(chain, index) for chain in copies if index in chain.residues]
-            for sequence, copies in chains.items()
-            for index, letter in enumerate(sequence)
-            if letter in linkable or ANY_RESIDUE in linkable
-        )
-        ends.append([copies for copies in residues if copies])
-    count = len(ends[0]) * len(ends[1])
-    most_copies = max(map(len, chains.values()), default=1)
-    drawn = min(count, _RANDOM_PAIRS, _RANDOM_MEASUREMENTS // most_copies**2)
-    chosen = random.Random(0).sample(range(count), drawn)
-    pairs = (divmod(number, len(ends[1])) for number in chosen)
-    is_symmetric = ends[0] == ends[1]
-    closest = (_closest_pair(ends[0][i], ends[1][j]) for i, j in pairs if i < j or not is_symmetric)
-    return [_distance(pair) for pair in closest if pair]
-
-
-def _summarise(verdicts: list[str | None], record: dict[str, Any], any_rows: bool) -> None:
-    mapped, within = len(verdicts) - verdicts.count(None), verdicts.count("true")
-    if any_rows and not record["proteins"]:
-        _log.warning(
-            "no protein of the table matches a chain of the structure; for a homologue's "
-            "structure, give --fasta and lower --min-identity"
-        )
-    text = f"{mapped} of {len(verdicts)} cross-linked residue pairs are on the structure"
-    if mapped:
-        text += f"; {within} ({within / mapped:.0%}) are within reach"
-    if mapped and record["random_pairs"]:
+def _summarise(ranked: Sequence[_Measured], links: _Links, record: dict[str, Any]) -> None:
+    best, fit = ranked[0], ranked[0].fit
+    for line in ranking_lines([each.fit for each in ranked]) if len(ranked) > 1 else ():
+        _log.info("%s", line)
+    if links.rows and not record["proteins"]:
+        remedy = "for a homologue's structure, give --fasta and lower --min-identity"
+        if best.numbering:
+            remedy = "give their sequences with --fasta, or call them by their chains' names"
+        _log.warning("no protein of the table matches a chain of the structure; %s", remedy)
+    if best.numbering and best.numbering.placed:
+        _explain_numbering(best.numbering)
+    text = f"{fit.mapped} of {fit.links} cross-linked residue pairs are on the structure"
+    if fit.mapped:
+        text += f"; {fit.within_reach} ({fit.within_reach / fit.mapped:.0%}) are within reach"
+    if fit.mapped and record["random_pairs"]:
         share = record["random_within_reach"] / record["random_pairs"]
         text += f", against {share:.0%} of random linkable pairs at {record['reach']:g} Å"
     _log.info("%s", text)
+    if fit.beyond_reach_low_plddt is not None:
+        _log.info(
+            "the B factors were read as pLDDT: %d of the %d links beyond reach have an end below "
+            "%g, where the model is unsure",
+            *(fit.beyond_reach_low_plddt, fit.beyond_reach, plddt.LOW),
+        )
+    if links.of_two_copies:
+        cells = [best.cells[links.accepted[pair]] for pair in links.of_two_copies]
+        apart = sum("distance" in each and each["chain1"] != each["chain2"] for each in cells)
+        _log.info(
+            "links that need two copies of their protein: %d, of which %d lie between two chains",
+            *(len(cells), apart),
+        )
+
+
+def _explain_numbering(numbering: Numbering) -> None:
+    way = "along the proteins' sequences"
+    if numbering.name == "structure":
+        way = "as the structure's residue numbers"
+    text = (
+        f"the list's positions were read {way}, which puts {numbering.fitting} of "
+        f"{numbering.placed} linked residues on the stated amino acid, or else on a lysine"
+    )
+    if 2 * numbering.fitting < numbering.placed:
+        _log.warning("%s; check --numbering and --fasta", text)
+    else:
+        _log.info("%s", text)

@@ -5,6 +5,7 @@ Shared words pick the chains worth aligning; an alignment counts when it is long
 nearly perfect; and of two proteins that claim the same residues, the clearly closer one wins.
 """
 
+import functools
 import logging
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -29,6 +30,8 @@ _SHORT_MATCH_IDENTITY = 0.9
 _CLEARLY_CLOSER = 0.05
 _FLANK = 5
 _LONGEST_PROTEIN = 100_000
+_REMEMBERED_ALIGNMENTS = 256
+"""The models of one prediction all have the same sequences."""
 _log = logging.getLogger(__name__)
 
 
@@ -39,28 +42,22 @@ class Match:
     identity: float
     indexes: dict[int, int]
     """From a position in the protein to an index in the chain."""
+    chain_name: str | None = None
+    """Where the match holds for one copy only."""
 
 
 class ResidueMap:
-    def __init__(
-        self, sequences: Mapping[str, str], chains: Sequence[Chain], min_identity: float
-    ) -> None:
+    def __init__(self, matches: Iterable[Match], chains: Sequence[Chain]) -> None:
         self._copies: dict[str, list[Chain]] = defaultdict(list)
         for chain in chains:
             self._copies[chain.sequence].append(chain)
-        words = _word_index(self._copies)
-        found = [
-            match
-            for protein, sequence in sequences.items()
-            for chain_sequence in _likely_chains(sequence, words)
-            if (match := _match(protein, sequence, chain_sequence, min_identity))
-        ]
         self.matches: dict[str, list[Match]] = {}
-        for match in _closest(found):
+        for match in matches:
             self.matches.setdefault(match.protein, []).append(match)
 
     def chains(self, match: Match) -> list[Chain]:
-        return self._copies[match.chain_sequence]
+        copies = self._copies[match.chain_sequence]
+        return [chain for chain in copies if match.chain_name in (None, chain.name)]
 
     def residues(self, protein: str, position: int) -> list[Residue]:
         """Every copy of the residue that has coordinates."""
@@ -70,6 +67,19 @@ class ResidueMap:
             for chain in self.chains(match)
             if (index := match.indexes.get(position, -1)) in chain.residues
         ]
+
+
+def aligned(
+    sequences: Mapping[str, str], chains: Sequence[Chain], min_identity: float
+) -> list[Match]:
+    words = _word_index(dict.fromkeys(chain.sequence for chain in chains))
+    found = [
+        match
+        for protein, sequence in sequences.items()
+        for chain_sequence in _likely_chains(sequence, words)
+        if (match := _match(protein, sequence, chain_sequence, min_identity))
+    ]
+    return _closest(found)
 
 
 def protein_sequences(pieces: Iterable[Piece], fasta: Mapping[str, str]) -> dict[str, str]:
@@ -120,6 +130,7 @@ def _likely_chains(protein: str, index: Mapping[str, list[tuple[str, int]]]) -> 
     return list(dict.fromkeys(chain for (chain, _), count in diagonals.items() if count >= needed))
 
 
+@functools.lru_cache(_REMEMBERED_ALIGNMENTS)
 def _match(name: str, protein: str, chain: str, min_identity: float) -> Match | None:
     in_protein, in_chain = align(protein, chain)
     protein_letters, chain_letters = letters(protein), letters(chain)

@@ -34,3 +34,26 @@ class DistanceSettings(Settings):
     assembly: str | None = option(
         None, "build this biological assembly, such as 1 (default: the chains as they stand)"
     )
+    chains: tuple[str, ...] = option(
+        (), "use only these chains, such as A,B (default: all)", metavar="NAMES"
+    )
+    self_links: str = option(
+        "either",
+        "where a protein has several copies, measure its self links within one copy, between two, "
+        "or either, whichever is shorter; a link that needs two copies always gets two",
+        choices=("either", "within", "between"),
+    )
+    model: int | None = option(
+        None, "use only this model of each file, from 1 (default: rank them all)", minimum=1
+    )
+    plddt: str = option(
+        "auto",
+        "whether the B factors are a prediction's pLDDT; auto goes by the file",
+        choices=("auto", "yes", "no"),
+    )
+    numbering: str = option(
+        "auto",
+        "whether a list without peptides counts along the protein's sequence or uses the "
+        "structure's residue numbers; auto takes the one that hits more linkable residues",
+        choices=("auto", "sequence", "structure"),
+    )
