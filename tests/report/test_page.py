@@ -10,6 +10,7 @@ from lxml import etree, html
 from tests.report.tables import crosslink, embedded, report, static, table_of, words
 from xlchain.errors import XlchainError
 from xlchain.formats.fasta import Protein
+from xlchain.report.sections import Section, Table
 
 HOSTILE = "</script><script>alert(1)</script>--><img/src=x/onerror=alert(1)>"
 
@@ -181,3 +182,11 @@ def test_the_report_imports_nothing_heavy():
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     )
     assert not {"pandas", "scipy", "matplotlib", "numba"} & set(loaded.stdout.split())
+
+
+def test_a_further_section_joins_the_menu_and_its_text_stays_text(rows, monkeypatch):
+    section = Section("More", [HOSTILE], tables=[Table("Found", [["what", "n"], [HOSTILE, 3]])])
+    monkeypatch.setattr("xlchain.report.page.SECTIONS", (lambda _: None, lambda _: section))
+    page = static(report(table_of(rows)))
+    assert words(page.xpath("//nav/a[@href='#section1']")[0]) == "More"
+    assert words(page.get_element_by_id("section1")).count(HOSTILE) == 2

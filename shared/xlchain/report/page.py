@@ -7,7 +7,7 @@ template wraps those in comments, and gives each figure's numbers in a table tha
 
 import json
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -25,11 +25,14 @@ from xlchain.report import summary
 from xlchain.report.link_map import link_maps
 from xlchain.report.plots import plots
 from xlchain.report.results import Results
+from xlchain.report.sections import Section
 from xlchain.report.settings import ReportSettings
 from xlchain.report.viewer import embedded_matches
 
 _ASSETS = Path(__file__).parent / "assets"
 _SCRIPTS = ("dom.js", "sequences.js", "spectrum.js", "viewer.js", "table.js", "main.js")
+SECTIONS: tuple[Callable[[Results], Section | None], ...] = ()
+"""They stand between Quality and Methods, in this order."""
 _log = logging.getLogger(__name__)
 
 
@@ -72,6 +75,7 @@ def write_report(
         top_links=summary.top_links(results),
         settings=summary.settings(table.metadata),
         plots=plots(results),
+        sections=[section for build in SECTIONS if (section := build(results))],
         maps=link_maps(results, lengths),
         listed=len(rows),
         spectra_note=_spectra_note(len(matches), len(rows), bool(spectra), settings),
