@@ -38,6 +38,8 @@ class Option:
     maximum: float | None = None
     required: bool = False
     positional: bool = False
+    several: bool = False
+    """Whether one flag takes all the words that follow it, as in `--features *.json`."""
     short: str | None = None
     file: typing.Literal["input", "output"] | None = None
     recorded: bool = True

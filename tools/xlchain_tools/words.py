@@ -35,6 +35,8 @@ def tidied(words: Sequence[str], options: Sequence[Option]) -> list[str]:
                 value = rest.pop(0)
             if value.lower() in _SWITCH_WORDS:
                 word = each.flag if _SWITCH_WORDS[value.lower()] else negated(each)
+        elif each.several and not equals and rest[1:] and not _has_flag(rest[:2]):
+            word, rest = f"{flag}={rest[0]}", [flag, *rest[1:]]
         elif equals or (rest and (_NEGATIVE.match(rest[0]) or not rest[0].startswith("-"))):
             parts = [value if equals else rest.pop(0)]
             while rest and _continues(each, rest[0]) and not _is_file(rest[0]):
@@ -51,6 +53,10 @@ def _continues(each: Option, word: str) -> bool:
         return word in each.choices
     units = tolerance.UNITS if each.kind is tolerance.Tolerance else UNITS.get(each.metavar, ())
     return plain_signs(word).lower() in units
+
+
+def _has_flag(words: Sequence[str]) -> bool:
+    return any(word.startswith("-") for word in words)
 
 
 def _is_file(word: str) -> bool:
