@@ -1,6 +1,8 @@
 """DigestXL: from proteins to the peptide table."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from xlchain.digest.settings import DigestSettings, LinkerSettings
 from xlchain.options import Settings, option
@@ -45,9 +47,21 @@ def run(call: Call) -> None:
         paths or STANDARD_STREAM,
         output,
         call.get(LinkerSettings),
-        call.get(DigestSettings),
+        Call(with_rule_out(call.values)).get(DigestSettings),
         contaminants=call.get(Inputs).contaminants,
     )
+
+
+def with_rule_out(given: Mapping[str, Any]) -> dict[str, Any]:
+    """A default is only where the search begins, but what was asked for binds the second look."""
+    has_sites = any(given.get(name) for name in ("sites", "sites_a", "sites_b"))
+    is_ruled_out = {
+        "side-sites": has_sites or given.get("side_reactions") is False,
+        "short-partners": "min_length" in given,
+        "ragged-ends": given.get("semi_specific") is False,
+    }
+    parts = (*given.get("rule_out", ()), *(part for part, is_out in is_ruled_out.items() if is_out))
+    return {**given, "rule_out": tuple(dict.fromkeys(parts))}
 
 
 def _list_linkers(call: Call) -> None:

@@ -56,6 +56,12 @@ class Peptide:
         loops = tuple(Loop(a[0], b[0], a[1] + b[1]) for a, b in ends.values())
         return cls(sequence, tuple(modifications), loops)
 
+    def part(self, start: int, end: int) -> "Peptide":
+        """As a slice of the sequence. A terminal tag stays with its terminus; loops are dropped."""
+        first, last = start + (start > 0), end + (end == len(self.sequence))
+        tags = tuple((at - start, each) for at, each in self.modifications if first <= at <= last)
+        return Peptide(self.sequence[start:end], tags)
+
     def residue_masses(self) -> list[float]:
         """With terminal modifications on the outer residues, and a loop on its first."""
         masses = [RESIDUES[letter] for letter in self.sequence]

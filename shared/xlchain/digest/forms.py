@@ -10,7 +10,8 @@ import re
 from collections.abc import Iterator, Sequence, Set
 from typing import NamedTuple
 
-from xlchain.chemistry.modifications import Modification, ModificationRule, parse_rules
+from xlchain.chemistry.labels import is_label, rules_of
+from xlchain.chemistry.modifications import Modification, ModificationRule
 from xlchain.digest.settings import DigestSettings
 from xlchain.errors import UsageError
 
@@ -39,11 +40,16 @@ class _Slot(NamedTuple):
 
 class FormLister:
     def __init__(self, settings: DigestSettings, linkable: Set[str]) -> None:
-        self._fixed = _rules("--fixed-mod", settings.fixed_mod)
-        self._variable = _rules("--variable-mod", settings.variable_mod)
+        fixed = _rules("--fixed-mod", settings.fixed_mod)
+        variable = _rules("--variable-mod", settings.variable_mod)
+        self._fixed, self._variable = ([r for r in e if not is_label(r)] for e in (fixed, variable))
+        self._fixed_labels = _labellings([rule for rule in fixed if is_label(rule)])[-1]
+        self._labellings = _labellings(
+            [rule for rule in variable if is_label(rule) and settings.max_variable_mods]
+        )
         self._most_variable = settings.max_variable_mods
         self._linkable = linkable
-        rules = self._fixed + self._variable
+        rules = fixed + variable
         residues = "".join(
             sorted({r for rule in rules if not rule.terminus for r in rule.residues})
         )
@@ -68,7 +74,15 @@ class FormLister:
                 f"a peptide has over {MAX_FORMS_OF_A_PEPTIDE:,} modified forms; "
                 "lower --max-variable-mods or name fewer variable modifications"
             )
-        return [self._form(residues, state, count, at_n, at_c) for state, count in states]
+        labellings = {
+            tuple((self._fixed_labels | each).get(residue) for residue in residues): None
+            for each in self._labellings
+        }
+        return [
+            self._form(residues, state, labels, count + (number > 0), at_n, at_c)
+            for number, labels in enumerate(labellings)
+            for state, count in states
+        ]
 
     def _slot(self, terminus: str, residue: str, of_protein: bool) -> _Slot:
         def fitting(rules: Sequence[ModificationRule]) -> tuple[Modification, ...]:
@@ -100,18 +114,39 @@ class FormLister:
                     yield [picked.get(i, slot.usual) for i, slot in enumerate(slots)], len(changed)
 
     def _form(
-        self, residues: str, state: list[Modification | None], count: int, at_n: bool, at_c: bool
+        self,
+        residues: str,
+        state: list[Modification | None],
+        labels: tuple[Modification | None, ...],
+        count: int,
+        at_n: bool,
+        at_c: bool,
     ) -> Form:
         first, *tags, last = [f"[{each.tag}]" if each else "" for each in state]
-        middle = "".join(f"{residue}{tag}%s" for residue, tag in zip(residues, tags, strict=True))
+        heavy = [f"[{each.tag}]" if each else "" for each in labels]
+        middle = "".join(f"{''.join(parts)}%s" for parts in zip(residues, heavy, tags, strict=True))
         return Form(
             template=f"{first and first + '-'}%s{middle}{last and '-' + last}",
-            added_mass=sum(each.mass for each in state if each),
+            added_mass=sum(each.mass for each in (*state, *labels) if each),
             variable_count=count,
             blocked=tuple(i for i, tag in enumerate(tags) if tag and residues[i] in self._linkable),
             free_n_terminus=at_n and not first,
             free_c_terminus=at_c and not last,
         )
+
+
+def _labellings(rules: Sequence[ModificationRule]) -> list[dict[str, Modification]]:
+    """The light form, and a heavy one for each label that a residue has: K4 and R6, K8 and R10."""
+    by_residue = {
+        residue: list(dict.fromkeys(r.modification for r in rules if residue in r.residues))
+        for rule in rules
+        for residue in rule.residues
+    }
+    heavy = (
+        {residue: own[min(n, len(own) - 1)] for residue, own in by_residue.items()}
+        for n in range(max(map(len, by_residue.values()), default=0))
+    )
+    return [{}, *heavy]
 
 
 def _subsets(items: list[int], most: int) -> Iterator[tuple[int, ...]]:
@@ -120,6 +155,6 @@ def _subsets(items: list[int], most: int) -> Iterator[tuple[int, ...]]:
 
 def _rules(flag: str, texts: Sequence[str]) -> list[ModificationRule]:
     try:
-        return [rule for text in texts for rule in parse_rules(text)]
+        return [rule for text in texts for rule in rules_of(text)]
     except ValueError as error:
         raise UsageError(f"{flag}: {error}") from None

@@ -77,6 +77,13 @@ class DigestSettings(Settings):
         "link sites stay in place",
         choices=("protein", "peptide", "none"),
     )
+    rule_out: tuple[str, ...] = option(
+        (),
+        "what the searches' second look must not try; --sites, --no-side-reactions, --min-length, "
+        "--no-semi-specific and --variable-mod none each rule out their own part",
+        choices=("side-sites", "short-partners", "ragged-ends", "modifications"),
+        metavar="PART",
+    )
 
     def doubts(self) -> Iterator[str]:
         from xlchain.chemistry.modification_doubts import doubts_of_digest

@@ -1,6 +1,6 @@
 """Running the search's kernels over batches, on several threads.
 
-Batch ── read_peaks ──> PEAK ── find_candidates ──> CANDIDATE ── rank_candidates ──> MATCH
+Batch ── read_peaks ──> PEAK ── find_candidates ──> CANDIDATE ── find_matches ──> MATCH
 """
 
 import functools
@@ -12,6 +12,8 @@ from concurrent.futures import Executor, Future
 from dataclasses import dataclass
 from typing import TypeVar
 
+import numpy as np
+
 from xlchain.chemistry.tolerance import Tolerance
 from xlchain.errors import XlchainError
 from xlchain.formats.tables.peptide_table import PeptideTable
@@ -22,20 +24,24 @@ from xlchain.search.candidates.signature_masses import strategy_record, uses_ind
 from xlchain.search.database.higher_orders import list_forms
 from xlchain.search.database.index import build_index, empty_index, index_bytes
 from xlchain.search.database.links import CROSS, link_options
-from xlchain.search.database.peptides import build_database
+from xlchain.search.database.peptides import Database, build_database
 from xlchain.search.database.proteins import list_members
+from xlchain.search.matching import find_matches
 from xlchain.search.memory import available_bytes
 from xlchain.search.queries.batches import Batch
 from xlchain.search.queries.hypotheses import set_tolerance
 from xlchain.search.queries.peaks import read_peaks
 from xlchain.search.queries.query import Queries, new_peak_tables
 from xlchain.search.queries.scan_kinds import SPREADS_IN_TOLERANCE, TYPICAL_MZ, kind_records
-from xlchain.search.ranking.best_match import rank_candidates
 from xlchain.search.ranking.description import Results, empty_results
 from xlchain.search.ranking.priors import prior_record
 from xlchain.search.ranking.ranker import Ranker, new_ranker_workspace
 from xlchain.search.scores.andromeda import Scorer, new_ion_lists, score_table
 from xlchain.search.scores.match_counts import RoughTables, rough_tables
+from xlchain.search.second_look.anchors import Look, new_look_workspace
+from xlchain.search.second_look.scope import find_scope
+from xlchain.search.second_look.short_peptides import list_short_peptides
+from xlchain.search.second_look.variants import Variants
 from xlchain.search.settings import RANKINGS, SearchSettings
 
 Item = TypeVar("Item")
@@ -62,6 +68,8 @@ class Parameters:
     candidates: int
     ranking: int
     priors: Record
+    scope: Record
+    shifts: Array
     score_table: Array
     rough_tables: RoughTables
 
@@ -70,6 +78,7 @@ class _Workspace(threading.local):
     def __init__(self, peptides: int) -> None:
         self.peak_tables, self.ion_lists = new_peak_tables(), new_ion_lists()
         self.finder, self.ranker = new_finder_workspace(peptides), new_ranker_workspace()
+        self.look = new_look_workspace()
 
 
 class Engine:
@@ -82,7 +91,13 @@ class Engine:
         forms = list_forms(table, self.links, settings.products)
         self.database, self.rows = build_database(table, forms, self.links)
         self._pool, self._threads = pool, threads
-        self._members = list_members(self.database.proteins, self.database.entries)
+        self.scope = find_scope(table, self.links, settings)
+        self.short_peptides = list_short_peptides(table, self.database, self.scope)
+        proteins, entries = self.database.proteins, self.database.entries
+        self._members = list_members(proteins, entries["owner"], entries["ends"] > 0)
+        self._mates = list_members(
+            proteins, entries["owner"], np.full(len(entries), self.scope.is_on)
+        )
         self._index = empty_index()
         if uses_index(settings.cleavage):
             sections = 2 if settings.cleavage else 1
@@ -102,6 +117,8 @@ class Engine:
         longest = int(self.database.entries["length"].max(initial=1))
         tolerance = settings.spectra.precursor_tolerance
         spread = tolerance.at(TYPICAL_MZ) / TYPICAL_MZ / SPREADS_IN_TOLERANCE
+        scope = self.scope.record()
+        scope["is_on"] &= settings.looks_again
         return Parameters(
             *(tolerance, kinds, filter_record(settings.scores, settings.products)),
             *(strategy_record(settings.cleavage), settings.scores.candidates),
@@ -109,6 +126,7 @@ class Engine:
                 RANKINGS.index(settings.scores.ranking),
                 prior_record(self.database.proteins, spread),
             ),
+            *(scope, self.scope.shift_records()),
             *_score_tables(2 * longest * int(per_bond)),
         )
 
@@ -129,10 +147,23 @@ class Engine:
         return queries, found
 
     def search(self, batch: Batch, parameters: Parameters) -> Results:
-        queries, found = self.candidates(batch, parameters)
-        scorer, results = Scorer(parameters.score_table, self._work.ion_lists), empty_results(batch)
+        return self.rank(*self.candidates(batch, parameters), parameters)
+
+    def rank(
+        self,
+        queries: Queries,
+        found: Array,
+        parameters: Parameters,
+        database: Database | None = None,
+    ) -> Results:
+        """`database` stands in for the engine's own, with the same peptides and other links."""
+        scorer = Scorer(parameters.score_table, self._work.ion_lists)
+        results = empty_results(queries.batch)
         ranker = Ranker(parameters.ranking, parameters.priors, scorer, self._work.ranker)
-        rank_candidates(ranker, self.database, queries, found, results)
+        short = self.short_peptides.database
+        variants = Variants(parameters.scope, parameters.shifts, database or self.database, short)
+        look = Look(variants, self._mates, parameters.filters, self._work.look)
+        find_matches(ranker, look, queries, found, results)
         return results
 
     def each(self, work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:

@@ -7,18 +7,18 @@ from typing import Any, NamedTuple
 from xlchain.chemistry.linkers import ANY_RESIDUE
 from xlchain.chemistry.masses import PPM
 from xlchain.chemistry.mobility import collision_cross_section
-from xlchain.chemistry.modifications import Modification, mass_tag
 from xlchain.chemistry.proforma import Loop, Peptide
-from xlchain.formats.tables.csm_columns import LINK_PRODUCTS, SEARCH_COLUMNS
-from xlchain.formats.tables.peptide_table import truth, whole_number
+from xlchain.chemistry.shifts import ADDUCT
+from xlchain.formats.tables.csm_columns import LINK_PRODUCTS, SEARCH_COLUMNS, SHORT_PARTNER, UNKNOWN
 from xlchain.formats.tables.tsv import DECOY_PREFIX, encode, encode_list
 from xlchain.kernels import NONE
-from xlchain.search.calibration.run_priors import ADDUCT_NAMES
 from xlchain.search.candidates.lists import STRATEGY_NAMES
 from xlchain.search.database.links import CROSS, LOOP, MONO, UNLINKED, LinkOption
 from xlchain.search.engine import Engine
+from xlchain.search.peptide_texts import PeptideText, decorated, read_text
 from xlchain.search.queries.batches import Batch, Origin
 from xlchain.search.ranking.description import MATCH, SIDE, Results, matched_hypotheses
+from xlchain.search.ranking.priors import UNKNOWN_PARTNER
 from xlchain.search.settings import SearchSettings
 
 COLUMNS = tuple(SEARCH_COLUMNS)
@@ -36,7 +36,8 @@ _SIDE_NAMES = (
     ),
 )
 _SIDE_COLUMNS = [tuple(f"{name}{n}" for name in _SIDE_NAMES) for n in "12"]
-_SINGLE_PRODUCTS = {UNLINKED: "linear", MONO: "monolink", LOOP: "looplink"}
+_SINGLE_PRODUCTS = {UNLINKED: "linear", MONO: "monolink", LOOP: "looplink", CROSS: UNKNOWN}
+SIDE_SITE = "side site"
 _LAST_MATURE_START = 2
 _SAME_FEATURE_DALTONS = 3.5
 """A match an isotope or three from its feature still has that feature's intensity."""
@@ -44,28 +45,13 @@ _Match: Any = NamedTuple("_Match", [(name, Any) for name in MATCH.names or ()]) 
 _Side: Any = NamedTuple("_Side", [(name, Any) for name in SIDE.names or ()])  # type: ignore[misc]
 
 
-class _Text(NamedTuple):
-    """What the peptide table says of one form. Proteins are still encoded."""
-
-    order: tuple[int, float, str]
-    """Alpha is the lower."""
-    peptide: Peptide
-    proforma: str
-    proteins: list[str]
-    starts: list[int]
-    decoy: str
-    missed_cleavages: int
-    modifications: int
-
-
 class RowWriter:
     def __init__(self, engine: Engine, run: str, settings: SearchSettings) -> None:
-        self._database, self._table_rows = engine.database, engine.rows
         self._links, self._run = engine.links, encode(run)
         self._linkers = [encode(link.linker) for link in engine.links]
         self._cleaves = settings.cleavage is not None
         self._scores_are_odds = settings.scores.ranking == "evidence"
-        self._text = functools.lru_cache(maxsize=1 << 12)(self._read_text)
+        self._text = functools.lru_cache(maxsize=1 << 12)(functools.partial(read_text, engine))
         ends = [end for each in engine.linkers for end in (each.sites_a, each.sites_b)]
         self._side_chains = {site for end in ends for site in end}
 
@@ -78,25 +64,52 @@ class RowWriter:
             match: Any = _Match._make(values)
             if match.link != NONE:
                 row = _EMPTY_ROW.copy()
-                self._add_spectrum(row, origin, hypothesis, match)
                 sides = [_Side._make(each) for each in side_values if each[0] != NONE]
+                adduct = self._add_second_look(row, match, sides)
+                self._add_spectrum(row, origin, hypothesis, match, adduct)
                 self._add_product(row, match, sides)
+                if match.runner_up_link != NONE:
+                    self._add_runner_up(row, match)
                 yield row
 
+    def _add_second_look(self, row: dict[str, str], match: Any, sides: list[Any]) -> float:
+        """Gives the mass of any adduct."""
+        found, adduct = [], 0.0
+        for side in sides:
+            text = self._text(side.peptide)
+            found += [SIDE_SITE] * side.at_side_site + [SHORT_PARTNER] * text.is_short
+            if text.shift.kind == ADDUCT:
+                row["adduct"], adduct = text.shift.name, text.shift.mass
+                found.append(f"{text.shift.name} adduct")
+            elif text.shift.name:
+                found.append(text.shift.name)
+        if match.outcome == UNKNOWN_PARTNER:
+            rest = match.mass - text.peptide.mass - self._links[match.link].mass
+            row["partner_mass"] = f"{rest:.4f}"
+            found.append("unknown partner")
+        if found:
+            row["second_look"] = encode_list(sorted(set(found)))
+        return adduct
+
     def _add_spectrum(
-        self, row: dict[str, str], origin: Origin, hypothesis: tuple[Any, ...], match: Any
+        self,
+        row: dict[str, str],
+        origin: Origin,
+        hypothesis: tuple[Any, ...],
+        match: Any,
+        adduct: float,
     ) -> None:
-        mass, raw_mass, _, charge, isotope_error, _, adduct, _ = hypothesis
+        mass, raw_mass, _, charge, isotope_error, _, _ = hypothesis
         row["run"], row["spectrum_id"] = self._run, encode(origin.spectrum_id)
         row["scan"] = "" if origin.scan is None else str(origin.scan)
         row["spectrum_index"] = str(origin.spectrum_index)
         row["other_spectra"] = encode_list(origin.other_spectra) if origin.other_spectra else ""
         row["charge"], row["isotope_error"] = str(charge), str(isotope_error)
-        row["adduct"] = ADDUCT_NAMES[adduct]
         row["precursor_mz"], row["rt"] = f"{origin.mz:.6f}", _number(origin.rt_seconds, ".2f")
         row["score"], row["calculated_mass"] = f"{match.score:z.4f}", f"{match.mass:.6f}"
-        row["mass_error_ppm"] = f"{(mass / match.mass - 1) / PPM:z.3f}"
-        row["raw_mass_error_ppm"] = f"{(raw_mass / match.mass - 1) / PPM:z.3f}"
+        if match.outcome != UNKNOWN_PARTNER:
+            row["mass_error_ppm"] = f"{((mass - adduct) / match.mass - 1) / PPM:z.3f}"
+            row["raw_mass_error_ppm"] = f"{((raw_mass - adduct) / match.mass - 1) / PPM:z.3f}"
         row["andromeda"], row["match_odds"] = f"{match.andromeda:.3f}", f"{match.match_odds:.3f}"
         row["delta_score"], row["site_delta"] = f"{match.delta:.3f}", f"{match.site_delta:.3f}"
         row["explained_intensity"] = f"{match.explained_intensity:.4f}"
@@ -134,7 +147,8 @@ class RowWriter:
             text, site = texts[n], side.site if row["product"] != "noncovalent" else 0
             row.update(zip(_SIDE_COLUMNS[n], self._side_cells(side, text, site), strict=True))
             if side.site and not joins:
-                row[f"peptide{n + 1}"] = str(_with_link(text.peptide, link, side))
+                added = match.mass - text.peptide.mass if link.kind == CROSS else link.mass
+                row[f"peptide{n + 1}"] = str(_with_link(text.peptide, link.kind, added, side))
             missed_cleavages = max(missed_cleavages, text.missed_cleavages)
             modifications += text.modifications
         row["missed_cleavages"], row["modifications"] = str(missed_cleavages), str(modifications)
@@ -149,11 +163,26 @@ class RowWriter:
             )
         if is_pair:
             row["adjacent"] = "true" if _follows(*texts) or _follows(*texts[::-1]) else "false"
-        if self._cleaves and row["product"] in ("crosslink", "monolink"):
+        if self._cleaves and row["product"] in ("crosslink", "monolink", UNKNOWN):
             self._add_signatures(row, link, sides)
             row["strategy"] = STRATEGY_NAMES[match.strategy]
 
-    def _side_cells(self, side: Any, text: _Text, site: int) -> tuple[str, ...]:
+    def _add_runner_up(self, row: dict[str, str], match: Any) -> None:
+        link = self._links[match.runner_up_link]
+        numbers = (match.runner_up_peptide1, match.runner_up_peptide2)
+        texts = [self._text(number) for number in numbers if number != NONE]
+        paired = "crosslink" if link.kind == CROSS else "noncovalent"
+        product = paired if len(texts) == 2 else _SINGLE_PRODUCTS[link.kind]
+        sites = [match.runner_up_site1, match.runner_up_site2] * (product in LINK_PRODUCTS)
+        peptides = [text.proforma for text in texts]
+        if product == "monolink":
+            sites = [match.runner_up_site1]
+            peptides = [str(decorated(texts[0].peptide, ((sites[0], link.mass),), ()))]
+        row["runner_up"], row["runner_up_product"] = ";".join(peptides), product
+        row["runner_up_sites"] = ";".join(map(str, sites))
+        row["runner_up_proteins"] = ";".join(text.proteins[0] for text in texts)
+
+    def _side_cells(self, side: Any, text: PeptideText, site: int) -> tuple[str, ...]:
         """In the order of `_SIDE_NAMES`."""
         proteins, starts, sequence = text.proteins, text.starts, text.peptide.sequence
         if site == 1 and not self._side_chains & {sequence[0], ANY_RESIDUE}:
@@ -186,24 +215,6 @@ class RowWriter:
             row[f"signatures{n}"] = str(len(stubs))
         row["signature_peaks"] = encode_list(seen)
 
-    def _read_text(self, number: int) -> _Text:
-        database, table = self._database, self._table_rows
-        form, rows = int(table.form[number]), len(table.text)
-        extras = table.extras[form - rows] if form >= rows else None
-        cells = table.text.cells(extras.row if extras else form)
-        peptide = Peptide.parse(cells["peptide"].replace(" ", ""))
-        if extras:
-            peptide = _decorated(peptide, extras.monolinks, (extras.loop,) if extras.loop else ())
-        entry, proforma = database.entries[number], str(peptide)
-        return _Text(
-            (-len(peptide.sequence), -float(database.mass[number]), proforma),
-            *(peptide, proforma),
-            cells["proteins"].split(";"),
-            [whole_number(start.encode()) for start in cells["starts"].split(";")],
-            "true" if truth(cells["decoy"].encode()) else "false",
-            *(int(entry["missed_cleavages"]), int(entry["modifications"])),
-        )
-
 
 def _number(value: float | None, form: str) -> str:
     return "" if value is None else format(value, form)
@@ -215,20 +226,13 @@ def _positions(starts: list[int], site: int) -> str:
     return ";".join([str(start + site - 1) for start in starts])
 
 
-def _decorated(
-    peptide: Peptide, monolinks: Sequence[tuple[int, float]], loops: tuple[Loop, ...]
-) -> Peptide:
-    tags = [(site, Modification(mass_tag(mass), mass)) for site, mass in monolinks]
-    return Peptide(peptide.sequence, (*peptide.modifications, *tags), peptide.loops + loops)
+def _with_link(peptide: Peptide, kind: int, mass: float, side: Any) -> Peptide:
+    if kind == LOOP:
+        return decorated(peptide, (), (Loop(side.site, side.last_site, mass),))
+    return decorated(peptide, ((side.site, mass),), ())
 
 
-def _with_link(peptide: Peptide, link: LinkOption, side: Any) -> Peptide:
-    if link.kind == LOOP:
-        return _decorated(peptide, (), (Loop(side.site, side.last_site, link.mass),))
-    return _decorated(peptide, [(side.site, link.mass)], ())
-
-
-def _follows(first: _Text, second: _Text) -> bool:
+def _follows(first: PeptideText, second: PeptideText) -> bool:
     """A decoy is adjacent where its target would be, so that filters on this treat both alike."""
     for at, start in enumerate(first.starts):
         end = start + len(first.peptide.sequence)

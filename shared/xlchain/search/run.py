@@ -71,6 +71,7 @@ def search_run(
             calibration = calibrate(engine, spool.sample, spool.kinds.keys(), settings)
             _log.info("%s", calibration)
         calibration.inform(parameters)
+        warnings += calibration.priors.shifts.warnings()
 
         for warning in warnings:
             _log.warning("%s", warning)

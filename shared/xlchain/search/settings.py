@@ -66,7 +66,7 @@ class SpectrumSettings(Settings):
         True, "also try higher charges where fragments outweigh the stated precursor"
     )
     recalibrate: bool = option(True, "correct mass errors from a quick first search")
-    adducts: bool = option(True, "try the metal adducts that the first search finds to be common")
+    adducts: bool = option(True, "let the second look try metal adducts")
     etd: bool = option(True, "use ETD and EThcD spectra")
 
 
@@ -84,6 +84,11 @@ class ProductSettings(Settings):
     )
     max_pair_looplinks: int = option(
         0, "most loop links on a cross-linked pair, one a peptide", minimum=0, maximum=2
+    )
+    second_look: bool = option(
+        True,
+        "where one peptide is clear, also try side sites, short and unknown partners, one "
+        "unexpected modification, ragged ends and labels",
     )
 
 
@@ -162,6 +167,11 @@ class SearchSettings:
     @property
     def tool(self) -> str:
         return "XLSearchCleavable" if self.cleavage else "XLSearchNC"
+
+    @property
+    def looks_again(self) -> bool:
+        """The second look needs priors, which the published scores do not have."""
+        return self.products.second_look and self.scores.ranking == "evidence"
 
     def recorded(self) -> dict[str, Any]:
         groups = (self.spectra, self.products, self.scores, self.cleavage)

@@ -1,7 +1,11 @@
 """The columns of the CSM table: their names, order and meaning."""
 
 KIND = "xlchain-csms"
-PRODUCTS = ("crosslink", "noncovalent", "looplink", "monolink", "linear")
+UNKNOWN = "unknownpartner"
+"""One peptide, linked to something that is in no database."""
+SHORT_PARTNER = "short partner"
+"""An item of `second_look`."""
+PRODUCTS = ("crosslink", "noncovalent", "looplink", "monolink", "linear", UNKNOWN)
 LINK_PRODUCTS = ("crosslink", "looplink")
 """Those in which the linker joins two residues."""
 
@@ -19,7 +23,8 @@ SEARCH_COLUMNS = {
     "charge": "the precursor's charge, as matched",
     "precursor_mz": "the precursor's m/z as the file gives it",
     "rt": "retention time in seconds",
-    "product": "crosslink, noncovalent, looplink, monolink or linear: the first that applies",
+    "product": "crosslink, noncovalent, looplink, monolink, linear or unknownpartner: the first "
+    "that applies",
     "linker": "the linker's name; empty where none is part of the match",
     "label": "light or heavy, for a labelled linker",
     "sequence1": "bare residues of alpha, the longer peptide",
@@ -80,4 +85,10 @@ SEARCH_COLUMNS = {
     "mobility": "1/K0 in Vs/cm²",
     "ccs": "collision cross section in Å²",
     "light_heavy_ratio": "intensity of the light feature over that of its heavy twin",
+    "second_look": "what this match needed that the peptide table lacks, such as side site;Methyl",
+    "partner_mass": "what an unknown partner weighs; peptide1 has it and the linker as one tag",
+    "runner_up": "the peptides, in ProForma, of the best match of other sequences",
+    "runner_up_product": "its product",
+    "runner_up_sites": "its linked residues within those peptides",
+    "runner_up_proteins": "the first protein of each of its peptides",
 }

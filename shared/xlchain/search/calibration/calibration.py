@@ -16,6 +16,7 @@ from xlchain.chemistry.masses import PPM, PROTON
 from xlchain.kernels import NONE, Array
 from xlchain.search.calibration.curves import Curve, fit_curves, spread_of
 from xlchain.search.calibration.run_priors import RunPriors, learn_picks, learn_shares
+from xlchain.search.database.peptides import PARENT_BITS
 from xlchain.search.engine import Parameters
 from xlchain.search.queries.batches import Batch, Origin
 from xlchain.search.queries.hypotheses import HYPOTHESIS
@@ -57,9 +58,6 @@ class Calibration:
     fragment: Correction = Correction()
     priors: RunPriors = dataclasses.field(default_factory=RunPriors)
 
-    def with_adducts(self, adducts: tuple[tuple[int, float], ...]) -> "Calibration":
-        return dataclasses.replace(self, priors=dataclasses.replace(self.priors, adducts=adducts))
-
     def corrected(self, batch: Batch, origins: Sequence[Origin], kinds: Array) -> Batch:
         hypotheses, precursors = batch.hypotheses.copy(), batch.precursors
         times = np.repeat(
@@ -74,6 +72,7 @@ class Calibration:
     def inform(self, parameters: Parameters) -> None:
         """Tells the ranking how close true matches lie, and how common each product is."""
         parameters.priors["shares"] = self.priors.shares
+        self.priors.shifts.inform(parameters)
         if (spread := self.precursor.spread_ppm) is not None:
             usual, points = parameters.priors["precursor_spread"] / PPM, self.precursor.points
             blend = (points * spread + _SPREAD_PRIOR_MATCHES * usual) / (
@@ -96,14 +95,13 @@ class Calibration:
             f"from {each.points} matches, spread {each.spread_ppm:.1f} ppm"
             for name, each in (("precursor", self.precursor), ("fragment", self.fragment))
         ]
-        adducts = self.priors.recorded()["adducts"]
-        return "; ".join(
-            [*parts, *(f"{name} adducts are common, and are tried" for name in adducts)]
-        )
+        return "; ".join(parts)
 
 
 def is_sure(results: Results) -> Array:
-    return (results.matches["link"] != NONE) & (results.matches["score"] >= _SURE_SCORE)
+    matches = results.matches
+    is_whole = (matches["link"] != NONE) & (matches["outcome"] != UNKNOWN_PARTNER)
+    return is_whole & (matches["score"] >= _SURE_SCORE)
 
 
 def learn(searched: Iterable[Searched], parameters: Parameters) -> Calibration:
@@ -111,7 +109,8 @@ def learn(searched: Iterable[Searched], parameters: Parameters) -> Calibration:
     all_hypotheses, outcomes = [np.zeros(0, HYPOTHESIS)], [np.zeros(0, int)]
     for batch, origins, results in searched:
         matches, precursors, scans = results.matches, batch.precursors, batch.scans
-        sure = is_sure(results)
+        # A shift may have been chosen to suit an error.
+        sure = is_sure(results) & (results.sides["peptide"] >> PARENT_BITS <= 0).all(axis=1)
         hypotheses = matched_hypotheses(batch, results)[sure]
         all_hypotheses.append(hypotheses)
         outcomes.append(_outcomes(results, parameters))

@@ -7,11 +7,11 @@ pairs between proteins exceed by the hundred. Hence they have a list of their ow
 import math
 from typing import NamedTuple
 
-from xlchain.kernels import Array, Record, inlined, inner_kernel, new_record, record_type, unsigned
+from xlchain.kernels import Array, Record, inlined, inner_kernel, new_record, record_type
 from xlchain.search.candidates.lists import BY_INDEX, Pairing
 from xlchain.search.candidates.pairs import Pair, Scoring, is_tried, offer_crosslink
 from xlchain.search.database.links import CROSS
-from xlchain.search.database.lookup import peptides_about, peptides_between
+from xlchain.search.database.lookup import peptides_about, peptides_between, place_among
 from xlchain.search.database.peptides import Database
 from xlchain.search.database.proteins import Members, proteins_of
 from xlchain.search.queries.query import Query
@@ -75,7 +75,7 @@ def _grow(
         first, end = peptides_about(database.by_mass, middle, half_range)
         for protein in proteins.of_owners[proteins_of(proteins, database.entries[seed].owner)]:
             own = members.peptides[members.start[protein] : members.start[protein + 1]]
-            for partner in own[_place_of(own, first) if first < end else len(own) :]:
+            for partner in own[place_among(own, first) if first < end else len(own) :]:
                 if partner >= end:
                     break
                 mass = database.mass[seed] + database.mass[partner]
@@ -85,13 +85,3 @@ def _grow(
                         pair = Pair(seed, int(partner), Pairing(wanted.link, tried, BY_INDEX))
                         needed = max(wanted.least_score, listed[-1].andromeda)
                         offer_crosslink(search.scoring, database, query, pair, listed, needed)
-
-
-@inlined
-def _place_of(numbers: Array, wanted: int) -> int:
-    """Where the first that is not below `wanted` stands. The loop has no branch to mispredict."""
-    low, size = 0, len(numbers)
-    while size:
-        half = size >> 1
-        low, size = low + (size - half) * (numbers[unsigned(low + half)] < wanted), half
-    return low

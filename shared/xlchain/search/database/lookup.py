@@ -56,3 +56,13 @@ def first_from(lookup: MassLookup, mass: float) -> int:
 @inlined
 def peptides_between(lookup: MassLookup, mass: float, tolerance: float) -> tuple[int, int]:
     return first_from(lookup, mass - tolerance), first_from(lookup, mass + tolerance)
+
+
+@inlined
+def place_among(numbers: Array, wanted: int) -> int:
+    """Where the first that is not below `wanted` stands. The loop has no branch to mispredict."""
+    low, size = 0, len(numbers)
+    while size:
+        half = size >> 1
+        low, size = low + (size - half) * (numbers[unsigned(low + half)] < wanted), half
+    return low

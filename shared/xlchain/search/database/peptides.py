@@ -23,6 +23,8 @@ from xlchain.search.database.links import LinkOption, link_records
 from xlchain.search.database.lookup import MassLookup, mass_lookup
 from xlchain.search.database.proteins import Proteins, list_proteins
 
+PARENT_BITS = 32
+"""A variant's number begins with that of the peptide that it comes from."""
 _FETCHED_TOGETHER = 64
 
 ENTRY = record_type(
@@ -40,13 +42,20 @@ ENTRY = record_type(
 )
 
 PEPTIDE = record_type(  # one entry, unpacked so that it can be scored without the database
-    ("number", "i8"),  # of its entry
+    ("number", "i8"),  # of its entry; that of its variant, where the fragments differ
     ("mass", "f8"),
     ("entry", ENTRY),
     ("letters", "u1", (MAX_PEPTIDE_LENGTH,)),
     ("sites", "u1", (MAX_PEPTIDE_LENGTH,)),
     ("masses", "f8", (MAX_PEPTIDE_LENGTH,)),
     ("prefix", "f8", (MAX_PEPTIDE_LENGTH + 1,)),  # the mass of the first so many residues
+    # The second look changes the rest.
+    ("variant", "i8"),
+    ("shift_prior", "f8"),
+    ("adduct_mass", "f8"),  # not part of `mass`
+    ("places", "i8"),  # the proteins of a short peptide; else 0
+    ("is_added_site", "u1", (MAX_PEPTIDE_LENGTH,)),
+    ("side_rate", "f8"),  # the prior of such a site
 )
 
 _RESIDUE_CODES = record_type(("mass", "f8", (CODES,)), ("letter", "u1", (CODES,)))
@@ -108,12 +117,19 @@ def build_database(
 def unpack(database: Database, number: int, peptide: Record) -> None:
     entry, prefix = database.entries[number], 0.0
     peptide.number, peptide.mass, peptide.entry = number, database.mass[number], entry
+    peptide.variant, peptide.shift_prior, peptide.adduct_mass, peptide.places = number, 0.0, 0.0, 0
     for i in range(entry.length):
+        peptide.is_added_site[i] = False
         code = database.residues[unsigned(entry.start + i)]
         peptide.masses[i] = database.codes.mass[code]
         prefix += peptide.masses[i]
         peptide.letters[i], peptide.prefix[i + 1] = database.codes.letter[code], prefix
         peptide.sites[i] = database.sites[unsigned(entry.start + i)]
+
+
+@inlined
+def parent_of(variant: int) -> int:
+    return variant & (1 << PARENT_BITS) - 1
 
 
 @lean_kernel

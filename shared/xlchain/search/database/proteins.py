@@ -23,7 +23,7 @@ class Proteins(NamedTuple):
 
 
 class Members(NamedTuple):
-    """Each protein's linkable peptides, with its decoy's, in order of mass."""
+    """Each protein's peptides, with its decoy's, in order of mass."""
 
     start: Array
     peptides: Array
@@ -48,21 +48,22 @@ def list_proteins(owners: Sequence[Sequence[str]], entries: Array) -> Proteins:
     return Proteins(np.concatenate([[0], np.cumsum(sizes)]), proteins, linkable_in)
 
 
-def list_members(proteins: Proteins, entries: Array) -> Members:
-    owners, sizes = entries["owner"][entries["ends"] > 0], np.diff(proteins.owner_start)
-    counts = np.repeat(np.bincount(owners, minlength=len(sizes)), sizes)
+def list_members(proteins: Proteins, owners: Array, is_listed: Array) -> Members:
+    """`owners` and `is_listed` have an item for each peptide."""
+    sizes = np.diff(proteins.owner_start)
+    counts = np.repeat(np.bincount(owners[is_listed], minlength=len(sizes)), sizes)
     ends = np.cumsum(np.bincount(proteins.of_owners, counts, minlength=1), dtype=np.int64)
     members = Members(np.append(ends, ends[-1]), np.empty(ends[-1], np.int32))
-    _fill(members, proteins, entries)
+    _fill(members, proteins, np.ascontiguousarray(owners), is_listed)
     return members
 
 
 @lean_kernel
-def _fill(members: Members, proteins: Proteins, entries: Array) -> None:
+def _fill(members: Members, proteins: Proteins, owners: Array, is_listed: Array) -> None:
     """From each protein's end down to its start."""
-    for peptide in range(len(entries) - 1, -1, -1):
-        if entries[peptide].ends:
-            for protein in proteins.of_owners[proteins_of(proteins, entries[peptide].owner)]:
+    for peptide in range(len(owners) - 1, -1, -1):
+        if is_listed[peptide]:
+            for protein in proteins.of_owners[proteins_of(proteins, owners[peptide])]:
                 members.start[protein] -= 1
                 members.peptides[members.start[protein]] = peptide
 

@@ -18,7 +18,6 @@ HYPOTHESIS = record_type(
     ("charge", "i8"),
     ("isotope_error", "i8"),
     ("is_feature", "?"),  # whether the mass is a feature's, and not the instrument's
-    ("adduct", "i8"),  # what has been taken off both masses
     ("tolerance", "f8"),  # in Da
 )
 
@@ -37,7 +36,6 @@ class Hypothesis(NamedTuple):
     charge: int
     isotope_error: int
     is_feature: bool = False
-    adduct: int = 0
     tolerance: float = 0.0
 
 

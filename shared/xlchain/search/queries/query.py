@@ -18,7 +18,7 @@ _MS3_WINDOW = 0.03
 """In m/z. Files often round the isolated m/z to two decimals."""
 _BINS_PER_DALTON = 64
 _DALTONS = MAX_PRECURSOR_MASS + 100
-_BINS = _DALTONS * _BINS_PER_DALTON
+BINS = _DALTONS * _BINS_PER_DALTON
 
 _SCAN_PEAKS = record_type(  # one scan of the precursor at hand
     ("scan", SCAN),
@@ -26,8 +26,8 @@ _SCAN_PEAKS = record_type(  # one scan of the precursor at hand
     ("peak_count", "i8"),
     ("peaks", PEAK, (MAX_PEAKS * MAX_CHARGE,)),
     # The best rank of any peak that reaches each bin; `wide` adds the precursor's tolerance.
-    ("narrow", "u1", (_BINS,)),
-    ("wide", "u1", (_BINS,)),
+    ("narrow", "u1", (BINS,)),
+    ("wide", "u1", (BINS,)),
     ("first_peak", "i4", (_DALTONS,)),  # the first that can match in each dalton
 )
 ScanPeaks = Record
@@ -101,7 +101,7 @@ def _enter_peaks(query: Query, present: bool) -> None:
 
 @inlined
 def bin_of(mass: float) -> int:
-    return min(max(int(mass * _BINS_PER_DALTON), 0), _BINS - 1)
+    return min(max(int(mass * _BINS_PER_DALTON), 0), BINS - 1)
 
 
 @inlined

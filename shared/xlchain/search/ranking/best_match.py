@@ -8,11 +8,10 @@ is where false cross-links come from.
 
 import math
 
-from xlchain.kernels import NONE, Array, Record, inlined, inner_kernel, lean_kernel
-from xlchain.search.database.peptides import Database
-from xlchain.search.queries.query import Queries, Query, close_query, open_query
+from xlchain.kernels import NONE, Array, Record, inlined, inner_kernel
+from xlchain.search.queries.query import Query
 from xlchain.search.ranking.assignments import FIRST, Assigner
-from xlchain.search.ranking.description import Result, Results, describe
+from xlchain.search.ranking.description import Result, describe
 from xlchain.search.ranking.evidence import Weighed, log_sum, weigh
 from xlchain.search.ranking.priors import BETWEEN, unexplained_prior, unknown_partner_prior
 from xlchain.search.ranking.ranker import (
@@ -20,10 +19,10 @@ from xlchain.search.ranking.ranker import (
     Ranker,
     is_pair,
     stronger,
-    unpack_candidates,
     weaker,
 )
 from xlchain.search.ranking.selection import select_best, weigh_candidate
+from xlchain.search.ranking.unknown_partner import best_with_unknown_partner
 from xlchain.search.scores.ions import Placement
 
 _MOST_DELTA = 100.0
@@ -31,26 +30,17 @@ _WITH_NO_BOND, _PER_BOND = -4.5, 2.5
 """From the errors among high scores on simulated runs that lack 30% of their proteins."""
 
 
-@lean_kernel
-def rank_candidates(
-    ranker: Ranker, database: Database, queries: Queries, found: Array, results: Results
-) -> None:
-    for number, lists in enumerate(found):
-        query = open_query(queries, number)
-        candidates = ranker.work.candidates[: unpack_candidates(ranker, database, query, lists)]
-        if len(candidates):
-            match, sides = results.matches[number], results.sides[number]
-            result = Result(match, sides, results.fragment_error, results.bonds_seen)
-            _report_best(ranker, query, candidates, result)
-        close_query(query)
-
-
 @inner_kernel
-def _report_best(ranker: Ranker, query: Query, candidates: Array, result: Result) -> None:
-    best, alternatives = select_best(ranker, query, candidates)
-    if best == NONE:
+def report_best(ranker: Ranker, query: Query, candidates: Array, result: Result) -> None:
+    best, alternatives, is_beside_another = select_best(ranker, query, candidates)
+    unknown, unknown_score = NONE, 0.0
+    if not is_beside_another:
+        unknown, unknown_score = best_with_unknown_partner(ranker, query, candidates)
+    if best == NONE and unknown == NONE:
         return
-    winner, match, priors = candidates[best], result.match, ranker.priors
+    winner = candidates[best if unknown == NONE else unknown]
+    match, priors = result.match, ranker.priors
+    match.runner_up_link = NONE
     strong, weak = weigh_candidate(ranker, query, winner)
     one, other = stronger(winner), weaker(winner)
     _fill_side(result.sides[0], one, strong)
@@ -66,11 +56,17 @@ def _report_best(ranker: Ranker, query: Query, candidates: Array, result: Result
         signatures = strong.signature + weak.signature
         alternatives = log_sum(alternatives, unexplained_prior(priors) + signatures)
     match.site_delta = min(strong.site_delta, weak.site_delta, _MOST_DELTA)
-    _set_against_rivals(ranker, candidates, winner, alternatives, result)
+    if unknown == NONE:
+        _set_against_rivals(ranker, candidates, winner, alternatives, result)
+    else:
+        match.score = match.delta = unknown_score
+        if best != NONE:
+            _note_runner_up(match, candidates[best])
     match.link, match.hypothesis, match.strategy = winner.link, winner.hypothesis, winner.strategy
     match.outcome, match.mass = winner.outcome, winner.mass
     describe(ranker, query, one, other, result)
-    if match.outcome == BETWEEN and ranker.method == BY_EVIDENCE:
+    has_look_alikes = match.outcome == BETWEEN or (is_pair(winner) and other.peptide.places > 0)
+    if has_look_alikes and ranker.method == BY_EVIDENCE:
         lead = winner.prior - unknown_partner_prior(priors, one.peptide)
         limit = _against_look_alike(lead, one.peptide, other.peptide, result.sides)
         match.score = -log_sum(-match.score, -limit)
@@ -93,12 +89,17 @@ def _against_look_alike(lead: float, strong: Record, weak: Record, sides: Array)
 @inlined
 def _fill_side(side: Record, at: Placement, weighed: Weighed) -> None:
     side.peptide, side.end, side.site, side.last_site = (
-        at.peptide.number,
+        at.peptide.variant,
         at.end,
         at.site,
         at.last_site,
     )
     side.evidence, side.site_probability = weighed.sequence, weighed.site_probability
+    if at.peptide.number != NONE and at.site:
+        side.at_side_site = at.peptide.is_added_site[at.site - 1]
+        side.at_side_site |= at.peptide.is_added_site[at.last_site - 1]
+        for i in range(at.peptide.entry.length):
+            side.side_sites += at.peptide.is_added_site[i]
 
 
 @inner_kernel
@@ -123,17 +124,35 @@ def _set_against_rivals(
     for other in candidates:
         if other.odds == -math.inf:
             continue
-        first, second = other.sides[0].peptide.number, other.sides[1].peptide.number
         if not _same_product(winner, other):
+            if other.odds > runner_up:
+                _note_runner_up(match, other)
             runner_up, alternatives = max(runner_up, other.odds), log_sum(alternatives, other.odds)
-        elif first == winner.sides[1].peptide.number != second and ranker.method == BY_EVIDENCE:
-            # The same two peptides with the linker turned round.
-            for i in range(2):
-                if other.sides[i ^ other.stronger].site != sides[i].site:
+        elif ranker.method == BY_EVIDENCE and _differs_in_form(winner, other):
+            # The linker turned round, or a shift that stands where the winner has its link.
+            turned = not _same_sequence(stronger(winner).peptide, stronger(other).peptide)
+            for i in range(1 + is_pair(winner)):
+                if other.sides[i ^ other.stronger ^ turned].site != sides[i].site:
                     match.site_delta = min(match.site_delta, winner.odds - other.odds)
                     sides[i].site_probability /= 1 + math.exp(other.odds - winner.odds)
     match.delta = min(winner.odds - runner_up, _MOST_DELTA)
     match.score = winner.odds - alternatives if ranker.method == BY_EVIDENCE else winner.odds
+
+
+@inlined
+def _note_runner_up(match: Record, candidate: Record) -> None:
+    one, other = candidate.sides[0], candidate.sides[1]
+    match.runner_up_link, match.runner_up_site1 = candidate.link, one.site
+    match.runner_up_peptide1, match.runner_up_peptide2 = one.peptide.variant, other.peptide.variant
+    match.runner_up_site2 = other.site if is_pair(candidate) else one.last_site
+
+
+@inlined
+def _differs_in_form(winner: Record, other: Record) -> bool:
+    """Two copies of one sequence are left out, as their sites cannot be told apart."""
+    a, b = winner.sides[0].peptide, winner.sides[1].peptide
+    is_same = (a.number, b.number) == (other.sides[0].peptide.number, other.sides[1].peptide.number)
+    return not (is_same or _same_sequence(a, b))
 
 
 @inlined

@@ -19,7 +19,7 @@ from xlchain.search.scores.match_odds import match_odds
 from xlchain.search.scores.n_score import n_score
 
 SIDE = record_type(  # one peptide of the best match
-    ("peptide", "i8"),
+    ("peptide", "i8"),  # its number as a variant
     ("site", "i8"),
     ("last_site", "i8"),
     ("end", "i8"),
@@ -31,6 +31,8 @@ SIDE = record_type(  # one peptide of the best match
     ("n_score", "f8"),
     ("site_probability", "f8"),
     ("signatures", "i8"),  # a bit for each stub
+    ("at_side_site", "?"),  # one that the second look added
+    ("side_sites", "i8"),  # how many it added
 )
 
 MATCH = record_type(
@@ -48,6 +50,11 @@ MATCH = record_type(
     ("fragment_error", "f8"),
     ("etd_matches", "i8"),
     ("ms3_matches", "i8"),
+    ("runner_up_link", "i8"),  # NONE where no candidate has other sequences
+    ("runner_up_peptide1", "i8"),
+    ("runner_up_peptide2", "i8"),  # NONE for a single peptide
+    ("runner_up_site1", "i8"),
+    ("runner_up_site2", "i8"),  # for a single peptide, its last site
 )
 
 

@@ -48,6 +48,7 @@ _SHARED_RUNG = 0.6
 """A peptide that overlaps its partner shares whole ladders with it. It would otherwise escape what
 missing ions cost any other wrong partner, and no decoy would show that."""
 _SIDE_SITE_PRIOR = 0.1
+"""Of one that the peptide table lists."""
 _LARGE = 1e280
 _LADDERS = 2 + MAX_STUBS
 """Of each series: free, with the intact link, and with each stub."""
@@ -102,15 +103,19 @@ def log_sum(a: float, b: float) -> float:
 
 @inlined
 def _site_prior(at: Placement) -> float:
-    link, letters, prior = at.link, at.peptide.letters, 1.0
+    link, prior = at.link, 1.0
     if link.kind != UNLINKED:
-        if has_letter(link.side_sites[at.end], letters[at.site - 1]):
-            prior *= _SIDE_SITE_PRIOR
-        if at.last_site != at.site and has_letter(
-            link.side_sites[1 - at.end], letters[at.last_site - 1]
-        ):
-            prior *= _SIDE_SITE_PRIOR
+        prior = _prior_at(at.peptide, at.site - 1, link.side_sites[at.end])
+        if at.last_site != at.site:
+            prior *= _prior_at(at.peptide, at.last_site - 1, link.side_sites[1 - at.end])
     return prior
+
+
+@inlined
+def _prior_at(peptide: Record, i: int, side_sites: int) -> float:
+    if peptide.is_added_site[i]:
+        return peptide.side_rate
+    return _SIDE_SITE_PRIOR if has_letter(side_sites, peptide.letters[i]) else 1.0
 
 
 @inner_kernel

@@ -55,7 +55,8 @@ def set_prior(priors: Record, proteins: Proteins, candidate: Record, hypothesis:
     link = candidate.sides[0].link
     shares, is_linked = priors.shares, link.kind == CROSS
     candidate.mass = first.mass + second.mass + link.mass
-    prior = hypothesis.log_prior + _mass_odds(priors, hypothesis, candidate.mass)
+    measured = candidate.mass + first.adduct_mass + second.adduct_mass
+    prior = hypothesis.log_prior + mass_odds(priors, hypothesis, measured)
     prior += _peptide_prior(priors, first)
     if second.number == NONE:
         candidate.outcome = link.kind
@@ -63,16 +64,25 @@ def set_prior(priors: Record, proteins: Proteins, candidate: Record, hypothesis:
     elif first.number == second.number:
         candidate.outcome = HOMOTYPIC if is_linked else NONCOVALENT
         among_its_kind = 1.0 if is_linked else _HOMOTYPIC_AMONG_NONCOVALENT
-        prior += math.log(shares[candidate.outcome] * among_its_kind)
+        prior += math.log(shares[candidate.outcome] * among_its_kind) + second.shift_prior
     else:
-        candidate.outcome = BETWEEN if is_linked else NONCOVALENT
-        partner = shares[candidate.outcome] / priors.linkable_count
-        protein = shared_protein(proteins, first.entry.owner, second.entry.owner)
-        if protein != NONE:
-            candidate.outcome = SELF if is_linked else NONCOVALENT
-            partner += shares[candidate.outcome] / max(1.0, proteins.linkable_in[protein])
-        prior = prior + math.log(partner) + _form_prior(second.entry)
+        partner, candidate.outcome = partner_prior(priors, proteins, first, second, is_linked)
+        prior = prior + partner + _form_prior(second)
     candidate.prior = prior
+
+
+@inner_kernel
+def partner_prior(
+    priors: Record, proteins: Proteins, first: Record, second: Record, is_linked: bool
+) -> tuple[float, int]:
+    """That one peptide is joined to this other one, and the outcome that this is."""
+    outcome = BETWEEN if is_linked else NONCOVALENT
+    partner = priors.shares[outcome] * max(first.places, second.places, 1) / priors.linkable_count
+    protein = shared_protein(proteins, first.entry.owner, second.entry.owner)
+    if protein != NONE:
+        outcome = SELF if is_linked else NONCOVALENT
+        partner += priors.shares[outcome] / max(1.0, proteins.linkable_in[protein])
+    return math.log(partner), outcome
 
 
 @inlined
@@ -87,23 +97,25 @@ def unknown_partner_prior(priors: Record, peptide: Record) -> float:
 
 @inlined
 def _peptide_prior(priors: Record, peptide: Record) -> float:
-    return _form_prior(peptide.entry) - math.log(priors.linkable_count)
+    return _form_prior(peptide) - math.log(priors.linkable_count)
 
 
 @inlined
-def _form_prior(entry: Record) -> float:
+def _form_prior(peptide: Record) -> float:
     """Relative to the usual peptide, which has one missed cleavage for each of its links."""
+    entry = peptide.entry
     extras = entry.monolinks + (entry.loop_last > 0)
     missed = max(0.0, entry.missed_cleavages - 1.0 - extras)
     return (
         _PER_MODIFICATION * entry.modifications
         + _PER_MISSED_CLEAVAGE * (missed - 1)
         + _PER_EXTRA_LINK * extras
+        + peptide.shift_prior
     )
 
 
 @inlined
-def _mass_odds(priors: Record, hypothesis: Record, mass: float) -> float:
+def mass_odds(priors: Record, hypothesis: Record, mass: float) -> float:
     spread = max(priors.precursor_spread, PPM / 10) * hypothesis.mass
     error = (hypothesis.mass - mass) / spread
     usual = T3_PEAK / spread / (1 + error * error / 3) ** 2

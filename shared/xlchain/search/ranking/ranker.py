@@ -29,6 +29,11 @@ RANKED = record_type(
     ("outcome", "i8"),
     ("prior", "f8"),
     ("odds", "f8"),  # or the score that stands for them under another ranking
+    # The evidence, kept from the weighing on all peaks.
+    ("is_weighed", "?"),
+    ("strong", "f8"),  # the stronger peptide's fragments
+    ("known", "f8"),  # with both peptides' signature peaks
+    ("partners", "f8"),  # the weaker peptide's fragments
 )
 
 
@@ -49,7 +54,7 @@ class Ranker(NamedTuple):
 
 
 def new_ranker_workspace() -> RankerWorkspace:
-    candidates = np.zeros(LISTS * MAX_CANDIDATES, RANKED)
+    candidates = np.zeros(LISTS * MAX_CANDIDATES, RANKED)  # the seeds' room is the second look's
     return RankerWorkspace(
         candidates, new_assignments(), new_evidence_buffers(), new_record(PLACEMENT)
     )
@@ -58,6 +63,12 @@ def new_ranker_workspace() -> RankerWorkspace:
 @inlined
 def is_pair(candidate: Record) -> bool:
     return candidate.sides[1].peptide.number != NONE
+
+
+@inlined
+def set_alone(candidate: Record) -> None:
+    other = candidate.sides[1].peptide
+    other.number, other.variant, other.mass, other.adduct_mass = NONE, NONE, 0.0, 0.0
 
 
 @inlined
@@ -80,11 +91,11 @@ def unpack_candidates(ranker: Ranker, database: Database, query: Query, lists: A
                 continue
             new, count = ranker.work.candidates[count], count + 1
             new.link, new.hypothesis = listed.link, listed.hypothesis
-            new.strategy, new.andromeda = listed.strategy, listed.andromeda
+            new.strategy, new.andromeda, new.is_weighed = listed.strategy, listed.andromeda, False
             one, other = new.sides[0], new.sides[1]
             unpack(database, listed.first, one.peptide)
             if listed.second == NONE:
-                other.peptide.number, other.peptide.mass = NONE, 0.0
+                set_alone(new)
             else:
                 unpack(database, listed.second, other.peptide)
             attach_pair(one, other, database.links, listed.link)

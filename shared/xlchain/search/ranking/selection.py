@@ -6,10 +6,16 @@ from typing import NamedTuple
 from xlchain.chemistry.masses import PPM
 from xlchain.kernels import NONE, Array, Record, inlined, inner_kernel
 from xlchain.search.database.links import CROSS
+from xlchain.search.database.peptides import parent_of
 from xlchain.search.queries.query import Query
 from xlchain.search.ranking.assignments import CO_ISOLATED, FIRST, SECOND, Assigner, withdraw
 from xlchain.search.ranking.evidence import Weighed, log_sum, weigh, weigh_sites
-from xlchain.search.ranking.priors import CO_ISOLATION, unexplained_prior, unknown_partner_prior
+from xlchain.search.ranking.priors import (
+    CO_ISOLATION,
+    UNKNOWN_PARTNER,
+    unexplained_prior,
+    unknown_partner_prior,
+)
 from xlchain.search.ranking.ranker import (
     BY_ANDROMEDA,
     BY_EVIDENCE,
@@ -25,7 +31,7 @@ from xlchain.search.scores.match_odds import match_odds, openpepxl_score
 _SAFE_LEAD = 6.0
 
 
-class _Round(NamedTuple):
+class Round(NamedTuple):
     """All odds are logarithms."""
 
     best: int
@@ -36,61 +42,84 @@ class _Round(NamedTuple):
 
 
 @inlined
-def select_best(ranker: Ranker, query: Query, candidates: Array) -> tuple[int, float]:
-    """Fills in each candidate's odds. Returns the best, and the odds of what is no candidate.
+def first_round(ranker: Ranker, query: Query, candidates: Array) -> Round:
+    """Fills in each candidate's odds on all peaks."""
+    assignments = ranker.work.assignments
+    assignments.first_peak = query.spectra[0].scan.first_raw
+    withdraw(assignments, CO_ISOLATED)
+    return _weigh_all(ranker, query, candidates, NONE)
+
+
+@inlined
+def select_best(ranker: Ranker, query: Query, candidates: Array) -> tuple[int, float, bool]:
+    """The best candidate, the odds of what is no candidate, and whether it won the second round.
 
     A clear peptide with no partner may have been isolated along with the precursor by chance. So
     the other candidates get a second round, on the peaks that it leaves.
     """
     nothing, assignments = unexplained_prior(ranker.priors), ranker.work.assignments
-    assignments.first_peak = query.spectra[0].scan.first_raw
-    withdraw(assignments, CO_ISOLATED)
-    first = _weigh_all(ranker, query, candidates, NONE)
+    first = first_round(ranker, query, candidates)
     alternatives = log_sum(nothing, first.unpaired_odds)
     if ranker.method == BY_EVIDENCE and _is_in_the_way(first, candidates):
         clear = stronger(candidates[first.unpaired])
         weigh(ranker.work.evidence, Assigner(assignments, CO_ISOLATED, False), query, clear)
-        second = _weigh_all(ranker, query, candidates, clear.peptide.number)
+        second = _weigh_all(ranker, query, candidates, parent_of(clear.peptide.number))
         beside_it = log_sum(nothing, second.unpaired_odds) - CO_ISOLATION
         if second.odds - beside_it > max(0.0, first.odds - alternatives):
-            return second.best, beside_it
-        withdraw(assignments, CO_ISOLATED)
-        _weigh_all(ranker, query, candidates, NONE)
-    return first.best, alternatives
+            return second.best, beside_it, True
+        first_round(ranker, query, candidates)
+    return first.best, alternatives, False
 
 
 @inlined
-def _is_in_the_way(result: _Round, candidates: Array) -> bool:
+def _is_in_the_way(result: Round, candidates: Array) -> bool:
     """Whether the unpaired peptide is clear, and wins or casts doubt on a winner that lacks it."""
-    if result.unpaired_odds <= 0:
+    if result.unpaired_odds <= 0 or result.best == NONE:
         return False
-    is_winners = _holds(
-        candidates[result.best], stronger(candidates[result.unpaired]).peptide.number
-    )
-    return result.odds - result.unpaired_odds < (0.0 if is_winners else _SAFE_LEAD)
+    clear = parent_of(stronger(candidates[result.unpaired]).peptide.number)
+    lead = 0.0 if _holds(candidates[result.best], clear) else _SAFE_LEAD
+    return result.odds - result.unpaired_odds < lead
 
 
 @inlined
 def _holds(candidate: Record, peptide: int) -> bool:
-    return peptide in (candidate.sides[0].peptide.number, candidate.sides[1].peptide.number)
+    one, other = candidate.sides[0].peptide.number, candidate.sides[1].peptide.number
+    return peptide in (parent_of(one), parent_of(other))
 
 
 @inner_kernel
-def _weigh_all(ranker: Ranker, query: Query, candidates: Array, absent: int) -> _Round:
+def weigh_anew(ranker: Ranker, query: Query, candidate: Record) -> None:
+    """On all peaks, and keeps the evidence."""
+    candidate.strong, candidate.known, candidate.partners = _evidence(ranker, query, candidate)
+    candidate.is_weighed = True
+
+
+@inlined
+def _evidence(ranker: Ranker, query: Query, candidate: Record) -> tuple[float, float, float]:
+    strong, weak = weigh_candidate(ranker, query, candidate)
+    return strong.sequence, strong.sequence + strong.signature + weak.signature, weak.sequence
+
+
+@inner_kernel
+def _weigh_all(ranker: Ranker, query: Query, candidates: Array, absent: int) -> Round:
     """Weighs the candidates, except those that hold the peptide `absent`."""
     best, most, unknown, winners_unknown = NONE, -math.inf, -math.inf, -math.inf
     unpaired, its_evidence = NONE, 0.0
     for number, candidate in enumerate(candidates):
-        candidate.odds = -math.inf
-        if absent != NONE and _holds(candidate, absent):
+        candidate.odds = own_unknown = -math.inf
+        if absent == NONE:
+            if not candidate.is_weighed:
+                weigh_anew(ranker, query, candidate)
+            strong, known, partners = candidate.strong, candidate.known, candidate.partners
+        elif _holds(candidate, absent):
             continue
-        strong, weak = weigh_candidate(ranker, query, candidate)
-        known, own_unknown = strong.sequence + strong.signature + weak.signature, -math.inf
-        if is_pair(candidate):
+        else:
+            strong, known, partners = _evidence(ranker, query, candidate)
+        if is_pair(candidate) or candidate.outcome == UNKNOWN_PARTNER:
             own_unknown = known + unknown_partner_prior(ranker.priors, stronger(candidate).peptide)
         if own_unknown > unknown:
-            unknown, unpaired, its_evidence = own_unknown, number, strong.sequence
-        candidate.odds = known + weak.sequence + candidate.prior
+            unknown, unpaired, its_evidence = own_unknown, number, strong
+        candidate.odds = known + partners + candidate.prior
         if ranker.method != BY_EVIDENCE:
             candidate.odds = _published_score(ranker, query, candidate)
         if candidate.odds > most:
@@ -98,7 +127,7 @@ def _weigh_all(ranker: Ranker, query: Query, candidates: Array, absent: int) -> 
     if unknown > winners_unknown and stronger(candidates[unpaired]).link.kind == CROSS:
         again = _with_measured_partner(ranker, query, candidates[unpaired])
         unknown = max(winners_unknown, unknown + again - its_evidence)
-    return _Round(best, most, unpaired, unknown)
+    return Round(best, most, unpaired, unknown)
 
 
 @inlined

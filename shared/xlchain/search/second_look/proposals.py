@@ -1,0 +1,221 @@
+"""What can make up the precursor's mass with an anchor. The best by quick score are proposed.
+
+no partner                 a shift alone, with any mono-link or loop
+a short partner            with or without a shift on the anchor
+a seed, or a peptide of    with any shift on either
+the anchor's own proteins
+any peptide of the table   with a shift of fixed mass on either, if the anchor is clear
+"""
+
+import math
+from typing import NamedTuple
+
+from xlchain.chemistry.shifts import ADDUCT, LABEL, MODIFICATION, N_TRIM
+from xlchain.kernels import NONE, Record, inlined, inner_kernel
+from xlchain.search.candidates.lists import NO_STRATEGY, Pairing, offer
+from xlchain.search.candidates.pairs import is_tried
+from xlchain.search.database.links import CROSS
+from xlchain.search.database.lookup import first_from, peptides_between, place_among
+from xlchain.search.database.peptides import parent_of, unpack
+from xlchain.search.database.proteins import proteins_of
+from xlchain.search.queries.query import Query
+from xlchain.search.ranking.priors import mass_odds, partner_prior
+from xlchain.search.second_look.anchors import Look, is_bare
+from xlchain.search.second_look.quick_score import quick_modified, quick_score
+from xlchain.search.second_look.variants import (
+    label_mass,
+    most_trimmed,
+    trimmed_mass,
+    unpack_variant,
+    variant_of,
+)
+
+_MOST_MATES = 4000
+"""Peptides of the anchor's proteins that are tried with a label or a ragged end."""
+_HOPELESS_ANCHOR = 8.0
+"""So far below its best quick score, an anchor with some shift is not paired."""
+_WIDE_RATE = math.log(0.0015)
+"""Rarer shifts are tried only on seeds and within the anchor's proteins."""
+_MOST_LABEL = 1.02
+"""A labelled peptide's mass over its plain one's, but for a few daltons."""
+
+
+class Search(NamedTuple):
+    """One anchor's, which stands in `look.work.anchor`."""
+
+    look: Look
+    priors: Record
+    query: Query
+    least: float
+    """The quick score that the anchor needs."""
+
+
+class _Gap(NamedTuple):
+    """What is left of the precursor beside the anchor and a link."""
+
+    mass: float
+    tolerance: float
+    how: Pairing
+
+
+@inner_kernel
+def propose_singles(look: Look, priors: Record, query: Query) -> None:
+    variants, work, peptide = look.variants, look.work, look.work.anchor.peptide
+    is_varied = peptide.variant != parent_of(peptide.variant)
+    for number, link in enumerate(variants.table.links):
+        if link.kind == CROSS or not is_tried(link, query, link.kind):
+            continue
+        for tried, hypothesis in enumerate(query.hypotheses):
+            for row in range(1 if is_varied else len(variants.shifts)):
+                shift = variants.shifts[row]
+                mass = peptide.mass + link.mass + shift.mass
+                if shift.kind > ADDUCT or abs(hypothesis.mass - mass) > hypothesis.tolerance:
+                    continue
+                if shift.kind == MODIFICATION:
+                    score, place = quick_modified(
+                        work.points, variants.scope, shift, peptide, mass, True
+                    )
+                else:
+                    score, place = quick_score(work.points, peptide, mass - shift.mass, True), 0
+                    score += shift.log_rate + peptide.shift_prior
+                score += hypothesis.log_prior + mass_odds(priors, hypothesis, mass)
+                variant = variant_of(peptide.variant, row, place)
+                offer(work.proposals[:], score, variant, NONE, Pairing(number, tried, NO_STRATEGY))
+
+
+@inner_kernel
+def propose_pairs(look: Look, priors: Record, query: Query, is_clear: bool) -> None:
+    variants, anchor = look.variants, look.work.anchor
+    best = anchor.scores[0]
+    for row in range(len(variants.shifts)):
+        best = max(best, anchor.scores[row])
+    search = Search(look, priors, query, max(0.0, best - _HOPELESS_ANCHOR))
+    for number, link in enumerate(variants.table.links):
+        if not is_tried(link, query, CROSS):
+            continue
+        for tried, hypothesis in enumerate(query.hypotheses):
+            left = hypothesis.mass - link.mass - anchor.peptide.mass
+            gap = _Gap(left, hypothesis.tolerance, Pairing(number, tried, NO_STRATEGY))
+            for row, shift in enumerate(variants.shifts):
+                is_open = anchor.scores[row] > search.least or anchor.scores[0] > search.least
+                if shift.kind <= ADDUCT and is_open:
+                    _by_mass(search, gap, row, is_clear and shift.log_rate >= _WIDE_RATE)
+        if anchor.scores[0] > search.least:
+            _with_own_masses(search, number)
+
+
+@inlined
+def _by_mass(search: Search, gap: _Gap, row: int, is_wide: bool) -> None:
+    look = search.look
+    table, members, mass = (
+        look.variants.table,
+        look.members,
+        gap.mass - look.variants.shifts[row].mass,
+    )
+    first, end = peptides_between(look.variants.short.by_mass, mass, gap.tolerance)
+    for short in range(first, end if look.work.anchor.scores[row] > search.least else first):
+        _try_shifted(search, gap, row, len(table.mass) + short)
+    first, end = peptides_between(table.by_mass, mass, gap.tolerance)
+    for peptide in range(first, end if is_wide else first):
+        _try_shifted(search, gap, row, peptide)
+    if is_wide or first == end:
+        return
+    for seed in look.work.seeds[: look.work.seed_count]:
+        if first <= seed < end:
+            _try_shifted(search, gap, row, seed)
+    owner = look.work.anchor.peptide.entry.owner
+    for protein in table.proteins.of_owners[proteins_of(table.proteins, owner)]:
+        mates = members.peptides[members.start[protein] : members.start[protein + 1]]
+        for mate in mates[place_among(mates, first) :]:
+            if mate >= end:
+                break
+            _try_shifted(search, gap, row, int(mate))
+
+
+@inner_kernel
+def _try_shifted(search: Search, gap: _Gap, row: int, number: int) -> None:
+    """A partner of the right mass for this shift, which either of the two may carry."""
+    variants, work = search.look.variants, search.look.work
+    anchor, partner, shift = work.anchor, work.peptide, variants.shifts[row]
+    unpack_variant(variants, number, partner)
+    if not (partner.entry.ends and is_bare(partner.entry)):
+        return
+    mass = search.query.hypotheses[gap.how.hypothesis].mass - gap.mass + partner.mass + shift.mass
+    if anchor.scores[row] > search.least:
+        total = mass - shift.mass * (shift.kind == ADDUCT)
+        score = anchor.scores[row] + quick_score(work.points, partner, total, False)
+        first = variant_of(anchor.peptide.variant, row, anchor.places[row])
+        _propose(search, score + partner.shift_prior, first, number, mass, gap.how)
+    is_long = number < len(variants.table.mass)
+    if shift.kind == MODIFICATION and is_long and anchor.scores[0] > search.least:
+        score, place = quick_modified(work.points, variants.scope, shift, partner, mass, False)
+        second = variant_of(number, row, place)
+        _propose(search, anchor.scores[0] + score, anchor.peptide.variant, second, mass, gap.how)
+
+
+@inlined
+def _with_own_masses(search: Search, link: int) -> None:
+    """Labels and ragged ends, whose mass depends on the peptide."""
+    look = search.look
+    table, members, tried = look.variants.table, look.members, 0
+    lightest = math.inf
+    for hypothesis in search.query.hypotheses:
+        lightest = min(lightest, hypothesis.mass - hypothesis.tolerance)
+    lightest = (
+        lightest - table.links[link].mass - look.work.anchor.peptide.mass
+    ) / _MOST_LABEL - 30
+    for seed in look.work.seeds[: look.work.seed_count]:
+        _try_varied(search, link, seed)
+    owner = look.work.anchor.peptide.entry.owner
+    for protein in table.proteins.of_owners[proteins_of(table.proteins, owner)]:
+        mates = members.peptides[members.start[protein] : members.start[protein + 1]]
+        for mate in mates[place_among(mates, first_from(table.by_mass, lightest)) :][
+            : _MOST_MATES - tried
+        ]:
+            _try_varied(search, link, int(mate))
+            tried += 1
+
+
+@inner_kernel
+def _try_varied(search: Search, link: int, number: int) -> None:
+    variants, work = search.look.variants, search.look.work
+    anchor, plain = work.anchor, work.varied
+    unpack(variants.table, number, plain)
+    fixed = anchor.peptide.mass + variants.table.links[link].mass
+    lightest, heaviest = math.inf, 0.0
+    for hypothesis in search.query.hypotheses:
+        lightest = min(lightest, hypothesis.mass - hypothesis.tolerance - fixed)
+        heaviest = max(heaviest, hypothesis.mass + hypothesis.tolerance - fixed)
+    for row, shift in enumerate(variants.shifts):
+        first = last = 0
+        if shift.kind == LABEL and lightest / _MOST_LABEL - 30 < plain.mass < heaviest:
+            last = 1
+        elif shift.kind >= N_TRIM and plain.mass > lightest:
+            first, last = 1, 1 + most_trimmed(variants, shift, number)
+        for place in range(first, last if is_bare(plain.entry) else first):
+            if place:
+                mass = trimmed_mass(shift, plain, place)
+            else:
+                mass = plain.mass + label_mass(variants.scope, shift, plain)
+            if mass == plain.mass or not lightest <= mass <= heaviest:
+                continue
+            for tried, hypothesis in enumerate(search.query.hypotheses):
+                if abs(hypothesis.mass - fixed - mass) <= hypothesis.tolerance:
+                    second, how = variant_of(number, row, place), Pairing(link, tried, NO_STRATEGY)
+                    unpack_variant(variants, second, work.peptide)
+                    score = quick_score(work.points, work.peptide, fixed + mass, False)
+                    score += anchor.scores[0] + work.peptide.shift_prior
+                    _propose(search, score, anchor.peptide.variant, second, fixed + mass, how)
+
+
+@inner_kernel
+def _propose(
+    search: Search, score: float, first: int, second: int, mass: float, how: Pairing
+) -> None:
+    """The anchor, with the partner that stands in `work.peptide`."""
+    work, hypothesis = search.look.work, search.query.hypotheses[how.hypothesis]
+    score += hypothesis.log_prior + mass_odds(search.priors, hypothesis, mass)
+    if score > work.proposals[-1].andromeda:
+        proteins = search.look.variants.short.proteins
+        score += partner_prior(search.priors, proteins, work.anchor.peptide, work.peptide, True)[0]
+        offer(work.proposals[:], score, min(first, second), max(first, second), how)
