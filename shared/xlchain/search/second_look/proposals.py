@@ -36,8 +36,8 @@ _HOPELESS_ANCHOR = 8.0
 """So far below its best quick score, an anchor with some shift is not paired."""
 _WIDE_RATE = math.log(0.0015)
 """Rarer shifts are tried only on seeds and within the anchor's proteins."""
-_MOST_LABEL = 1.02
-"""A labelled peptide's mass over its plain one's, but for a few daltons."""
+_MOST_LABEL, _LABEL_MARGIN = 1.02, 30.0
+"""A labelled peptide's mass over its plain one's, and the daltons that a short one may add."""
 
 
 class Search(NamedTuple):
@@ -161,9 +161,8 @@ def _with_own_masses(search: Search, link: int) -> None:
     lightest = math.inf
     for hypothesis in search.query.hypotheses:
         lightest = min(lightest, hypothesis.mass - hypothesis.tolerance)
-    lightest = (
-        lightest - table.links[link].mass - look.work.anchor.peptide.mass
-    ) / _MOST_LABEL - 30
+    lightest -= table.links[link].mass + look.work.anchor.peptide.mass
+    lightest = lightest / _MOST_LABEL - _LABEL_MARGIN
     for seed in look.work.seeds[: look.work.seed_count]:
         _try_varied(search, link, seed)
     owner = look.work.anchor.peptide.entry.owner
@@ -188,7 +187,7 @@ def _try_varied(search: Search, link: int, number: int) -> None:
         heaviest = max(heaviest, hypothesis.mass + hypothesis.tolerance - fixed)
     for row, shift in enumerate(variants.shifts):
         first = last = 0
-        if shift.kind == LABEL and lightest / _MOST_LABEL - 30 < plain.mass < heaviest:
+        if shift.kind == LABEL and lightest / _MOST_LABEL - _LABEL_MARGIN < plain.mass < heaviest:
             last = 1
         elif shift.kind >= N_TRIM and plain.mass > lightest:
             first, last = 1, 1 + most_trimmed(variants, shift, number)

@@ -96,7 +96,7 @@ class Scope:
 def find_scope(table: PeptideTable, links: Sequence[LinkOption], settings: SearchSettings) -> Scope:
     """A table that does not record DigestXL's settings keeps its peptides' ends as they are."""
     steps = (step for step in table.metadata.all("step") if step.get("tool") == "DigestXL")
-    digest: Mapping[str, Any] = next(steps, {}).get("settings", {})
+    digest: Mapping[str, Any] = next((step.get("settings", {}) for step in steps), {})
     is_on = settings.looks_again
     enzymes = _enzymes(digest) if is_on else []
     cuts, kept_out = _cut_table(table, enzymes), digest.get("rule_out", ())

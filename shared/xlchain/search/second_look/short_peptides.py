@@ -67,8 +67,12 @@ def list_short_peptides(table: PeptideTable, database: Database, scope: Scope) -
     order = np.argsort(mass, kind="stable")
     order = order[np.diff(proteins.owner_start)[entries["owner"][order]] <= MOST_PROTEINS]
     own = database._replace(
-        **{"entries": entries[order], "mass": mass[order], "by_mass": mass_lookup(mass[order])},
-        **{"residues": residues.ravel(), "sites": sites.view(np.uint8), "proteins": proteins},
+        entries=entries[order],
+        mass=mass[order],
+        by_mass=mass_lookup(mass[order]),
+        residues=residues.ravel(),
+        sites=sites.view(np.uint8),
+        proteins=proteins,
     )
     return ShortPeptides(own, first[order], (first + counts)[order], found.row, found.offset)
 
