@@ -47,6 +47,11 @@
         #if str($link_sites.sites_b) not in ('', 'None')
             --sites-b='$link_sites.sites_b'
         #end if
+        #if $further.rule_out
+            #for $choice in $further.rule_out
+                --rule-out='$choice'
+            #end for
+        #end if
     ]]></token>
     <xml name="common_options">
         <param argument="--side-reactions" type="boolean" truevalue="--side-reactions" falsevalue="--no-side-reactions" checked="false" label="Also link residues that react less readily" help="S, T and Y for NHS esters such as DSS and DSSO. The search takes longer."/>
@@ -132,6 +137,14 @@
             </param>
             <param argument="--sites-b" type="text" optional="true" label="Sites of the second end">
                 <expand macro="sites_validator"/>
+            </param>
+        </section>
+        <section name="further" title="Further options">
+            <param argument="--rule-out" type="select" multiple="true" optional="true" label="What the searches' second look must not try; --sites, --no-side-reactions, --min-length, --no-semi-specific and --variable-mod none each rule out their own part">
+                <option value="side-sites">side-sites</option>
+                <option value="short-partners">short-partners</option>
+                <option value="ragged-ends">ragged-ends</option>
+                <option value="modifications">modifications</option>
             </param>
         </section>
     </xml>

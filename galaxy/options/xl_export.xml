@@ -40,6 +40,7 @@
             <option value="looplink">Loop links</option>
             <option value="monolink">Mono-links</option>
             <option value="linear">Linear peptides</option>
+            <option value="unknownpartner">unknownpartner</option>
         </param>
     </xml>
     <xml name="option_sections">

@@ -67,6 +67,7 @@
         $cleavage.ms3_only
         --ms3-tolerance='$cleavage.ms3_tolerance'
         $further.adducts
+        $further.second_look
     ]]></token>
     <xml name="common_options">
         <param argument="--precursor-tolerance" type="text" value="10ppm" label="Precursor tolerance" help="With its unit. It applies after recalibration.">
@@ -162,7 +163,8 @@
             </param>
         </section>
         <section name="further" title="Further options">
-            <param argument="--adducts" type="boolean" truevalue="--adducts" falsevalue="--no-adducts" checked="true" label="Try the metal adducts that the first search finds to be common"/>
+            <param argument="--adducts" type="boolean" truevalue="--adducts" falsevalue="--no-adducts" checked="true" label="Let the second look try metal adducts"/>
+            <param argument="--second-look" type="boolean" truevalue="--second-look" falsevalue="--no-second-look" checked="true" label="Where one peptide is clear, also try side sites, short and unknown partners, one unexpected modification, ragged ends and labels"/>
         </section>
     </xml>
 </macros>

@@ -54,6 +54,7 @@
         --min-crosslink-score='$scoring.min_crosslink_score'
         --min-single-score='$scoring.min_single_score'
         $further.adducts
+        $further.second_look
     ]]></token>
     <xml name="common_options">
         <param argument="--precursor-tolerance" type="text" value="10ppm" label="Precursor tolerance" help="With its unit. It applies after recalibration.">
@@ -130,7 +131,8 @@
             <param argument="--min-single-score" type="float" min="0" value="0.0" label="Lowest Andromeda score of a single peptide"/>
         </section>
         <section name="further" title="Further options">
-            <param argument="--adducts" type="boolean" truevalue="--adducts" falsevalue="--no-adducts" checked="true" label="Try the metal adducts that the first search finds to be common"/>
+            <param argument="--adducts" type="boolean" truevalue="--adducts" falsevalue="--no-adducts" checked="true" label="Let the second look try metal adducts"/>
+            <param argument="--second-look" type="boolean" truevalue="--second-look" falsevalue="--no-second-look" checked="true" label="Where one peptide is clear, also try side sites, short and unknown partners, one unexpected modification, ragged ends and labels"/>
         </section>
     </xml>
 </macros>
