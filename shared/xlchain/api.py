@@ -17,7 +17,7 @@ from xlchain.formats.proteins.contaminants import (
     read_with_contaminants,
     with_listed,
 )
-from xlchain.formats.streams import PathLike, open_input, open_output
+from xlchain.formats.streams import PathLike, open_output
 from xlchain.formats.tables.csm_table import CsmTable
 from xlchain.formats.tables.tsv import Metadata
 from xlchain.report.settings import ReportSettings
@@ -72,20 +72,20 @@ def search_spectra(
 
 def measure_distances(
     table: CsmTable,
-    structure: PathLike,
+    structure: Paths,
     settings: DistanceSettings | None = None,
     *,
     fasta: Paths = (),
 ) -> CsmTable:
-    """The table with XLDistance's columns."""
+    """The table with XLDistance's columns, of the best model where there are several."""
+    from xlchain.formats.protein_names import by_any_name
+    from xlchain.structure.candidates import read_candidates
     from xlchain.structure.distances import add_distances
-    from xlchain.structure.model import read_model
 
     settings = settings or DistanceSettings()
-    with open_input(structure) as source:
-        model = read_model(source, settings.assembly)
-    sequences = {protein.name: protein.sequence for protein in read_fasta(_listed(fasta))}
-    return add_distances(table, model, sequences, settings)
+    models = read_candidates(_listed(structure), settings)
+    proteins = by_any_name(read_fasta(_listed(fasta)))
+    return add_distances(table, models, {k: v.sequence for k, v in proteins.items()}, settings)
 
 
 def write_csms(table: CsmTable, output: PathLike | None) -> None:

@@ -3,6 +3,7 @@ import logging
 import pytest
 
 from tests.exchange.samples import empty, exported, judged, records, row, rows, unjudged
+from tests.report.tables import crosslink, table_of
 from xlchain.errors import UsageError
 from xlchain.exchange.sheets import as_text, plain_line
 from xlchain.formats.tables.tsv import encode, encode_list
@@ -133,3 +134,32 @@ def test_users_text_is_decoded_and_keeps_the_columns(name):
     assert {found["proteins1"], found["proteins2"]} == {'"50% x', "'=cmd"}
     assert len({line.count(b"\t") for line in data.splitlines()}) == 1
     assert not any(cell.startswith("=") for pair in found.items() for cell in pair)
+
+
+def test_genes_and_descriptions_follow_the_ends_and_stand_last(tmp_path):
+    (tmp_path / "fasta").write_text(
+        ">sp|ONE|ONE_BOVIN First; of two OS=Bos taurus GN=one\nMAGKLLER\n>TWO =Second\nGGKHHR\n"
+    )
+    table = judged([row(1, "crosslink", ("GGKHHR", 3), ("MAGKLLER", 4))])
+    for name in TABLES[1:4]:
+        (before,) = records(exported(table, name))
+        (pair,) = records(exported(table, name, fasta=tmp_path / "fasta"))
+        assert (pair["proteins1"], pair["genes1"], pair["genes2"]) == ("ONE", "one", "")
+        assert (pair["descriptions1"], pair["descriptions2"]) == ("First, of two", "'=Second")
+        assert list(pair).index("genes1") == list(before).index("contaminant") + 1
+    (match,) = records(exported(table, "csms", fasta=tmp_path / "fasta"))
+    assert list(match.items())[-2:] == [("genes2", "one"), ("descriptions2", "First, of two")]
+
+
+def test_a_link_is_adjacent_if_all_its_matches_are_and_needs_two_copies_if_one_does():
+    def flags(*seconds):
+        """The first peptide covers residues 8 to 18."""
+        made = [crosslink(10, at, sequence2=text, site2=str(site)) for text, site, at in seconds]
+        (pair,) = records(exported(table_of(made), "residue-pairs"))
+        return pair["adjacent"], pair["two_copies"]
+
+    following, apart, overlapping = ("GRAKR", 4, 22), ("AKR", 2, 22), ("ERGRAKR", 6, 22)
+    assert flags(following) == ("true", "false")
+    assert flags(following, apart) == ("false", "false")
+    assert flags(apart, overlapping) == ("false", "true")
+    assert flags(("AAKPEPTIDER", 3, 10)) == ("false", "true")

@@ -7,8 +7,8 @@ import pytest
 
 from tests.structure.models import chain, link, pdb, sequence, table
 from xlchain.errors import XlchainError
+from xlchain.exchange.readers.link_list import is_link_list, read_link_list
 from xlchain.formats.streams import open_input
-from xlchain.formats.tables.link_list import is_link_list, read_link_list
 from xlchain.formats.tables.traces import traces_of
 from xlchain.structure.candidates import read_candidates
 from xlchain.structure.distances import add_distances

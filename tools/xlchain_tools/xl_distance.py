@@ -1,5 +1,6 @@
 """XLDistance: measure links on a structure."""
 
+import contextlib
 from dataclasses import dataclass
 
 from xlchain.options import Settings, option
@@ -13,10 +14,18 @@ from xlchain_tools.xl_fdr import is_csm_table
 @dataclass(frozen=True)
 class Input(Settings):
     csms: str | None = option(
-        None, "CSM table (default: standard input)", positional=True, file="input", metavar="CSMS"
+        None,
+        "CSM table, table of residue pairs, or plain list of links (default: standard input)",
+        positional=True,
+        file="input",
+        metavar="CSMS",
     )
-    structure: str | None = option(
-        None, "PDB or mmCIF file", required=True, file="input", metavar="FILE"
+    structure: tuple[str, ...] = option(
+        (),
+        "PDB or mmCIF file; repeat to rank several",
+        required=True,
+        file="input",
+        metavar="FILE",
     )
     fasta: tuple[str, ...] = option(
         (),
@@ -25,26 +34,36 @@ class Input(Settings):
         file="input",
         metavar="FILE",
     )
+    ranking_table: str | None = option(
+        None,
+        "also write a table of the models, best first, with the links that each satisfies",
+        file="output",
+        metavar="FILE",
+    )
 
 
 def run(call: Call) -> None:
     from xlchain.api import measure_distances, write_csms
     from xlchain.exchange.reading import read_results
+    from xlchain.formats.streams import open_output
+    from xlchain.structure.ranking import write_ranking
 
     given, settings = call.get(Input), call.get(DistanceSettings)
     refuse_terminal_input(given.csms)
-    assert given.structure
-    table = measure_distances(
-        read_results(given.csms), given.structure, settings, fasta=given.fasta
-    )
-    write_csms(table, call.get(Output).output)
+    links = read_results(given.csms, lists=True)
+    table = measure_distances(links, given.structure, settings, fasta=given.fasta)
+    with contextlib.ExitStack() as files:
+        if given.ranking_table:
+            write_ranking(files.enter_context(open_output(given.ranking_table)), table)
+        write_csms(table, call.get(Output).output)
 
 
 TOOL = Tool(
     name="XLDistance",
     summary="Measure cross-links on a structure",
     description="Maps proteins to chains by sequence alignment, and adds each link's shortest "
-    "C-alpha distance and whether the linker reaches it. Unmapped links are kept and marked.",
+    "C-alpha distance and whether the linker reaches it. Unmapped links are kept and marked. "
+    "Several models are ranked by the links that they satisfy.",
     example="XLDistance scored.tsv --structure model.cif -o measured.tsv",
     groups={"input and output": (Input, Output), "distances": (DistanceSettings,)},
     run=run,

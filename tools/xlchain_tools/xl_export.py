@@ -4,7 +4,7 @@ import itertools
 import logging
 from dataclasses import dataclass
 
-from xlchain.exchange.settings import ExportSettings
+from xlchain.exchange.settings import OF_LINKS_ALONE, ExportSettings
 from xlchain.options import Settings, option
 from xlchain.report.settings import ReportSettings
 from xlchain_tools.arguments import refuse_terminal_input
@@ -19,7 +19,8 @@ class Input(Settings):
     csms: tuple[str, ...] = option(
         (),
         "CSM tables from XLFDR, or other engines' pepXML, mzIdentML, MaxLynx, pLink or Protein "
-        "Prospector results (default: standard input)",
+        "Prospector results; for restraints and scripts, also a list of links (default: standard "
+        "input)",
         positional=True,
         file="input",
         metavar="CSMS",
@@ -38,7 +39,8 @@ def run(call: Call) -> None:
     for first, second in itertools.combinations(paths, 2):
         if is_same_file(first, second):
             _log.warning("%s is given twice, so its matches count twice", second)
-    table = concatenated([read_results(path) for path in paths or [STANDARD_STREAM]])
+    lists = settings.format in OF_LINKS_ALONE
+    table = concatenated([read_results(path, lists=lists) for path in paths or [STANDARD_STREAM]])
     export_results(table, call.get(Output).output, settings, call.get(ReportSettings))
 
 

@@ -12,24 +12,35 @@ from typing import BinaryIO
 
 from xlchain.exchange.selection import Selection
 from xlchain.exchange.sheets import as_text, plain_line, readable, write_lines, write_sheet
+from xlchain.formats.fasta import read_fasta
 from xlchain.formats.proteins import contaminants
+from xlchain.formats.tables import remarks
 from xlchain.formats.tables.csm import finite
-from xlchain.formats.tables.links import End, link_of
+from xlchain.formats.tables.links import End, csm_count, link_of
 from xlchain.formats.tables.tsv import decode
 
 Row = dict[str, str]
-_END_COLUMNS = ("sequence", "peptide", "site", "proteins", "positions", "decoy", "chain", "residue")
+_END_COLUMNS = (
+    *("sequence", "peptide", "site", "proteins", "positions", "decoy", "site_probability"),
+    *("chain", "residue", "plddt"),
+)
 _PLACES = ("proteins1", "positions1", "proteins2", "positions2")
 _PEPTIDES = ("sequence1", "site1", "sequence2", "site2")
 _STRUCTURE = (
     *("distance", "surface_distance", "within_reach", "structure_status"),
     *("chain1", "residue1", "chain2", "residue2"),
 )
+_FLAGS = (remarks.ADJACENT, remarks.TWO_COPIES)
+_OF_PAIRS = (
+    *(*remarks.NAME_COLUMNS, *_FLAGS, "second_look", "plddt1", "plddt2", "low_plddt"),
+    *("models_within_reach", "shortest_distance", "shortest_model"),
+)
+"""The last columns, which follow those of each run."""
 _log = logging.getLogger(__name__)
 
 
 def write_csms(stream: BinaryIO, selection: Selection) -> None:
-    table = selection.table
+    table = remarks.with_remarks(selection.table, _names(selection))
     write_lines(stream, map(plain_line, ["\t".join(table.columns), *table.lines]))
 
 
@@ -44,7 +55,8 @@ def write_peptide_pairs(stream: BinaryIO, selection: Selection) -> None:
         "q_peptide_pair",
     )
     columns += ("peptide1", "peptide2", "run", "spectrum_id", *_STRUCTURE)
-    _write_items(stream, selection, _items(selection, "peptide_pair", _by_place), columns)
+    items = _items(selection, "peptide_pair", _by_place)
+    _write_items(stream, selection, items, columns, _OF_PAIRS)
 
 
 def write_residue_pairs(stream: BinaryIO, selection: Selection) -> None:
@@ -59,7 +71,12 @@ def write_residue_pairs(stream: BinaryIO, selection: Selection) -> None:
     )
     columns += (*_PEPTIDES, "site_probability1", "site_probability2", *_STRUCTURE)
     items = _items(selection, "residue_pair", _by_place)
-    _write_items(stream, selection, items, columns, by_run=True)
+    _write_items(stream, selection, items, columns, _OF_PAIRS, by_run=True)
+    adjacent, twice = (sum(best[flag] == "true" for best, *_ in items) for flag in _FLAGS)
+    if adjacent:
+        _log.info("%d were seen only between adjacent peptides, and may be mono-links", adjacent)
+    if twice:
+        _log.info("%d need two copies of their protein", twice)
 
 
 def write_protein_pairs(stream: BinaryIO, selection: Selection) -> None:
@@ -68,7 +85,8 @@ def write_protein_pairs(stream: BinaryIO, selection: Selection) -> None:
     for best, *_ in items:
         for column in ("proteins1", "proteins2"):
             best[column] = ";".join(sorted(set(best[column].split(";"))))
-    _write_items(stream, selection, items, (*columns, "score", "final_score", "q_protein_pair"))
+    wanted = (*columns, "score", "final_score", "q_protein_pair")
+    _write_items(stream, selection, items, wanted, (*remarks.NAME_COLUMNS, *_FLAGS))
     fdr = selection.table.metadata.setting("fdr")
     if isinstance(fdr, int | float) and not selection.settings.all:
         doubtful = sum((finite(best.get("q_protein_pair")) or 0) > fdr for best, *_ in items)
@@ -94,7 +112,11 @@ def write_monolinks(stream: BinaryIO, selection: Selection) -> None:
         "q_residue_pair",
     )
     columns += ("sequence1", "site1", "peptide1", "site_probability1")
-    _write_items(stream, selection, items, columns, by_run=True)
+    _write_items(stream, selection, items, columns, remarks.NAME_COLUMNS[:2], by_run=True)
+
+
+def _names(selection: Selection) -> remarks.ProteinNames:
+    return remarks.ProteinNames(read_fasta(selection.settings.fasta))
 
 
 def _by_place(end: End) -> object:
@@ -115,12 +137,13 @@ def _items(selection: Selection, level: str, order: Callable[[End], object]) -> 
     items = []
     for members in groups.values():
         best, link = members[0]
+        best |= remarks.pair_flags(members)
         if best["product"] == "looplink":
             best |= {f"{name}2": best.get(f"{name}1", "") for name in ("sequence", "peptide")}
         if min(link.ends, key=order) is not link.ends[0]:  # type: ignore[arg-type]
             best |= _swapped(best)
         best["link_class"] = link.link_class
-        best["csms"] = str(len(members))
+        best["csms"] = str(sum(csm_count(row) for row, _ in members))
         best["peptide_pairs"] = str(len({each.peptide_pair for _, each in members}))
         best["residue_pairs"] = str(len({each.residue_pair for _, each in members}))
         items.append([row for row, _ in members])
@@ -128,7 +151,7 @@ def _items(selection: Selection, level: str, order: Callable[[End], object]) -> 
 
 
 def _swapped(row: Row) -> Row:
-    names = [name for name in (*_END_COLUMNS, "site_probability") if f"{name}1" in row]
+    names = [name for name in _END_COLUMNS if f"{name}1" in row]
     return {name + to: row.get(name + of, "") for name in names for to, of in ("12", "21")}
 
 
@@ -137,6 +160,7 @@ def _write_items(
     selection: Selection,
     items: list[list[Row]],
     wanted: tuple[str, ...],
+    last: tuple[str, ...],
     by_run: bool = False,
 ) -> None:
     settings = selection.settings
@@ -146,6 +170,9 @@ def _write_items(
         wanted += ("decoy1", "decoy2", "accepted")
     at_hand = {*selection.table.columns, "link_class", "csms", "peptide_pairs", "residue_pairs"}
     columns = [column for column in wanted if column in at_hand]
+    names = _names(selection)
+    at_hand |= {*_FLAGS, contaminants.COLUMN, *remarks.NAME_COLUMNS * bool(names)}
+    last = tuple(column for column in (contaminants.COLUMN, *last) if column in at_hand)
     runs = selection.runs if by_run else ()
     measures = {"csms": _count} | ({"intensity": _intensity} if "intensity" in at_hand else {})
 
@@ -154,21 +181,22 @@ def _write_items(
         for row in rows:
             of_run[decode(row["run"])].append(row)
         amounts = [measure(of_run[run]) for measure in measures.values() for run in runs]
+        best = rows[0] | names.cells(rows[0]) if names else rows[0]
         return [
-            *(readable(rows[0][name]) for name in columns),
+            *(readable(best[name]) for name in columns),
             *amounts,
-            rows[0][contaminants.COLUMN],
+            *(readable(best[name]) for name in last),
         ]
 
     header = columns + [f"{measure}_{run}" for measure in measures for run in runs]
-    header.append(contaminants.COLUMN)
+    header += last
     rows = itertools.chain([header], map(cells, items))
     write_sheet(stream, (list(map(as_text, row)) for row in rows))
     _log.info("the table has %d rows", len(items))
 
 
 def _count(rows: list[Row]) -> str:
-    return str(len(rows))
+    return str(sum(map(csm_count, rows)))
 
 
 def _intensity(rows: list[Row]) -> str:

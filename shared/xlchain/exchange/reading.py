@@ -7,6 +7,7 @@ import importlib
 import re
 
 from xlchain.exchange.readers.delimited import HEADER_LINES, plain_columns
+from xlchain.exchange.readers.link_list import is_link_list
 from xlchain.exchange.readers.unreadable import name_and_remedy
 from xlchain.formats.kinds import Kind, kind_of, wrong_kind
 from xlchain.formats.streams import PathLike, Source, open_input
@@ -22,10 +23,11 @@ _TABLE_READERS = {
 _WANTED = "a CSM table or another engine's result (pepXML, mzIdentML, MaxLynx, pLink or Prospector)"
 
 
-def read_results(path: PathLike | None) -> CsmTable:
+def read_results(path: PathLike | None, *, lists: bool = False) -> CsmTable:
+    """With `lists`, also a plain list of links, each of which becomes an accepted match."""
     with open_input(path) as source:
         if kind_of(source) in (Kind.TABLE, Kind.TEXT):
-            reader = None if _is_own(source) else _table_reader(source)
+            reader = None if _is_own(source) else _table_reader(source, lists)
         elif not (reader := _XML_READERS.get(kind_of(source))):
             raise wrong_kind(source, _WANTED)
         if reader is None:
@@ -49,8 +51,9 @@ def _is_own(source: Source) -> bool:
     return any("##format=" in line[:12] or ours <= plain_columns(line) for line in _top(source))
 
 
-def _table_reader(source: Source) -> str | None:
+def _table_reader(source: Source, lists: bool) -> str | None:
     """None leaves the table to the reader of CSM tables, which says what it lacks."""
+    fallback = "readers.link_list:read_link_list" if lists and is_link_list(source) else None
     for line in _top(source):
         names = plain_columns(line)
         if "spectrumid" in names:
@@ -58,6 +61,6 @@ def _table_reader(source: Source) -> str | None:
         for columns, reader in _TABLE_READERS.items():
             if plain_columns(columns) <= names:
                 return reader
-        if found := name_and_remedy(names):
+        if not fallback and (found := name_and_remedy(names)):
             raise source.error("is {}, which cannot be read; {}".format(*found))
-    return None
+    return fallback

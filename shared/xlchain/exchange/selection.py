@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from xlchain.errors import UsageError
-from xlchain.exchange.settings import FORMATS, ExportSettings
+from xlchain.exchange.settings import FORMATS, OF_LINKS_ALONE, ExportSettings
 from xlchain.formats.linker_choice import choose_linkers
 from xlchain.formats.tables.csm_table import CsmTable
 from xlchain.formats.tables.tsv import Metadata, decode, encode
@@ -63,6 +63,11 @@ def with_linkers(table: CsmTable, names: Sequence[str]) -> CsmTable:
 
 def select(table: CsmTable, settings: ExportSettings) -> Selection:
     """Accepted targets of the format's products. A row with no verdict counts as accepted."""
+    if table.metadata.all("link_list") and settings.format not in OF_LINKS_ALONE:
+        raise UsageError(
+            f"{table.name}: comes from a list of links, and {settings.format} needs matched "
+            "spectra; give XLFDR's table, or choose another --format"
+        )
     products = _products(settings)
     unfiltered = settings.all or FORMATS[settings.format].unfiltered
     runs = {str(run["name"]) for run in table.metadata.all("run")}

@@ -40,6 +40,8 @@ FORMATS = {
     "pymol": Format("viewers:write_pymol", LINK_PRODUCTS, _CROSSLINKS),
     "chimerax": Format("viewers:write_chimerax", LINK_PRODUCTS, _CROSSLINKS),
 }
+OF_LINKS_ALONE = ("csms", "residue-pairs", "protein-pairs", "pymol", "chimerax", HTML)
+"""The formats that need no spectrum or peptide, and so can be made from a plain list of links."""
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from xlchain.errors import UsageError
 from xlchain.formats.streams import PathLike, Source, open_input
 from xlchain.structure.model import Model, read_models
 from xlchain.structure.plddt import is_predicted
@@ -20,6 +21,8 @@ class Candidate:
 
 
 def read_candidates(paths: Sequence[PathLike], settings: DistanceSettings) -> list[Candidate]:
+    if not paths:
+        raise UsageError("--structure: give a PDB or mmCIF file")
     found: list[Candidate] = []
     for path, name in zip(paths, _distinct_names(paths), strict=True):
         with open_input(path) as source:

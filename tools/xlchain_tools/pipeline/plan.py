@@ -93,7 +93,7 @@ class _Planner:
         measuring = values_for(xl_distance.TOOL, self._call)
         if measuring.get("structure"):
             measuring |= {
-                "structure": self._input(measuring["structure"]),
+                "structure": tuple(map(self._input, measuring["structure"])),
                 "fasta": self._fasta + self._contaminants,
             }
             measured = self._folder / "measured.tsv"

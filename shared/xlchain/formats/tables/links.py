@@ -70,6 +70,12 @@ def link_of(cells: Mapping[str, str]) -> Link:
     return link_of_cells(*(cells[column] for column in LINK_COLUMNS))
 
 
+def csm_count(cells: Mapping[str, str]) -> int:
+    """A row is one match, unless it comes from a list of links that counts them."""
+    listed = cells.get("listed_csms", "")
+    return int(listed) if listed.isdecimal() else 1
+
+
 def link_of_cells(product: str, *sides: str) -> Link:
     """The same, from the cells of `LINK_COLUMNS` in their order."""
     one, two = sides[:5], sides[5:]

@@ -101,5 +101,6 @@ def with_remarks(table: CsmTable, names: ProteinNames) -> CsmTable:
     for row in table.rows():
         is_crosslink = row["product"] == "crosslink"
         row[TWO_COPIES] = str(needs_two_copies(row, link_of(row))).lower() if is_crosslink else ""
-        lines.append("\t".join((row | names.cells(row) if names else row).values()))
+        row |= names.cells(row) if names else {}
+        lines.append("\t".join(row.values()))
     return dataclasses.replace(table, columns=columns, lines=lines)
