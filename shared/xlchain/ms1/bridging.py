@@ -5,6 +5,8 @@
     isotope 0       ====...=====        two pieces at one m/z, which are joined
 
 A joined trace can bridge its own neighbour's gap, so the open gaps are tried until none closes.
+A gap may also lie between two elution peaks, as of two isomers, so what was joined is split at its
+valleys like any other chain of peaks.
 """
 
 from typing import NamedTuple
@@ -14,6 +16,7 @@ from numpy.typing import NDArray
 
 from xlchain.formats.features.feature_map import Traces
 from xlchain.kernels import inner_kernel, lean_kernel
+from xlchain.ms1.frames import NO_MOBILITY, Peaks
 from xlchain.ms1.settings import MAX_CLUSTER, RefineSettings
 from xlchain.ms1.trace_index import (
     Limits,
@@ -25,6 +28,7 @@ from xlchain.ms1.trace_index import (
     isotope_window,
     mz_tolerance,
 )
+from xlchain.ms1.tracing import Points, split_at_valleys
 
 _NONE = -1
 
@@ -57,7 +61,7 @@ def close_gaps(traces: Traces, limits: Limits, settings: RefineSettings) -> Trac
         end = spans.end.copy()
         np.maximum.at(end, head, spans.end)
         wholes, gaps = spans._replace(first=spans.first[head], end=end[head]), gaps[~closes]
-    return _joined(traces, spans, head, wholes.end)
+    return _joined(traces, head, limits)
 
 
 @lean_kernel
@@ -120,23 +124,46 @@ def _cluster_size(
     return size if is_bridged else 0
 
 
-def _joined(
-    traces: Traces, spans: _Spans, head: NDArray[np.int64], end: NDArray[np.int64]
-) -> Traces:
-    """`head` and `end` are the first piece and the end of the whole that each trace is part of."""
-    is_head = head == np.arange(len(head))
-    whole, first = (np.cumsum(is_head) - 1)[head], spans.first[is_head]
-    offset = np.concatenate([[0], np.cumsum(end[is_head] - first)])
-    intensity = np.zeros(offset[-1], np.float32)
-    _copy_pieces(traces, offset[whole] + spans.first - first[whole], intensity)
-    # As a correction to the first piece, so that a trace in one piece keeps its very m/z.
-    moment = np.bincount(whole, spans.area * (spans.mz - spans.mz[head]))
-    mz = spans.mz[is_head] + moment / np.bincount(whole, spans.area)
-    return Traces(traces.scan_rt, mz, traces.mobility[is_head], first, offset, intensity)
+def _joined(traces: Traces, head: NDArray[np.int64], limits: Limits) -> Traces:
+    """`head` is the first piece of the whole that each trace is part of."""
+    is_piece = np.bincount(head, minlength=len(head))[head] > 1
+    if not is_piece.any():
+        return traces
+    order = np.flatnonzero(is_piece)
+    order = order[np.lexsort((traces.first_scan[order], head[order]))]
+    pieces = _taken(traces, order)
+    seen = np.flatnonzero(pieces.intensity)
+    piece = np.searchsorted(pieces.offset, seen, "right") - 1
+    scan = seen - pieces.offset[piece] + pieces.first_scan[piece]
+    starts = np.flatnonzero(np.diff(head[order][piece], prepend=_NONE))
+    points = Points(
+        np.append(starts, len(seen)), scan.astype(np.int32), np.arange(len(seen), dtype=np.int32)
+    )
+    peaks = Peaks(pieces.mz[piece].astype(np.float32), pieces.intensity[seen], NO_MOBILITY)
+    wholes = split_at_valleys(traces.scan_rt, points, peaks, limits)
+    return _concatenated(_taken(traces, np.flatnonzero(~is_piece)), wholes)
+
+
+def _taken(traces: Traces, which: NDArray[np.intp]) -> Traces:
+    offset = np.concatenate([[0], np.cumsum(np.diff(traces.offset)[which])])
+    taken = Traces(
+        traces.scan_rt,
+        *(column[which] for column in (traces.mz, traces.mobility, traces.first_scan)),
+        offset,
+        np.zeros(offset[-1], np.float32),
+    )
+    _copy_intensities(traces, which, taken)
+    return taken
 
 
 @lean_kernel
-def _copy_pieces(traces: Traces, places: NDArray[np.int64], into: NDArray[np.float32]) -> None:
-    for trace in range(len(places)):
-        for point in range(traces.offset[trace], traces.offset[trace + 1]):
-            into[places[trace] + point - traces.offset[trace]] = traces.intensity[point]
+def _copy_intensities(traces: Traces, which: NDArray[np.intp], into: Traces) -> None:
+    for place in range(len(which)):
+        shift = traces.offset[which[place]] - into.offset[place]
+        for point in range(into.offset[place], into.offset[place + 1]):
+            into.intensity[point] = traces.intensity[point + shift]
+
+
+def _concatenated(first: Traces, second: Traces) -> Traces:
+    second = second._replace(offset=second.offset[1:] + first.offset[-1])
+    return Traces(first.scan_rt, *map(np.concatenate, zip(first[1:], second[1:], strict=True)))

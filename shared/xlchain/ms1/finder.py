@@ -15,14 +15,13 @@ from xlchain.formats.spectra.run import Run, open_run
 from xlchain.formats.streams import PathLike
 from xlchain.formats.tables.tsv import Metadata
 from xlchain.ms1.assembly import Recipe, assemble_features
-from xlchain.ms1.frames import Peaks, centroid_frame
+from xlchain.ms1.frames import NO_MOBILITY, Peaks, centroid_frame
 from xlchain.ms1.settings import FINDER, FinderSettings, LabelSettings
 from xlchain.ms1.trace_index import Limits
 from xlchain.ms1.tracing import build_traces
 from xlchain.spectra.spectrum import Spectrum
 
 _TOLERANCE, _TOF_TOLERANCE = Tolerance(ppm=10), Tolerance(ppm=20)
-_NO_MOBILITY = np.zeros(0, np.float32)
 _LEAST_MZ = 2.0
 _LEAST_INTENSITY = 1e-20
 """Far below any real peak, and still well within a 32-bit float."""
@@ -122,7 +121,7 @@ def _peaks(parts: list[Spectrum], limits: Limits) -> Peaks:
     np.maximum(intensity, _LEAST_INTENSITY, out=intensity)
     if not _has_mobility(parts[0]):
         lowest = np.searchsorted(mz, np.float32(_LEAST_MZ))
-        return Peaks(mz[lowest:], intensity[lowest:], _NO_MOBILITY)
+        return Peaks(mz[lowest:], intensity[lowest:], NO_MOBILITY)
     mobilities = [
         np.full(len(part.mz), part.mobility) if part.peak_mobility is None else part.peak_mobility
         for part in parts

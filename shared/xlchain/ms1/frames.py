@@ -17,6 +17,7 @@ _RAW_FRAME_POINTS = 20_000
 _RAW_POINTS_FOR_EACH_SCAN = 10
 _FEWEST_RAW_POINTS = 3
 """Most points of a raw frame are single ions, which would outnumber the peaks twenty to one."""
+NO_MOBILITY = np.zeros(0, np.float32)
 
 
 class Peaks(NamedTuple):

@@ -60,6 +60,9 @@ _POINT_NOISE = 0.25
 """The relative error of the ratio of two peaks in one scan."""
 _CHARGE_COST = 0.04
 """Times the charge squared. High charges are rare, and have chance neighbours as often."""
+_SURROUNDINGS = 1.0
+"""A trace is compared with the seed up to this many of the seed's lengths beyond it. Farther off it
+may be another ion's, or the background on which the isotope peak stands."""
 _MOSTLY = 0.7
 _TOO_TALL = 2.5
 """A trace this many times its expected height, plus some of the seed's, is another ion's."""
@@ -224,7 +227,9 @@ def _try_rung(
 ) -> None:
     """Put the trace on the rung if it elutes with the seed, and better than the one there."""
     shared, own_sum, seed_sum, cross, own_square, seed_square = 0, 0.0, 0.0, 0.0, 0.0, 0.0
-    for scan in range(pool.first[trace], pool.end[trace]):
+    reach = int(_SURROUNDINGS * (seed.end - seed.first))
+    first, end = max(pool.first[trace], seed.first - reach), min(pool.end[trace], seed.end + reach)
+    for scan in range(first, end):
         own = np.float64(pool.intensity[pool.origin[trace] + scan])
         if not seed.first <= scan < seed.end:
             own_square += own * own

@@ -35,16 +35,17 @@ def refine_features(found: FeatureMap, settings: RefineSettings | None = None) -
         _log.info("the features are already refined with these settings; nothing changed")
         return found
     recipe, series = _recipe(found), dict(found.load_traces())
-    closed = 0
+    closed, is_changed = 0, False
     for voltage, traces in series.items():
         # An ion's traces are already summed over mobility, and the paper leaves such data alone.
         if not traces.mobility.any():
             series[voltage] = close_gaps(traces, Limits.of(recipe.settings), settings)
-            closed += len(traces.mz) - len(series[voltage].mz)
+            closed += max(0, len(traces.mz) - len(series[voltage].mz))
+            is_changed |= series[voltage] is not traces
     if any(traces.mobility.any() for traces in series.values()):
         _log.info("ion-mobility data is passed through unchanged")
-    features = assemble_features(series, recipe) if closed else found.features
-    changes = _changes(found.features, features) if closed else Counter(kept=len(features))
+    features = assemble_features(series, recipe) if is_changed else found.features
+    changes = _changes(found.features, features)
     _log.info(
         "closed %d gaps; %d features became %d: %d kept their mass, %d have another "
         "monoisotopic peak, %d are new",

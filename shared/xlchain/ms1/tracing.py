@@ -32,7 +32,7 @@ _VALLEY_IN_ROUGHNESS = 1.0
 of it are 2.6 standard deviations of the difference between two smoothed points."""
 
 
-class _Points(NamedTuple):
+class Points(NamedTuple):
     """The chains' peaks, chain after chain, each in order of time."""
 
     offset: NDArray[np.int64]
@@ -51,6 +51,13 @@ def build_traces(scan_rt: NDArray[np.float64], scans: list[Peaks], limits: Limit
     _link(peaks, scan_offset, limits, np.zeros(room, _OPEN_CHAIN), chain)
     points = _by_chain(chain, np.bincount(chain), scan_offset, limits.min_scans)
     del chain
+    return split_at_valleys(scan_rt, points, peaks, limits)
+
+
+def split_at_valleys(
+    scan_rt: NDArray[np.float64], points: Points, peaks: Peaks, limits: Limits
+) -> Traces:
+    """A trace for each elution peak of each chain."""
     begins = np.zeros(len(points.peak), np.bool_)
     _mark_beginnings(points, peaks.intensity[points.peak], limits.valley_factor, begins)
     cuts = np.append(np.flatnonzero(begins), len(begins))
@@ -155,7 +162,7 @@ def _extend(chain: np.record, peaks: Peaks, peak: int, scan: int) -> None:
 
 def _by_chain(
     chain: NDArray[np.int32], sizes: NDArray[np.int64], scan_offset: NDArray[np.int64], fewest: int
-) -> _Points:
+) -> Points:
     """A counting sort that leaves out the short chains."""
     short = sizes < fewest
     sizes[short] = 0
@@ -164,7 +171,7 @@ def _by_chain(
     place -= sizes
     offset = np.append(place[~short], total)
     place[short] = _NONE
-    points = _Points(offset, np.empty(total, np.int32), np.empty(total, np.int32))
+    points = Points(offset, np.empty(total, np.int32), np.empty(total, np.int32))
     _distribute(chain, scan_offset, place, points)
     return points
 
@@ -174,7 +181,7 @@ def _distribute(
     chain: NDArray[np.int32],
     scan_offset: NDArray[np.int64],
     place: NDArray[np.int64],
-    points: _Points,
+    points: Points,
 ) -> None:
     for scan in range(len(scan_offset) - 1):
         for peak in range(scan_offset[scan], scan_offset[scan + 1]):
@@ -186,7 +193,7 @@ def _distribute(
 
 @lean_kernel
 def _mark_beginnings(
-    points: _Points, intensity: NDArray[np.float32], valley_factor: float, begins: NDArray[np.bool_]
+    points: Points, intensity: NDArray[np.float32], valley_factor: float, begins: NDArray[np.bool_]
 ) -> None:
     for chain in range(len(points.offset) - 1):
         first, end = points.offset[chain], points.offset[chain + 1]
@@ -233,7 +240,7 @@ def _fill(
     traces: Traces,
     starts: NDArray[np.int64],
     ends: NDArray[np.int64],
-    points: _Points,
+    points: Points,
     peaks: Peaks,
 ) -> None:
     for trace in range(len(starts)):
