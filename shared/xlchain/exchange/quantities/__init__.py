@@ -1,0 +1,1 @@
+"""The table of quantities, and files for MSstats, Skyline and MultiQC."""

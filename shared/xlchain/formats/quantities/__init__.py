@@ -1,0 +1,1 @@
+"""The design table, and all that XLQuant finds as JSON."""

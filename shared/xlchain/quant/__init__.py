@@ -1,0 +1,1 @@
+"""XLQuant: intensities by sample, and their changes between conditions."""

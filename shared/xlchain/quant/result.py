@@ -1,0 +1,154 @@
+"""From the ions' measurements to the rows of the result."""
+
+import logging
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from xlchain import __version__
+from xlchain.formats.quantities.design import HEAVY, LIGHT, Design
+from xlchain.formats.quantities.document import (
+    STATUSES,
+    Comparison,
+    IonValues,
+    Quantities,
+    Row,
+    Sample,
+)
+from xlchain.quant.changes import changes_of, protein_logs, significant
+from xlchain.quant.ions import NONE, Ions
+from xlchain.quant.items import COLUMNS, CONTAMINANT, Items, items_at, peptides_name
+from xlchain.quant.measurements import MISSING, Measurements
+from xlchain.quant.robust import Floats, Places, ratio, row_means
+from xlchain.quant.rollup import highest_of_each, roll_up
+from xlchain.quant.samples import by_replicate, normalisation_factors, replicates_of
+from xlchain.quant.settings import PROTEIN, QuantSettings, RowSettings
+
+_INTENSITY_DIGITS, _RATIO_DIGITS = 8, 4
+_log = logging.getLogger(__name__)
+
+
+class _Parts:
+    """The measured signals of each item. One that two of its ions share counts once."""
+
+    def __init__(self, items: Items, measured: Measurements) -> None:
+        self._count = len(items)
+        item = items.of_ion[measured.ion]
+        self.rows = np.flatnonzero(item != NONE)
+        pairs = np.c_[item[self.rows], measured.signal[self.rows]]
+        distinct, self.first, part = np.unique(pairs, True, True, axis=0)
+        self._part, (self.item, self.signal) = part.ravel(), distinct.T
+
+    def of(self, values: Floats) -> Floats:
+        """From a row for each measurement to one for each part."""
+        return highest_of_each(values[self.rows], self._part, len(self.item), np.nan)
+
+    def rolled_up(self, intensity: Floats) -> Floats:
+        return roll_up(self.of(intensity), self.item, self._count)
+
+    def sums(self, of_parts: np.ndarray) -> Floats:
+        return np.bincount(self.item, np.nan_to_num(of_parts), self._count).astype(float)
+
+
+def result_of(
+    ions: Ions,
+    measured: Measurements,
+    design: Design,
+    comparisons: list[Comparison],
+    settings: QuantSettings,
+    rows: RowSettings,
+) -> Quantities:
+    is_linear, replicates = ions.are("linear")[measured.ion], replicates_of(design)
+    factors = normalisation_factors(measured, is_linear, design, settings.normalise)
+    normalised = by_replicate(measured.intensity * factors, replicates)
+    items = items_at(rows.level, ions, ("linear",) if rows.level == PROTEIN else rows.product)
+    parts = _Parts(items, measured)
+    values = parts.rolled_up(normalised)
+
+    proteins = items_at(PROTEIN, ions, ("linear",) * (rows.level != PROTEIN and bool(comparisons)))
+    amounts = protein_logs(items, proteins, _Parts(proteins, measured).rolled_up(normalised))
+    changes = changes_of(items, np.log2(values), amounts, replicates, comparisons)
+
+    samples = list(dict.fromkeys(Sample(e.sample, e.condition) for e in design.entries))
+    of_replicates = np.array([each.sample for each in replicates])
+    of_entries = np.array([each.sample for each in design.entries])
+    intensities = np.column_stack([row_means(values[:, of_replicates == s.name]) for s in samples])
+    status = highest_of_each(
+        measured.status[parts.rows], items.of_ion[measured.ion[parts.rows]], len(items), MISSING
+    )
+    statuses = np.column_stack([status[:, of_entries == s.name].max(axis=1) for s in samples])
+    further = dict(_further_columns(parts, measured, design))
+    table = [
+        Row(
+            items.names[item],
+            items.cells[item] | {name: cells[item] for name, cells in further.items()},
+            significant(intensities[item], _INTENSITY_DIGITS),
+            [STATUSES[each] for each in statuses[item]],
+            changes[item],
+        )
+        for item in range(len(items))
+    ]
+    _summarise(table, ions, len(samples))
+    return Quantities(
+        {"version": __version__} | rows.recorded() | settings.recorded(),
+        list(design.entries),
+        factors.round(_RATIO_DIGITS).tolist(),
+        samples,
+        measured.alignments,
+        comparisons,
+        [*COLUMNS[rows.level], "csms", CONTAMINANT, *further],
+        table,
+        _ion_values(ions, parts, measured),
+    )
+
+
+def _further_columns(
+    parts: _Parts, measured: Measurements, design: Design
+) -> Iterator[tuple[str, list[str]]]:
+    intensity = parts.of(measured.intensity)
+    is_seen = np.isfinite(intensity).any(axis=1)
+    yield "ions", [f"{count:.0f}" for count in parts.sums(is_seen)]
+    is_shared = is_seen & (np.bincount(parts.signal, is_seen)[parts.signal] > 1)
+    yield "shares_feature", ["true" if count else "false" for count in parts.sums(is_shared)]
+    places = {(entry.run, entry.channel): at for at, entry in enumerate(design.entries)}
+    for run in design.values("run"):
+        if (run, LIGHT) in places and (run, HEAVY) in places:
+            both = intensity[:, [places[run, LIGHT], places[run, HEAVY]]]
+            light, heavy = map(parts.sums, (both * np.isfinite(both).all(axis=1)[:, None]).T)
+            yield f"light_heavy_ratio_{run}", _cells(ratio(light, heavy))
+    if measured.mixed is not None:
+        mixed = parts.of(measured.mixed[:, None])[:, 0]
+        total = parts.sums(mixed + np.nansum(intensity, axis=1))
+        yield "mixed_share", _cells(ratio(parts.sums(mixed), total))
+
+
+def _cells(values: Floats) -> list[str]:
+    return ["" if each is None else str(each) for each in significant(values, _RATIO_DIGITS)]
+
+
+def _ion_values(
+    ions: Ions, parts: _Parts, measured: Measurements,
+) -> list[IonValues]:
+    found = []
+    names: Counter[tuple[str, int]] = Counter()
+    first: Places = measured.ion[parts.rows[parts.first]]
+    for item, ion, values in zip(parts.item, first, parts.of(measured.intensity), strict=True):
+        if np.isfinite(values).any():
+            name, charge = peptides_name(ions.all_species[ions.species[ion]]), int(ions.charge[ion])
+            names[name, charge] += 1
+            if names[name, charge] > 1:  # another form or linker
+                name += f"#{names[name, charge]}"
+            found.append(IonValues(int(item), name, charge, significant(values, _INTENSITY_DIGITS)))
+    return found
+
+
+def _summarise(table: Sequence[Row], ions: Ions, samples: int) -> None:
+    counts = Counter(status for row in table for status in row.statuses)
+    _log.info(
+        "%d rows in %d samples: %s",
+        *(len(table), samples, ", ".join(f"{counts[s]} values {s}" for s in STATUSES[::-1])),
+    )
+    if not table and len(ions):
+        products = sorted({species.cells["product"] for species in ions.all_species})
+        _log.info("for the products that there are, give --product %s", ",".join(products))

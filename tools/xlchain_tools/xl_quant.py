@@ -1,0 +1,73 @@
+"""XLQuant: say which links change between conditions."""
+
+from dataclasses import dataclass
+
+from xlchain.options import Settings, option
+from xlchain.quant.settings import TOOL_NAME, QuantOutput, QuantSettings, RowSettings
+from xlchain_tools.arguments import refuse_terminal_input
+from xlchain_tools.executable import executable
+from xlchain_tools.tool import Call, Output, Tool
+
+
+@dataclass(frozen=True)
+class Input(Settings):
+    csms: str | None = option(
+        None,
+        "the CSM table of all runs, from XLFDR (default: standard input)",
+        positional=True,
+        file="input",
+        metavar="CSMS",
+    )
+    features: tuple[str, ...] = option(
+        (),
+        "the MS1 features of each run (default: the table's own intensities, with no transfers)",
+        file="input",
+        metavar="FILE",
+        several=True,
+    )
+    spectra: tuple[str, ...] = option(
+        (),
+        "the spectra of each run; needed only for TMT reporters",
+        file="input",
+        metavar="FILE",
+        several=True,
+    )
+    design: str | None = option(
+        None,
+        "a table of run, sample, condition, fraction and channel, or an SDRF file, for quantities "
+        "by sample and their changes between conditions",
+        file="input",
+        metavar="FILE",
+    )
+
+
+def run(call: Call) -> None:
+    from xlchain.exchange.quantities.table import write_quantities_table
+    from xlchain.exchange.reading import read_results
+    from xlchain.formats.quantities.document import write_quantities_json
+    from xlchain.formats.streams import open_output
+    from xlchain.quant.run import quantify
+
+    given, settings, rows = call.get(Input), call.get(QuantSettings), call.get(RowSettings)
+    refuse_terminal_input(given.csms)
+    is_json = call.get(QuantOutput).format == "json"
+    write = write_quantities_json if is_json else write_quantities_table
+    with open_output(call.get(Output).output) as stream:
+        table = read_results(given.csms)
+        write(stream, quantify(table, given.design, given.features, given.spectra, settings, rows))
+
+
+TOOL = Tool(
+    name=TOOL_NAME,
+    summary="Quantify links in each sample, and compare conditions",
+    description="Measures the accepted links by their MS1 features, light and heavy twins or TMT "
+    "reporters. It aligns the runs, carries identifications between them at a stated error rate, "
+    "normalises, and tests each link for a change beside that of its proteins.",
+    example="XLQuant scored.tsv --features *.features.json --design design.tsv -o quantities.tsv",
+    groups={
+        "input and output": (Input, Output, QuantOutput, RowSettings),
+        "quantities": (QuantSettings,),
+    },
+    run=run,
+)
+main = executable(TOOL)
