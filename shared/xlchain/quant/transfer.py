@@ -2,8 +2,8 @@
 
 A candidate's score is the log likelihood of its errors in time, mass, mobility and intensity. Each
 ion also has decoys, some dozens of daltons away, where a feature can only be chance. A decoy counts
-if it beats the ion's own candidate, since a chance feature does harm only then. The idea of decoy
-ions is that of xTract (Walzthoeni et al., Nat. Methods 2015, 12:1185).
+if it beats the ion's own candidate, since a chance feature does harm only then. xTract
+(Walzthoeni et al., 2015) also judges its extracted ions by decoys.
 """
 
 import math
@@ -15,8 +15,10 @@ from xlchain.quant.expectation import WINDOW_SIGMAS, Expected, MeasuredRun
 from xlchain.quant.ions import NONE
 from xlchain.quant.robust import Floats, Places, best_of_each
 
-_DECOY_SHIFTS = 1.0005 * np.array([25, -31, 35, -39, 47, -51, -25, 31, -35, 39, -47, 51])
-"""In Da. Peptide masses cluster 1.0005 Da apart, and no common modification or label weighs this."""
+_DECOY_DALTONS = [each for each in range(23, 76, 2) if each not in (43, 53, 57, 71)]
+"""Odd, and not what a carbamyl, iron, a carbamidomethyl or an alanine adds."""
+_DECOY_SHIFTS = 1.0005 * np.outer(_DECOY_DALTONS, [1, -1]).ravel()
+"""Peptide masses cluster 1.0005 Da apart, and a decoy must lie where features are as dense."""
 _ENOUGH_DECOYS = 20_000
 _ISOTOPE_ERRORS = np.array([0, -1, 1])
 _ISOTOPE_COST = 4.0
