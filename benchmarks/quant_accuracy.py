@@ -20,11 +20,10 @@ from benchmarks.quant_runs import chain, conditions, warped_copy
 from benchmarks.quant_tables import Experiment, Plan
 from simulator import Settings, simulate
 from xlchain.quant.run import quantify
-from xlchain.quant.settings import QuantSettings, RowSettings
+from xlchain.quant.settings import QuantSettings
 
 AGREEMENT = 0.19
 SIGNIFICANT = 0.05
-RAW = QuantSettings(normalise="none")
 
 
 def intensities(quantities):
@@ -48,8 +47,8 @@ def openms_links(path):
 def withheld(table, features, run, seed):
     """A third of the run's identified ions lose their CSMs. Gives how many of them another run
     has identified, how many of those come back, and how many come back as another feature."""
-    rows = RowSettings("ion", ("linear",))
-    whole = quantify(table, None, features, settings=RAW, rows=rows)
+    settings = QuantSettings("ion", ("linear",), normalise="none")
+    whole = quantify(table, None, features, settings=settings)
     place = [sample.name for sample in whole.samples].index(run)
     identified = [row for row in whole.rows if row.statuses[place] == "identified"]
     order = np.random.default_rng(seed).permutation(len(identified))
@@ -60,7 +59,7 @@ def withheld(table, features, run, seed):
         for line, row in zip(table.lines, table.rows(), strict=True)
         if (row["run"], row["peptide1"], row["charge"]) not in keys
     ]
-    rest = quantify(dataclasses.replace(table, lines=lines), None, features, (), RAW, rows)
+    rest = quantify(dataclasses.replace(table, lines=lines), None, features, (), settings)
     after = {row.name: row.intensities[place] for row in rest.rows}
     pairs = [(row.intensities[place], after[row.name]) for row in chosen if row.name in after]
     back = [(was, now) for was, now in pairs if now is not None]
@@ -96,7 +95,7 @@ def first_position(row):
 def drawn_transfers(plan, folder):
     """The transfers that were possible, those that were made, and the wrong ones."""
     drawn = Experiment(plan, folder)
-    found = quantify(drawn.table, None, drawn.features, (), RAW, RowSettings("ion"))
+    found = quantify(drawn.table, None, drawn.features, (), QuantSettings("ion", normalise="none"))
     possible = made = wrong = 0
     for row in found.rows:
         for sample, value, status in zip(found.samples, row.intensities, row.statuses, strict=True):
@@ -122,12 +121,13 @@ def real(folder):
     runs = sorted((data / "linear-lcms").glob("BSA?.mzML.gz"))
     table, features = chain(runs, data / "fasta/bsa.fasta", "DSS", folder)
     linked, has_peptide = openms_links(data / "linear-lcms/openms_linked.consensusXML.gz")
-    peptides = RowSettings("peptide-pair", ("linear",))
+    peptides = QuantSettings("peptide-pair", ("linear",))
+    raw = dataclasses.replace(peptides, normalise="none")
     for name, values in {
         "OpenMS, all features": linked,
         "OpenMS, peptides": linked[has_peptide],
-        "XLQuant": intensities(quantify(table, None, features, rows=peptides)),
-        "XLQuant, not normalised": intensities(quantify(table, None, features, (), RAW, peptides)),
+        "XLQuant": intensities(quantify(table, None, features, settings=peptides)),
+        "XLQuant, not normalised": intensities(quantify(table, None, features, (), raw)),
     }.items():
         print("{}: {} in all three, median CV {:.1%}".format(name, *median_cv(values)))
     for run in ("BSA1", "BSA2", "BSA3"):

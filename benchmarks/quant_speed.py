@@ -23,7 +23,9 @@ def draw(folder):
     drawn = Experiment(PLAN, folder)
     write_csms(drawn.table, folder / "scored.tsv")
     count = drawn.features[0].read_text().count('"mz"')
-    print(f"{len(drawn.features)} runs, {count} features in the first, {len(drawn.table.lines)} CSMs")
+    print(
+        f"{len(drawn.features)} runs, {count} features in the first, {len(drawn.table.lines)} CSMs"
+    )
 
 
 def main():

@@ -154,7 +154,11 @@ class Experiment:
         is_seen = (log2 > LOG2_FLOOR) & (random.random(count) > plan.absent)
         columns = (
             *(mz.round(6), charge.astype(int), rt.round(2)),
-            *((rt - PEAK_SECONDS / 2).round(2), (rt + PEAK_SECONDS / 2).round(2), (2**log2).round()),
+            *(
+                (rt - PEAK_SECONDS / 2).round(2),
+                (rt + PEAK_SECONDS / 2).round(2),
+                (2**log2).round(),
+            ),
         )
         names = ("mz", "charge", "rt", "rt_start", "rt_end", "intensity")
         rows = zip(*(column[is_seen].tolist() for column in columns), strict=True)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from xlchain.options import Settings, option
-from xlchain.quant.settings import TOOL_NAME, QuantOutput, QuantSettings, RowSettings
+from xlchain.quant.settings import TOOL_NAME, QuantOutput, QuantSettings
 from xlchain_tools.arguments import refuse_terminal_input
 from xlchain_tools.executable import executable
 from xlchain_tools.tool import Call, Output, Tool
@@ -48,13 +48,13 @@ def run(call: Call) -> None:
     from xlchain.formats.streams import open_output
     from xlchain.quant.run import quantify
 
-    given, settings, rows = call.get(Input), call.get(QuantSettings), call.get(RowSettings)
+    given, settings = call.get(Input), call.get(QuantSettings)
     refuse_terminal_input(given.csms)
     is_json = call.get(QuantOutput).format == "json"
     write = write_quantities_json if is_json else write_quantities_table
     with open_output(call.get(Output).output) as stream:
         table = read_results(given.csms)
-        write(stream, quantify(table, given.design, given.features, given.spectra, settings, rows))
+        write(stream, quantify(table, given.design, given.features, given.spectra, settings))
 
 
 TOOL = Tool(
@@ -65,7 +65,7 @@ TOOL = Tool(
     "normalises, and tests each link for a change beside that of its proteins.",
     example="XLQuant scored.tsv --features *.features.json --design design.tsv -o quantities.tsv",
     groups={
-        "input and output": (Input, Output, QuantOutput, RowSettings),
+        "input and output": (Input, Output, QuantOutput),
         "quantities": (QuantSettings,),
     },
     run=run,

@@ -148,7 +148,9 @@ def _taken(traces: Traces, which: NDArray[np.intp]) -> Traces:
     offset = np.concatenate([[0], np.cumsum(np.diff(traces.offset)[which])])
     taken = Traces(
         traces.scan_rt,
-        *(column[which] for column in (traces.mz, traces.mobility, traces.first_scan)),
+        traces.mz[which],
+        traces.mobility[which],
+        traces.first_scan[which],
         offset,
         np.zeros(offset[-1], np.float32),
     )
@@ -166,4 +168,5 @@ def _copy_intensities(traces: Traces, which: NDArray[np.intp], into: Traces) -> 
 
 def _concatenated(first: Traces, second: Traces) -> Traces:
     second = second._replace(offset=second.offset[1:] + first.offset[-1])
-    return Traces(first.scan_rt, *map(np.concatenate, zip(first[1:], second[1:], strict=True)))
+    columns = (np.concatenate([first[at], second[at]]) for at in range(1, len(first)))
+    return Traces(first.scan_rt, *columns)

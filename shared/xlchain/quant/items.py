@@ -40,7 +40,9 @@ def items_at(level: str, ions: Ions, products: Collection[str]) -> Items:
     for ion in np.flatnonzero(ions.are(*products)).tolist():
         link = ions.all_species[ions.species[ion]].link
         keys = {RESIDUE_PAIR: link.residue_pair, PEPTIDE_PAIR: link.peptide_pair}
-        members.setdefault(link.protein_pair if level == PROTEIN else keys.get(level, ion), []).append(ion)
+        members.setdefault(
+            link.protein_pair if level == PROTEIN else keys.get(level, ion), []
+        ).append(ion)
     csms = csm_counts(ions)
     described = []
     for own in members.values():

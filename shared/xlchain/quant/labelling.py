@@ -80,7 +80,7 @@ class LinkerLabelling(Labelling):
 
 
 class MetabolicLabelling(Labelling):
-    """The labels are those that any of the peptides carries. Two on one residue mean three forms."""
+    """The labels are those that any peptide carries. Two on one residue mean three forms."""
 
     def __init__(self, peptides: Iterable[Peptide]) -> None:
         masses: dict[str, set[float]] = defaultdict(set)

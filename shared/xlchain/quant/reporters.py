@@ -88,7 +88,9 @@ def _of_csms(name: str, csms: Csms, reporters: Reporters, settings: QuantSetting
     seen = {level: np.count_nonzero(each) for level, each in heights.items()}
     level = {"ms2": 2, "ms3": 3}.get(settings.reporter_scans, 3 if 2 * seen[3] > seen[2] else 2)
     if counts[level]:
-        _log.info("%s: %d of %d matches have reporters in MS%d", name, counts[level], row + 1, level)
+        _log.info(
+            "%s: %d of %d matches have reporters in MS%d", name, counts[level], row + 1, level
+        )
     else:
         _log.warning(
             "%s: no match has a reporter within %s; check the file, --reporter-scans and "

@@ -23,7 +23,7 @@ from xlchain.quant.measurements import MISSING, Measurements
 from xlchain.quant.robust import Floats, Places, ratio, row_means
 from xlchain.quant.rollup import highest_of_each, roll_up
 from xlchain.quant.samples import by_replicate, normalisation_factors, replicates_of
-from xlchain.quant.settings import PROTEIN, QuantSettings, RowSettings
+from xlchain.quant.settings import PROTEIN, QuantSettings
 
 _INTENSITY_DIGITS, _RATIO_DIGITS = 8, 4
 _log = logging.getLogger(__name__)
@@ -57,16 +57,15 @@ def result_of(
     design: Design,
     comparisons: list[Comparison],
     settings: QuantSettings,
-    rows: RowSettings,
 ) -> Quantities:
     is_linear, replicates = ions.are("linear")[measured.ion], replicates_of(design)
     factors = normalisation_factors(measured, is_linear, design, settings.normalise)
     normalised = by_replicate(measured.intensity * factors, replicates)
-    items = items_at(rows.level, ions, ("linear",) if rows.level == PROTEIN else rows.product)
+    items = items_at(settings.level, ions, ("linear",) if settings.level == PROTEIN else settings.product)
     parts = _Parts(items, measured)
     values = parts.rolled_up(normalised)
 
-    proteins = items_at(PROTEIN, ions, ("linear",) * (rows.level != PROTEIN and bool(comparisons)))
+    proteins = items_at(PROTEIN, ions, ("linear",) * (settings.level != PROTEIN and bool(comparisons)))
     amounts = protein_logs(items, proteins, _Parts(proteins, measured).rolled_up(normalised))
     changes = changes_of(items, np.log2(values), amounts, replicates, comparisons)
 
@@ -91,13 +90,13 @@ def result_of(
     ]
     _summarise(table, ions, len(samples))
     return Quantities(
-        {"version": __version__} | rows.recorded() | settings.recorded(),
+        {"version": __version__} | settings.recorded(),
         list(design.entries),
         factors.round(_RATIO_DIGITS).tolist(),
         samples,
         measured.alignments,
         comparisons,
-        [*COLUMNS[rows.level], "csms", CONTAMINANT, *further],
+        [*COLUMNS[settings.level], "csms", CONTAMINANT, *further],
         table,
         _ion_values(ions, parts, measured),
     )
@@ -128,7 +127,9 @@ def _cells(values: Floats) -> list[str]:
 
 
 def _ion_values(
-    ions: Ions, parts: _Parts, measured: Measurements,
+    ions: Ions,
+    parts: _Parts,
+    measured: Measurements,
 ) -> list[IonValues]:
     found = []
     names: Counter[tuple[str, int]] = Counter()

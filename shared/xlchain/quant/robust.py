@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-Floats, Places = NDArray[np.float64], NDArray[np.intp]
+Floats = NDArray[np.float64]
+Places = NDArray[np.intp]
 _MAD_TO_SIGMA = 1.4826
 _BIWEIGHT_SIGMAS = 4.685
 """Where Tukey's biweight reaches zero, for 95% efficiency on normal values."""

@@ -1,7 +1,7 @@
 """From ions to what they stand for, such as a residue pair.
 
 The value is the sum of the ions. An ion that is missing from one sample would make that sum too
-low, and so look like a change. The sum is therefore divided by the share that its ions usually have:
+low, and so look like a change. It is therefore divided by the share that its ions usually have:
 
                 ion 1   ion 2   value
     sample A     300     100     400

@@ -1,10 +1,10 @@
 """XLQuant's work from end to end.
 
-    ions.py          accepted CSMs become ions
-    precursors.py    their intensities in each run, from MS1 features; or reporters.py, for TMT
-    samples.py       normalised, and joined into samples
-    rollup.py        summed into the rows of items.py
-    changes.py       compared between conditions
+ions.py          accepted CSMs become ions
+precursors.py    their intensities in each run, from MS1 features; or reporters.py, for TMT
+samples.py       normalised, and joined into samples
+rollup.py        summed into the rows of items.py
+changes.py       compared between conditions
 """
 
 import logging
@@ -29,7 +29,7 @@ from xlchain.quant.measurements import Measurements
 from xlchain.quant.precursors import measure_precursors
 from xlchain.quant.reporters import measure_reporters, read_reporters
 from xlchain.quant.result import result_of
-from xlchain.quant.settings import QuantSettings, RowSettings
+from xlchain.quant.settings import QuantSettings
 
 _log = logging.getLogger(__name__)
 
@@ -40,10 +40,9 @@ def quantify(
     features: Sequence[PathLike] = (),
     spectra: Sequence[PathLike] = (),
     settings: QuantSettings | None = None,
-    rows: RowSettings | None = None,
 ) -> Quantities:
     """A run with no file among `features` has the intensities that the table gives."""
-    settings, rows = settings or QuantSettings(), rows or RowSettings()
+    settings = settings or QuantSettings()
     given = read_design(design) if design else None
     searched = runs_of(table)
     found = by_run([_features(path) for path in features], searched)
@@ -60,7 +59,7 @@ def quantify(
         _check_channels(ions, chosen, table.name)
         _warn_of_lacking(ions, found, searched, bool(features))
         measured = measure_precursors(ions, found, chosen, settings)
-    return result_of(ions, measured, chosen, comparisons, settings, rows)
+    return result_of(ions, measured, chosen, comparisons, settings)
 
 
 def _features(path: PathLike) -> tuple[str, str, str | None, Features]:
@@ -94,7 +93,9 @@ def _from_reporters(
     files = (read_reporters(path, settings) for path in spectra)
     found = by_run([(f.source_name, f.name, f.fingerprint, f) for f in files], searched)
     if lacking := [run for run in design.values("run") if run not in found]:
-        _log.warning("no file of --spectra is of these runs, which get no values: %s", listed(lacking))
+        _log.warning(
+            "no file of --spectra is of these runs, which get no values: %s", listed(lacking)
+        )
     return measure_reporters(ions, found, design, settings)
 
 

@@ -14,7 +14,7 @@ RESIDUE_PAIR, PEPTIDE_PAIR, ION, PROTEIN = LEVELS = (
 
 
 @dataclass(frozen=True)
-class RowSettings(Settings):
+class QuantSettings(Settings):
     level: str = option(
         RESIDUE_PAIR,
         "what a row of quantities stands for; a protein is measured by its linear peptides",
@@ -23,10 +23,6 @@ class RowSettings(Settings):
     product: tuple[str, ...] = option(
         ("crosslink",), "the products that get a row of quantities", choices=PRODUCTS
     )
-
-
-@dataclass(frozen=True)
-class QuantSettings(Settings):
     control: tuple[str, ...] = option(
         (),
         "the condition that the others are compared with; repeat for several (default: the "
