@@ -9,7 +9,7 @@ import pytest
 
 from tests.conftest import ROOT
 
-STEPS = ("ms1", "digest", "search", "confidence", "structure", "exchange", "report")
+STEPS = ("ms1", "digest", "search", "confidence", "quant", "structure", "exchange", "report")
 LAYERS = (
     ("__init__",),
     ("errors",),

@@ -20,6 +20,7 @@ build:
     - XLExport = xlchain_tools.xl_export:main
     - XLFDR = xlchain_tools.xl_fdr:main
     - XLPipeline = xlchain_tools.xl_pipeline:main
+    - XLQuant = xlchain_tools.xl_quant:main
     - XLSearchCleavable = xlchain_tools.xl_search_cleavable:main
     - XLSearchNC = xlchain_tools.xl_search_nc:main
   run_exports:

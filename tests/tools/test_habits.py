@@ -132,6 +132,7 @@ def test_quiet_drops_the_summary_alone_and_a_missing_file_exits_with_1(run, test
         "XLSearchNC": [dss, "--peptides", "DigestXL"],
         "XLSearchCleavable": [dsso, "--peptides", "cleavable"],
         "XLFDR": ["XLSearchNC"],
+        "XLQuant": ["XLFDR", "--features", "PeakRefine"],
         "XLDistance": ["XLFDR", "--structure", structure],
         "XLExport": ["XLDistance"],
         "XLPipeline": [dss, "--fasta", fasta, "--linker", "DSS", "-o", "results"],

@@ -132,7 +132,7 @@ def test_flags_override_the_pipelines_table_which_overrides_the_tools(planned, t
         *("--ranking", "andromeda", "--fdr-ranking", "score"),
     )
     command = {words[0]: " ".join(words) for words in commands}
-    assert command.keys() == TOOL_MODULES.keys() - {"XLSearchCleavable", "XLPipeline"}
+    assert command.keys() == TOOL_MODULES.keys() - {"XLSearchCleavable", "XLQuant", "XLPipeline"}
     assert "--missed-cleavages 4 --min-length 6 --max-length 40" in command["DigestXL"]
     assert "--min-charge 2" in command["FeatureFinderXL"]
     assert "--min-charge 3 --ranking andromeda" in command["XLSearchNC"]

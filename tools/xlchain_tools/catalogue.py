@@ -11,6 +11,7 @@ TOOL_MODULES = {
     "XLSearchNC": "xl_search_nc",
     "XLSearchCleavable": "xl_search_cleavable",
     "XLFDR": "xl_fdr",
+    "XLQuant": "xl_quant",
     "XLDistance": "xl_distance",
     "XLExport": "xl_export",
     "XLPipeline": "xl_pipeline",

@@ -9,7 +9,7 @@ A gap may also lie between two elution peaks, as of two isomers, so what was joi
 valleys like any other chain of peaks.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -168,5 +168,5 @@ def _copy_intensities(traces: Traces, which: NDArray[np.intp], into: Traces) -> 
 
 def _concatenated(first: Traces, second: Traces) -> Traces:
     second = second._replace(offset=second.offset[1:] + first.offset[-1])
-    columns = (np.concatenate([first[at], second[at]]) for at in range(1, len(first)))
+    columns: list[Any] = [np.concatenate([first[at], second[at]]) for at in range(1, len(first))]
     return Traces(first.scan_rt, *columns)

@@ -77,7 +77,7 @@ def _keys(mz: Floats, charge: NDArray[Any]) -> Floats:
 
 def features_in_table(ions: Ions, csms: Csms) -> Features:
     """For a run with no file of features: those whose intensities the search wrote down."""
-    features = {}
+    features: dict[str, Feature] = {}
     columns = (csms.feature_id, csms.spectrum_id, csms.mz, csms.rt, csms.intensity, csms.ion)
     for feature_id, spectrum_id, mz, rt, intensity, ion in zip(*columns, strict=True):
         if intensity > 0:
@@ -100,9 +100,8 @@ def features_of_csms(features: Features, ions: Ions, csms: Csms) -> Places:
     seconds_off = np.maximum(start - rt, rt - end)
     margin = np.where(end > start, _MARGIN_SECONDS, _APEX_ONLY_SECONDS)
     kept = np.flatnonzero((seconds_off <= margin) | np.isnan(rt))
-    csm, feature, ppm, isotopes, seconds_off = (
-        each[kept] for each in (csm, feature, ppm, isotopes, seconds_off)
-    )
+    csm, feature = csm[kept], feature[kept]
+    ppm, isotopes, seconds_off = ppm[kept], isotopes[kept], seconds_off[kept]
     stated = np.array([decode(cell) for cell in csms.feature_id], str)
     is_stated = features.id[feature] == stated[csm]
     exact = ppm[isotopes == 0]

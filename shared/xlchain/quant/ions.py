@@ -26,15 +26,14 @@ from xlchain.formats.tables.csm_table import CsmTable
 from xlchain.formats.tables.links import Link, link_of
 from xlchain.formats.tables.tsv import decode
 from xlchain.quant.labelling import (
-    LABEL_TAG,
     SAME_MASS,
     Labelling,
     LinkerLabelling,
     MetabolicLabelling,
+    metabolic_labels,
 )
 from xlchain.quant.robust import Floats, Places
 from xlchain.quant.settings import PRODUCTS
-
 
 NONE = -1
 _SIDE = ("sequence", "peptide", "site", "proteins", "positions", "decoy")
@@ -104,7 +103,7 @@ def gather_ions(table: CsmTable, runs: Collection[str]) -> Ions:
     if table.lines and "accepted" not in table.columns:
         _log.warning("%s has not been through XLFDR, so all its targets count", table.name)
     try:
-        gatherer = _Gatherer(_labelling(table))
+        gatherer = _Gatherer(_labelling(table, {row[0] for row in _accepted(table)}))
         found: dict[str, list[tuple[Any, ...]]] = {run: [] for run in runs}
         for identity, (run, *spectrum), numbers in _accepted(table):
             if (csms := found.get(decode(run))) is not None:
@@ -131,13 +130,12 @@ def _in_columns(csms: list[tuple[Any, ...]]) -> Csms:
     return Csms(*(np.array([csm[at] for csm in csms], kind) for at, kind in enumerate(kinds)))
 
 
-def _labelling(table: CsmTable) -> Labelling:
-    """Rejected matches also tell which labels were searched for."""
-    names = [name for name in ("peptide1", "peptide2") if name in table.columns]
-    blocks = table.column_blocks(names) if names else ()
-    labelled = {cell for block in blocks for cells in block for cell in cells if LABEL_TAG in cell}
-    if labelled:
-        return MetabolicLabelling(Peptide.parse(decode(cell)) for cell in sorted(labelled))
+def _labelling(table: CsmTable, identities: Collection[tuple[str, ...]]) -> Labelling:
+    places = [_IDENTITY.index(name) for name in ("peptide1", "peptide2")]
+    cells = {identity[at] for identity in identities for at in places} - {""}
+    searched = table.metadata.setting("variable-mod") or ()
+    if labels := metabolic_labels(searched, list(map(_parsed, cells))):
+        return MetabolicLabelling(labels)
     linkers = table.metadata.linkers() or _named_linkers(table)
     return LinkerLabelling(linkers) if any(each.label_shift for each in linkers) else Labelling()
 

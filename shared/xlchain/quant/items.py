@@ -44,7 +44,7 @@ def items_at(level: str, ions: Ions, products: Collection[str]) -> Items:
             link.protein_pair if level == PROTEIN else keys.get(level, ion), []
         ).append(ion)
     csms = csm_counts(ions)
-    described = []
+    described: list[tuple[Any, ...]] = []
     for own in members.values():
         shown = max(own, key=csms.__getitem__)
         species = ions.all_species[ions.species[shown]]

@@ -4,22 +4,24 @@ A product has several forms. Each is the unlabelled product plus a shift in mass
 """
 
 import math
-import re
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
+from xlchain.chemistry.labels import is_label, rules_of
 from xlchain.chemistry.linkers import Linker
-from xlchain.chemistry.masses import ELEMENTS, RESIDUE_FORMULAS, composition
 from xlchain.chemistry.modifications import Modification, mass_tag
 from xlchain.chemistry.proforma import Peptide
 from xlchain.formats.quantities.design import HEAVY, LIGHT, MEDIUM
 
 MIXED = "mixed"
 """The form of a pair with one light and one heavy peptide."""
-LABEL_TAG = "Label:"
 SAME_MASS = 0.005
-_WHOLE_15N = re.compile(r"Label:15N\(\d\)")
+_LABEL_TAG = "Label:"
+_FEWEST_LABELLED, _LEAST_LABELLED_SHARE = 2, 0.02
+
+Label = tuple[str, Modification]
+"""A residue, and what makes it heavy."""
 
 
 class Labelling:
@@ -80,16 +82,13 @@ class LinkerLabelling(Labelling):
 
 
 class MetabolicLabelling(Labelling):
-    """The labels are those that any peptide carries. Two on one residue mean three forms."""
+    """Two labels on one residue mean three forms."""
 
-    def __init__(self, peptides: Iterable[Peptide]) -> None:
+    def __init__(self, labels: Collection[Label]) -> None:
+        self._tags = {(residue, modification.tag) for residue, modification in labels}
         masses: dict[str, set[float]] = defaultdict(set)
-        for peptide in peptides:
-            for at, each in peptide.modifications:
-                if _WHOLE_15N.fullmatch(each.tag):
-                    masses.update(_nitrogen_labels())
-                elif _is_label(peptide, at, each):
-                    masses[peptide.sequence[at - 1]].add(each.mass)
+        for residue, modification in labels:
+            masses[residue].add(modification.mass)
         self._added = {LIGHT: dict.fromkeys(masses, 0.0)}
         if any(len(each) > 1 for each in masses.values()):
             self._added[MEDIUM] = {residue: min(each) for residue, each in masses.items()}
@@ -97,7 +96,8 @@ class MetabolicLabelling(Labelling):
         self.forms = (*self._added, MIXED, MIXED)
 
     def stripped(self, peptide: Peptide, linker: str, label: str) -> tuple[Peptide, float]:
-        kept = tuple(each for each in peptide.modifications if not _is_label(peptide, *each))
+        placed = zip(peptide.modifications, _on_residues(peptide), strict=True)
+        kept = tuple(each for each, (on, added) in placed if (on, added.tag) not in self._tags)
         light = replace(peptide, modifications=kept)
         return light, peptide.mass - light.mass
 
@@ -115,10 +115,26 @@ class MetabolicLabelling(Labelling):
         ]
 
 
-def _is_label(peptide: Peptide, at: int, modification: Modification) -> bool:
-    return modification.tag.startswith(LABEL_TAG) and 0 < at <= len(peptide.sequence)
+def metabolic_labels(searched: Iterable[str], accepted: Collection[Peptide]) -> set[Label]:
+    """The labels among the `searched` modifications, and those that enough peptides carry.
+
+    A search tries labels unasked, and a wrong match or two must not give a sample channels.
+    """
+    labels = {label for text in searched for label in _labels_of(text)}
+    whole_15n = _labels_of("15N")
+    counts: Counter[frozenset[Label]] = Counter()
+    for peptide in accepted:
+        own = [each for each in _on_residues(peptide) if each[1].tag.startswith(_LABEL_TAG)]
+        counts.update({whole_15n if each in whole_15n else frozenset([each]) for each in own})
+    least = max(_FEWEST_LABELLED, _LEAST_LABELLED_SHARE * len(accepted))
+    return labels.union(*(found for found, count in counts.items() if count >= least))
 
 
-def _nitrogen_labels() -> dict[str, set[float]]:
-    step = ELEMENTS["15N"] - ELEMENTS["N"]
-    return {letter: {composition(each)["N"] * step} for letter, each in RESIDUE_FORMULAS.items()}
+def _labels_of(text: str) -> frozenset[Label]:
+    rules = filter(is_label, rules_of(text))
+    return frozenset((residue, rule.modification) for rule in rules for residue in rule.residues)
+
+
+def _on_residues(peptide: Peptide) -> list[Label]:
+    """Each modification with its residue, which is empty for a terminus."""
+    return [(peptide.sequence[at - 1 : at], each) for at, each in peptide.modifications]

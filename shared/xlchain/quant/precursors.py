@@ -203,19 +203,15 @@ def _by_entry(
     signals: Places,
     values: Mapping[str, tuple[Floats, NDArray[np.int8]]],
 ) -> Measurements:
+    runs = [values[entry.run] for entry in design.entries]
     if not design.has_channels:
         ion, form = np.nonzero(np.isfinite(ions.mz))
-        intensity, status = (
-            np.column_stack([values[entry.run][part][ion, form] for entry in design.entries])
-            for part in (0, 1)
-        )
+        intensity = np.column_stack([each[ion, form] for each, _ in runs])
+        status = np.column_stack([each[ion, form] for _, each in runs])
         return Measurements(ion, signals[ion] * len(ions.forms) + form, intensity, status)
-    intensity, status = (
-        np.column_stack(
-            [values[e.run][part][:, ions.forms.index(e.channel)] for e in design.entries]
-        )
-        for part in (0, 1)
-    )
+    forms = [ions.forms.index(entry.channel) for entry in design.entries]
+    intensity = np.column_stack([run[0][:, at] for run, at in zip(runs, forms, strict=True)])
+    status = np.column_stack([run[1][:, at] for run, at in zip(runs, forms, strict=True)])
     # What carries no label belongs to no channel.
     channels = [ions.forms.index(channel) for channel in ions.forms if channel != MIXED]
     is_unlabelled = np.isnan(ions.mz[:, channels]).any(axis=1)

@@ -61,11 +61,12 @@ def result_of(
     is_linear, replicates = ions.are("linear")[measured.ion], replicates_of(design)
     factors = normalisation_factors(measured, is_linear, design, settings.normalise)
     normalised = by_replicate(measured.intensity * factors, replicates)
-    items = items_at(settings.level, ions, ("linear",) if settings.level == PROTEIN else settings.product)
+    of_proteins = settings.level == PROTEIN
+    items = items_at(settings.level, ions, ("linear",) if of_proteins else settings.product)
     parts = _Parts(items, measured)
     values = parts.rolled_up(normalised)
 
-    proteins = items_at(PROTEIN, ions, ("linear",) * (settings.level != PROTEIN and bool(comparisons)))
+    proteins = items_at(PROTEIN, ions, ("linear",) if comparisons and not of_proteins else ())
     amounts = protein_logs(items, proteins, _Parts(proteins, measured).rolled_up(normalised))
     changes = changes_of(items, np.log2(values), amounts, replicates, comparisons)
 
@@ -106,7 +107,7 @@ def _further_columns(
     parts: _Parts, measured: Measurements, design: Design
 ) -> Iterator[tuple[str, list[str]]]:
     intensity = parts.of(measured.intensity)
-    is_seen = np.isfinite(intensity).any(axis=1)
+    is_seen = np.isfinite(intensity).sum(axis=1) > 0
     yield "ions", [f"{count:.0f}" for count in parts.sums(is_seen)]
     is_shared = is_seen & (np.bincount(parts.signal, is_seen)[parts.signal] > 1)
     yield "shares_feature", ["true" if count else "false" for count in parts.sums(is_shared)]
@@ -114,7 +115,7 @@ def _further_columns(
     for run in design.values("run"):
         if (run, LIGHT) in places and (run, HEAVY) in places:
             both = intensity[:, [places[run, LIGHT], places[run, HEAVY]]]
-            light, heavy = map(parts.sums, (both * np.isfinite(both).all(axis=1)[:, None]).T)
+            light, heavy = map(parts.sums, (both * np.isfinite(both).all(axis=1, keepdims=True)).T)
             yield f"light_heavy_ratio_{run}", _cells(ratio(light, heavy))
     if measured.mixed is not None:
         mixed = parts.of(measured.mixed[:, None])[:, 0]

@@ -31,7 +31,7 @@ def roll_up(intensity: Floats, item: Places, items: int) -> Floats:
     seen = intensity[ion, sample]
     cells, cell = np.unique(item[ion] * samples + sample, return_inverse=True)
     ion = np.unique(ion, return_inverse=True)[1]
-    ion_sums, cell_sums = np.bincount(ion, seen), np.bincount(cell, seen)
+    ion_sums, cell_sums = (np.bincount(each, seen).astype(float) for each in (ion, cell))
     # Samples with no ion in common, not even by way of others, keep their plain sums.
     nodes = len(ion_sums) + len(cells)
     graph = coo_array((np.ones(len(ion)), (ion, len(ion_sums) + cell)), (nodes, nodes))

@@ -46,7 +46,7 @@ def quantify(
     given = read_design(design) if design else None
     searched = runs_of(table)
     found = by_run([_features(path) for path in features], searched)
-    runs = list(dict.fromkeys([*searched, *found]))
+    runs = sorted({*searched, *found})
     if not runs:
         raise XlchainError(f"{table.name}: names no run, so there is nothing to quantify")
     given = given and matched_design(given, runs)

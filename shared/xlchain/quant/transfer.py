@@ -82,9 +82,8 @@ def _best_features(
     ion = sought.ion[query]
     late = (features.rt[feature] - expected.rt[ion]) / expected.scatter_seconds[ion]
     kept = np.flatnonzero(np.abs(late) <= WINDOW_SIGMAS)
-    query, feature, ppm, isotopes, ion, late = (
-        each[kept] for each in (query, feature, ppm, isotopes, ion, late)
-    )
+    query, feature, ion = query[kept], feature[kept], ion[kept]
+    ppm, isotopes, late = ppm[kept], isotopes[kept], late[kept]
     mobility = (features.mobility[feature] - expected.mobility[ion]) / _MOBILITY_SCATTER
     level = (np.log(features.intensity[feature]) - expected.log_intensity[ion]) / _INTENSITY_SCATTER
     errors = np.nan_to_num([late, ppm / scatter_ppm, mobility, level])

@@ -10,7 +10,6 @@ from typing import BinaryIO
 
 from xlchain.chemistry.reporters import REPORTER_MZ
 from xlchain.exchange.quantities.table import number_cell
-from xlchain.exchange.selection import Selection
 from xlchain.exchange.sheets import as_text, write_sheet
 from xlchain.formats.quantities.design import Entry, sample_name
 from xlchain.formats.quantities.document import Quantities
@@ -27,12 +26,11 @@ _MISSING = "NA"
 _log = logging.getLogger(__name__)
 
 
-def write_msstats(stream: BinaryIO, selection: Selection) -> None:
-    quantities = selection.quantities
-    assert quantities
+def write_msstats(stream: BinaryIO, quantities: Quantities) -> None:
     design = quantities.design
     if not all(entry.condition for entry in design):
-        _log.warning("each sample is written as a condition of its own; give --design")
+        _log.warning("each sample is written as a condition of its own; give XLQuant a design, and its JSON "
+            "to --quantities")
     is_tmt = any(entry.channel in REPORTER_MZ for entry in design)
     columns = _TMT_COLUMNS if is_tmt else _COLUMNS
     has_fractions = not is_tmt and len({entry.fraction for entry in design}) > 1

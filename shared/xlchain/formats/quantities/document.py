@@ -9,6 +9,7 @@ import json
 import math
 import types
 import typing
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, BinaryIO
 
@@ -126,7 +127,7 @@ def read_quantities(path: PathLike) -> Quantities:
     return quantities
 
 
-_fields = functools.cache(typing.get_type_hints)
+_fields: Callable[[Any], dict[str, Any]] = functools.cache(typing.get_type_hints)
 
 
 def _typed(value: Any, kind: Any) -> Any:
