@@ -69,6 +69,7 @@
                 <when input="format" value="xiview" format="csv"/>
                 <when input="format" value="xifdr" format="csv"/>
                 <when input="format" value="xquest" format="xquest.xml"/>
+                <when input="format" value="multiqc" format="json"/>
                 <when input="format" value="pymol" format="txt"/>
                 <when input="format" value="chimerax" format="txt"/>
                 <when input="format" value="html" format="html"/>

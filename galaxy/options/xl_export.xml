@@ -29,6 +29,8 @@
             <option value="xifdr">CSV for xiFDR</option>
             <option value="maxlynx">MaxLynx table</option>
             <option value="xquest">xQuest XML</option>
+            <option value="skyline">Spectrum list for Skyline</option>
+            <option value="multiqc">Counts for MultiQC</option>
             <option value="pymol">PyMOL script</option>
             <option value="chimerax">ChimeraX script</option>
             <option value="html">HTML report</option>

@@ -25,7 +25,7 @@ from xlchain.formats.tables.csm_table import CsmTable
 from xlchain.formats.tables.tsv import Metadata, encode_list
 
 XML = ("mzid", "mzid-1.2", "pepxml", "xquest")
-NEED_MASSES = (*XML, "maxlynx")
+NEED_MASSES = (*XML, "maxlynx", "skyline")
 NAMES = ("<script>alert(1)</script>&amp;\"'", "=cmd|'/C_calc'!A0")
 
 

@@ -37,6 +37,8 @@ FORMATS = {
     "xifdr": Format("xi:write_xifdr", _CROSSLINKS, unfiltered=True),
     "maxlynx": Format("maxlynx.writer:write_maxlynx", _COVALENT),
     "xquest": Format("xquest:write_xquest", (*LINK_PRODUCTS, "monolink")),
+    "skyline": Format("quantities.skyline:write_skyline", _COVALENT),
+    "multiqc": Format("quantities.multiqc:write_multiqc", _COVALENT),
     "pymol": Format("viewers:write_pymol", LINK_PRODUCTS, _CROSSLINKS),
     "chimerax": Format("viewers:write_chimerax", LINK_PRODUCTS, _CROSSLINKS),
 }

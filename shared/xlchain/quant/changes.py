@@ -8,14 +8,13 @@ import numpy as np
 
 from xlchain.errors import UsageError
 from xlchain.formats.quantities.design import Design
-from xlchain.formats.quantities.document import Change, Comparison
+from xlchain.formats.quantities.document import SIGNIFICANT, Change, Comparison
 from xlchain.quant.inputs import listed
 from xlchain.quant.items import Items
 from xlchain.quant.robust import Floats, row_means, row_sums
 from xlchain.quant.samples import Replicate
 from xlchain.quant.statistics import FEWEST_REPLICATES, compare
 
-_SIGNIFICANT = 0.05
 _DECIMALS, _DIGITS = 4, 4
 _log = logging.getLogger(__name__)
 
@@ -108,7 +107,7 @@ def _summarise(comparison: Comparison, replicates: Sequence[Replicate], q: Float
     else:
         _log.info(
             "%s against %s: %d rows were tested, and %d differ at q = %g",
-            *(*names, np.isfinite(q).sum(), (q <= _SIGNIFICANT).sum(), _SIGNIFICANT),
+            *(*names, np.isfinite(q).sum(), (q <= SIGNIFICANT).sum(), SIGNIFICANT),
         )
 
 

@@ -32,8 +32,8 @@ def _stem(name: str) -> str:
 
 
 def run_called(name: str, runs: Collection[str]) -> str | None:
-    """People name a run by its file, with or without folders and endings."""
-    for spelling in (str, _stem, lambda text: _stem(text).casefold()):
+    """People name a run by its file, with or without folders and endings. Galaxy replaces signs."""
+    for spelling in (str, _stem, lambda text: re.sub(r"\W", "_", _stem(text).casefold())):
         fitting = [run for run in runs if spelling(run) == spelling(name)]
         if len(fitting) == 1:
             return fitting[0]

@@ -91,16 +91,30 @@ def result_of(
     ]
     _summarise(table, ions, len(samples))
     return Quantities(
-        {"version": __version__} | settings.recorded(),
+        _recorded(settings),
         list(design.entries),
         factors.round(_RATIO_DIGITS).tolist(),
         samples,
         measured.alignments,
         comparisons,
-        [*COLUMNS[settings.level], "csms", CONTAMINANT, *further],
+        [*_columns(settings), *further],
         table,
         _ion_values(ions, parts, measured),
     )
+
+
+def empty_result(settings: QuantSettings) -> Quantities:
+    """For a table that names no run."""
+    _log.info("there are no matches to quantify")
+    return Quantities(_recorded(settings), [], [], [], [], [], _columns(settings), [], [])
+
+
+def _recorded(settings: QuantSettings) -> dict[str, object]:
+    return {"version": __version__} | settings.recorded()
+
+
+def _columns(settings: QuantSettings) -> list[str]:
+    return [*COLUMNS[settings.level], "csms", CONTAMINANT]
 
 
 def _further_columns(

@@ -28,7 +28,7 @@ from xlchain.quant.labelling import MIXED
 from xlchain.quant.measurements import Measurements
 from xlchain.quant.precursors import measure_precursors
 from xlchain.quant.reporters import measure_reporters, read_reporters
-from xlchain.quant.result import result_of
+from xlchain.quant.result import empty_result, result_of
 from xlchain.quant.settings import QuantSettings
 
 _log = logging.getLogger(__name__)
@@ -48,7 +48,7 @@ def quantify(
     found = by_run([_features(path) for path in features], searched)
     runs = sorted({*searched, *found})
     if not runs:
-        raise XlchainError(f"{table.name}: names no run, so there is nothing to quantify")
+        return empty_result(settings)
     given = given and matched_design(given, runs)
     ions = gather_ions(mark_contaminants(table), given.values("run") if given else runs)
     chosen = given or _usual_design(ions, runs, bool(spectra))

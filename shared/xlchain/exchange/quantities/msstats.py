@@ -29,8 +29,10 @@ _log = logging.getLogger(__name__)
 def write_msstats(stream: BinaryIO, quantities: Quantities) -> None:
     design = quantities.design
     if not all(entry.condition for entry in design):
-        _log.warning("each sample is written as a condition of its own; give XLQuant a design, and its JSON "
-            "to --quantities")
+        _log.warning(
+            "each sample is written as a condition of its own; give XLQuant a design, and its JSON "
+            "to --quantities"
+        )
     is_tmt = any(entry.channel in REPORTER_MZ for entry in design)
     columns = _TMT_COLUMNS if is_tmt else _COLUMNS
     has_fractions = not is_tmt and len({entry.fraction for entry in design}) > 1

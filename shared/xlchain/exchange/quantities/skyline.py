@@ -2,8 +2,9 @@
 
     file        scan    charge  sequence
     run.mzML    8954    3       C[+57.021464]TKPESER-SLGKVGTR-[+138.068080@3,4]
+    run.mzML    9012    2       LKEKPLLEK-[+138.068080@2-4]
 
-Times are left out, since Skyline takes them from the spectra.
+The second is a loop link. Times are left out, since Skyline takes them from the spectra.
 """
 
 import itertools
@@ -25,7 +26,7 @@ def write_skyline(stream: BinaryIO, selection: Selection) -> None:
     matches = matches_of(selection).without_further_loops()
     matches = matches.without(lambda match: not match.scan.charge, "with no charge")
     matches = matches.without(
-        lambda match: match.csm.is_pair and not all(side.site for side in match.sides),
+        lambda match: len(match.sides) == 2 and not all(side.site for side in match.sides),
         "with no linked site",
     )
     has_mobility = any(match.csm.number("mobility") for match in matches.rows)
@@ -48,8 +49,8 @@ def _row(match: Match, file: PeakFile, has_mobility: bool) -> list[str]:
 
 def _sequence(match: Match) -> str:
     parts = [_modified(side.peptide) for side in match.chains]
-    if match.csm.is_pair:
-        sites = ",".join(str(side.site) for side in match.sides)
+    if len(match.sides) == 2:
+        sites = ("," if match.csm.is_pair else "-").join(str(side.site) for side in match.sides)
         parts.append(f"[{mass_tag(match.link_mass)}@{sites}]")
     return "-".join(parts)
 

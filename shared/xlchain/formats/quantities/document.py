@@ -19,6 +19,8 @@ from xlchain.formats.streams import PathLike, open_input
 
 KIND, VERSION = "xlchain-quantities", 1
 MISSING, TRANSFERRED, IDENTIFIED = STATUSES = ("missing", "transferred", "identified")
+SIGNIFICANT = 0.05
+"""The q-value up to which summaries count a row as changed."""
 
 
 @dataclass(frozen=True)
