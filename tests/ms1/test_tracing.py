@@ -1,10 +1,10 @@
 import math
 
-import numba
 import numpy as np
 import pytest
 
 from tests.ms1.drawing import LIMITS, SETTINGS, elution, scans_of, traces_of
+from xlchain.kernels import kernel
 from xlchain.ms1.finder import trace_spectra
 from xlchain.ms1.frames import Peaks, centroid_frame
 from xlchain.ms1.trace_index import end_scans, entries_near, index_traces
@@ -128,11 +128,15 @@ def test_each_block_of_the_index_lists_the_traces_near_it_by_mz():
         assert list(index.mz[block]) == sorted(traces.mz[index.trace[block]])
 
 
+@kernel
+def near(index, scan, mz, tolerance):
+    return entries_near(index, scan, mz, tolerance)
+
+
 def test_the_index_finds_what_a_search_of_the_whole_block_finds():
     random = np.random.default_rng(1)
     places = zip(random.uniform(400, 420, 200), random.uniform(0, 60, 200), strict=True)
     index = index_traces(traces_of([(mz, elution(at, sigma=1)) for mz, at in places]), 3)
-    near = numba.njit(lambda index, scan, mz, tolerance: entries_near(index, scan, mz, tolerance))
     for mz in (-1, 1e5, *index.mz[::5], *random.uniform(390, 430, 100)):
         scan, tolerance = random.integers(60), random.choice([0, 0.01, 5])
         block = np.arange(*index.first_in_bin[scan // 32, [0, -1]])

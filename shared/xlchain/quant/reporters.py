@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlchain.chemistry.reporters import REPORTER_MZ
+from xlchain.formats.quantities.channels import REPORTER_MZ
 from xlchain.formats.quantities.design import Design
 from xlchain.formats.spectra.run import open_run
 from xlchain.formats.streams import PathLike

@@ -1,7 +1,7 @@
 """XLQuant's work from end to end.
 
 ions.py          accepted CSMs become ions
-precursors.py    their intensities in each run, from MS1 features; or reporters.py, for TMT
+precursors/      their intensities in each run, from MS1 features; or reporters.py, for TMT
 samples.py       normalised, and joined into samples
 rollup.py        summed into the rows of items.py
 changes.py       compared between conditions
@@ -12,21 +12,21 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from xlchain.chemistry.reporters import CHANNELS_OF_TAG
 from xlchain.errors import UsageError, XlchainError
 from xlchain.formats.features.files import read_features
 from xlchain.formats.proteins.contaminants import mark_contaminants
+from xlchain.formats.quantities.channels import CHANNELS_OF_TAG
 from xlchain.formats.quantities.design import Design, Entry, read_design, sample_name
 from xlchain.formats.quantities.document import Quantities
 from xlchain.formats.streams import PathLike
 from xlchain.formats.tables.csm_table import CsmTable
 from xlchain.quant.changes import comparisons_of
-from xlchain.quant.features import Features
 from xlchain.quant.inputs import by_run, listed, matched_design, runs_of
 from xlchain.quant.ions import Ions, gather_ions
 from xlchain.quant.labelling import MIXED
 from xlchain.quant.measurements import Measurements
-from xlchain.quant.precursors import measure_precursors
+from xlchain.quant.precursors.features import Features
+from xlchain.quant.precursors.measuring import measure_precursors
 from xlchain.quant.reporters import measure_reporters, read_reporters
 from xlchain.quant.result import empty_result, result_of
 from xlchain.quant.settings import QuantSettings

@@ -8,9 +8,9 @@ import logging
 from collections.abc import Iterator
 from typing import BinaryIO
 
-from xlchain.chemistry.reporters import REPORTER_MZ
 from xlchain.exchange.quantities.table import number_cell
 from xlchain.exchange.sheets import as_text, write_sheet
+from xlchain.formats.quantities.channels import REPORTER_MZ
 from xlchain.formats.quantities.design import Entry, sample_name
 from xlchain.formats.quantities.document import Quantities
 

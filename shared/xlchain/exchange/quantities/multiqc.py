@@ -1,7 +1,4 @@
-"""Each run's counts for MultiQC's general statistics. It finds a file named `*_mqc.json`.
-
-Each run stands on a line of its own.
-"""
+"""Each run's counts for MultiQC's general statistics. It finds a file named `*_mqc.json`."""
 
 import json
 import statistics
@@ -41,12 +38,13 @@ def write_multiqc(stream: BinaryIO, selection: Selection) -> None:
     for run in selection.table.metadata.all("run"):
         if isinstance(run.get("precursors"), int):
             searched[run["name"]] += run["precursors"]
-    top = json.dumps({"id": "xlchain", "plot_type": "generalstats", "headers": _HEADERS})
-    lines = (
-        f"\n{json.dumps(run)}: {json.dumps(_statistics(rows[run], searched[run]))}"
-        for run in selection.runs
-    )
-    stream.write(f'{top[:-1]}, "data": {{{",".join(lines)}}}}}\n'.encode())
+    document = {
+        "id": "xlchain",
+        "plot_type": "generalstats",
+        "headers": _HEADERS,
+        "data": {run: _statistics(rows[run], searched[run]) for run in selection.runs},
+    }
+    stream.write(json.dumps(document, indent=1).encode() + b"\n")
 
 
 def _statistics(rows: list[dict[str, str]], precursors: int) -> dict[str, float]:

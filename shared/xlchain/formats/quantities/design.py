@@ -10,8 +10,8 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from xlchain.chemistry.reporters import REPORTER_MZ, SIX_PLEX_NAMES
 from xlchain.formats.kinds import Kind, kind_of, wrong_kind
+from xlchain.formats.quantities.channels import REPORTER_MZ, SIX_PLEX_NAMES
 from xlchain.formats.streams import PathLike, Source, open_input, text_blocks
 
 LIGHT, MEDIUM, HEAVY = LABEL_CHANNELS = ("light", "medium", "heavy")

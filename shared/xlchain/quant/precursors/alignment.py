@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from xlchain.formats.limits import MAX_SECONDS
-from xlchain.quant.features import Features
+from xlchain.quant.precursors.features import Features
 from xlchain.quant.robust import Floats, Places, biweights, peak_centre, peak_width
 
 _STRONGEST = 5000

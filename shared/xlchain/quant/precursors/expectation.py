@@ -11,9 +11,9 @@ import numpy as np
 
 from xlchain.chemistry.isotopes import MEAN_ISOTOPE_STEP
 from xlchain.chemistry.masses import PPM
-from xlchain.quant.alignment import Alignment
-from xlchain.quant.features import Features
 from xlchain.quant.ions import NONE, Csms, Ions
+from xlchain.quant.precursors.alignment import Alignment
+from xlchain.quant.precursors.features import Features
 from xlchain.quant.robust import Floats, Places, best_of_each, group_means
 
 WINDOW_SIGMAS = 5.0

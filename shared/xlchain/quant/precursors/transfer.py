@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlchain.quant.expectation import WINDOW_SIGMAS, Expected, MeasuredRun
 from xlchain.quant.ions import NONE
+from xlchain.quant.precursors.expectation import WINDOW_SIGMAS, Expected, MeasuredRun
 from xlchain.quant.robust import Floats, Places, best_of_each
 
 _DECOY_DALTONS = [each for each in range(23, 76, 2) if each not in (43, 53, 57, 71)]

@@ -14,15 +14,21 @@ from numpy.typing import NDArray
 
 from xlchain.formats.quantities.design import Design
 from xlchain.formats.quantities.document import AlignedRun
-from xlchain.quant.alignment import FEWEST_ANCHORS, Alignment, align, landmarks, unaligned
-from xlchain.quant.expectation import Expectation, Expected, MeasuredRun
-from xlchain.quant.features import Features, features_in_table, features_of_csms
 from xlchain.quant.ions import NONE, Ions
 from xlchain.quant.labelling import MIXED
 from xlchain.quant.measurements import IDENTIFIED, MISSING, TRANSFERRED, Measurements
+from xlchain.quant.precursors.alignment import (
+    FEWEST_ANCHORS,
+    Alignment,
+    align,
+    landmarks,
+    unaligned,
+)
+from xlchain.quant.precursors.expectation import Expectation, Expected, MeasuredRun
+from xlchain.quant.precursors.features import Features, features_in_table, features_of_csms
+from xlchain.quant.precursors.transfer import Found, Sought, q_values, seek
 from xlchain.quant.robust import Floats, Places, best_of_each
 from xlchain.quant.settings import QuantSettings
-from xlchain.quant.transfer import Found, Sought, q_values, seek
 
 _TWIN_SCATTER_SECONDS = 6.0
 """A deuterated form elutes some seconds before the light one."""
