@@ -37,6 +37,9 @@
         --title="\$(cat '$title_file')"
         @LINKER@
         @OPTIONS@
+        #if str($format) in ('alphalink', 'chai') and $fasta
+            --sequences='$sequences'
+        #end if
         --output='$output'
 
         #if $output.ext == 'tabular'
@@ -51,7 +54,7 @@
         <param name="csms" type="data" format="@RESULT_FORMATS@" multiple="true" label="CSM tables" help="From XLFDR or XLDistance, or another engine's result."/>
         <expand macro="common_options"/>
         <param argument="--spectra" type="data" format="@SPECTRA_FORMATS@" multiple="true" optional="true" label="The spectra that were searched" help="For the report and mzIdentML, in any order."/>
-        <param argument="--fasta" type="data" format="@FASTA_FORMATS@" multiple="true" optional="true" label="The proteins that were searched" help="For the report and mzIdentML."/>
+        <param argument="--fasta" type="data" format="@FASTA_FORMATS@" multiple="true" optional="true" label="The proteins that were searched" help="For gene names in the tables, and for the report, mzIdentML and restraints."/>
         <param argument="--title" type="text" value="Cross-linking report" optional="false" label="Heading of the report">
             <!-- Any text will do: it reaches the tool through a file -->
             <sanitizer sanitize="false"/>
@@ -72,8 +75,17 @@
                 <when input="format" value="multiqc" format="json"/>
                 <when input="format" value="pymol" format="txt"/>
                 <when input="format" value="chimerax" format="txt"/>
+                <when input="format" value="alphalink" format="txt"/>
+                <when input="format" value="boltz" format="yaml"/>
+                <when input="format" value="chai" format="csv"/>
+                <when input="format" value="af3x" format="json"/>
+                <when input="format" value="haddock" format="txt"/>
+                <when input="format" value="disvis" format="txt"/>
                 <when input="format" value="html" format="html"/>
             </change_format>
+        </data>
+        <data name="sequences" format="fasta" label="${tool.name} on ${on_string}: chains for ${format}">
+            <filter>format in ('alphalink', 'chai') and fasta</filter>
         </data>
     </outputs>
     <tests>
@@ -86,6 +98,22 @@
                     <has_text_matching expression="^proteins1\tpositions1\tproteins2\tpositions2\t"/>
                     <has_text_matching expression="\nSIM1\t171\tSIM1\t194\tself\t"/>
                     <not_has_text text="DECOY_"/>
+                </assert_contents>
+            </output>
+        </test>
+        <!-- Restraints come with their chains -->
+        <test expect_num_outputs="2">
+            <param name="csms" value="dss.scored.tsv" ftype="tabular"/>
+            <param name="format" value="alphalink"/>
+            <param name="fasta" value="proteins.fasta" ftype="fasta"/>
+            <output name="output" ftype="txt">
+                <assert_contents>
+                    <has_line line="171 A 194 A 0.01"/>
+                </assert_contents>
+            </output>
+            <output name="sequences" ftype="fasta">
+                <assert_contents>
+                    <has_text text="A_SIM1"/>
                 </assert_contents>
             </output>
         </test>
@@ -112,7 +140,9 @@ was left out.
 To                                      Write
 ======================================= ==================================================
 look through the result and its spectra the HTML report
-list the links, or model with them      the table of residue pairs
+list the links                          the table of residue pairs
+predict a structure with the links      the file for AlphaLink2, Boltz-2, Chai-1 or AF3x
+dock two structures                     HADDOCK's or DisVis's file, after XLDistance
 draw an interaction network             the table of protein pairs, or the CSV for xiVIEW
 see which residues are exposed          the table of mono-links
 submit to PRIDE                         mzIdentML, with the spectra and the proteins

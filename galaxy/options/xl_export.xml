@@ -8,6 +8,10 @@
                 --product='$choice'
             #end for
         #end if
+        #for $entry in $restraints.more_stoichiometry
+            --stoichiometry='$entry.text'
+        #end for
+        --self-links='$restraints.self_links'
         --max-spectra='$report.max_spectra'
         --max-peaks='$report.max_peaks'
         #if str($report.annotation_tolerance) not in ('', 'None')
@@ -33,10 +37,16 @@
             <option value="multiqc">Counts for MultiQC</option>
             <option value="pymol">PyMOL script</option>
             <option value="chimerax">ChimeraX script</option>
+            <option value="alphalink">Restraints for AlphaLink2</option>
+            <option value="boltz">Input for Boltz-2</option>
+            <option value="chai">Restraints for Chai-1</option>
+            <option value="af3x">Input for AF3x</option>
+            <option value="haddock">Restraints for HADDOCK</option>
+            <option value="disvis">Restraints for DisVis</option>
             <option value="html">HTML report</option>
         </param>
         <param argument="--all" type="boolean" truevalue="--all" falsevalue="--no-all" checked="false" label="Include decoys and rejected matches" help="mzIdentML and xiFDR files always hold them."/>
-        <param argument="--product" type="select" multiple="true" optional="true" label="Write only these products" help="If left empty: cross-links for pairs, xiview and scripts, else all that the format holds.">
+        <param argument="--product" type="select" multiple="true" optional="true" label="Write only these products" help="If left empty: cross-links for pairs, xiview, scripts and restraints, else all that the format holds.">
             <option value="crosslink">Cross-links</option>
             <option value="noncovalent">Non-covalent pairs</option>
             <option value="looplink">Loop links</option>
@@ -46,6 +56,19 @@
         </param>
     </xml>
     <xml name="option_sections">
+        <section name="restraints" title="The complex, for restraints">
+            <repeat name="more_stoichiometry" title="Protein and its copies">
+                <param name="text" argument="--stoichiometry" type="text" optional="false" label="Protein and its copies" help="An accession, entry name or gene, as in rplA:2. A number alone holds for every linked protein. If left empty: one copy of each linked protein.">
+                    <expand macro="quotable"/>
+                    <validator type="empty_field"/>
+                </param>
+            </repeat>
+            <param argument="--self-links" type="select" label="A protein's links to itself lie">
+                <option value="either" selected="true">Within a chain or between copies</option>
+                <option value="within">Within a chain</option>
+                <option value="between">Between copies</option>
+            </param>
+        </section>
         <section name="report" title="Spectra in the HTML report">
             <param argument="--max-spectra" type="integer" min="0" value="2000" label="Most matches whose spectra are shown" help="Each link's best match comes first."/>
             <param argument="--max-peaks" type="integer" min="0" value="300" label="Most unmatched peaks in a spectrum"/>

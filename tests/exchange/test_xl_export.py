@@ -19,12 +19,13 @@ from tests.exchange.samples import (
     unjudged,
 )
 from xlchain.errors import UsageError
-from xlchain.exchange.settings import FORMATS
+from xlchain.exchange.settings import FORMATS, RESTRAINTS
 from xlchain.formats.tables.csm_columns import REQUIRED
 from xlchain.formats.tables.csm_table import CsmTable
 from xlchain.formats.tables.tsv import Metadata, encode_list
 
 XML = ("mzid", "mzid-1.2", "pepxml", "xquest")
+OF_MATCHES = [name for name in FORMATS if name not in RESTRAINTS]
 NEED_MASSES = (*XML, "maxlynx")
 NAMES = ("<script>alert(1)</script>&amp;\"'", "=cmd|'/C_calc'!A0")
 
@@ -63,13 +64,13 @@ def test_names_stay_text_in_other_programs_tables(name, delimiter):
     assert not any(cell.startswith("=") for cell in found.values())
 
 
-@pytest.mark.parametrize("name", [name for name in FORMATS if name != "multiqc"])
+@pytest.mark.parametrize("name", [name for name in OF_MATCHES if name != "multiqc"])
 def test_an_empty_result_is_written(name):
     data = exported(empty(), name)
     assert etree.fromstring(data) is not None if name in XML else data.count(b"\n") == 1
 
 
-@pytest.mark.parametrize("name", [name for name in FORMATS if name != "skyline"])
+@pytest.mark.parametrize("name", [name for name in OF_MATCHES if name != "skyline"])
 def test_a_bare_table_asks_for_the_linker_only_where_masses_are_needed(name):
     if name in NEED_MASSES:
         with pytest.raises(UsageError, match=r"bare\.tsv .* give --linker"):

@@ -19,7 +19,9 @@ GALAXY = Path(__file__).parents[2] / "galaxy"
 REMEDY = "run `make galaxy-options`; files and linkers stand in galaxy/*.xml"
 NOT_OFFERED = {"--config", "--quiet", "--list-linkers", "--linker-file"}
 """The last is not needed: --linker takes a file too."""
-SET_BY_GALAXY = {"--output", "--threads", "--run-name"}
+SET_BY_GALAXY = {"--output", "--threads", "--run-name", "--ranking-table", "--sequences"}
+UNDER_THEIR_NAMES = {("XLExport", "--fasta"), ("XLDistance", "--structure")}
+"""These files pass through symbolic links."""
 WRAPPED = [name for name in TOOL_MODULES if name != "XLPipeline"]
 every_tool = pytest.mark.parametrize("name", WRAPPED)
 
@@ -104,7 +106,7 @@ def test_each_field_reaches_its_own_flag(name):
             assert f" {own} " in command
         elif flag == "--title":
             assert wrapper(name).findtext("configfiles/*[@name='title_file']") == own
-        elif (name, flag) != ("XLExport", "--fasta"):  # those pass through links with their names
+        elif (name, flag) not in UNDER_THEIR_NAMES:
             loop = rf"#for (\$\w+) in {re.escape(own)} {flag}='\1'"
             assert f"{flag}='{own}'" in command or re.search(loop, command), flag
 

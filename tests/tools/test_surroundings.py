@@ -126,4 +126,4 @@ def test_no_hits_reach_every_format(test_data, tmp_path, monkeypatch):
     for form in (*FORMATS, HTML):
         words = ["--format", form, "--fasta", "fasta", "--spectra", spectra, "-o", f"out.{form}"]
         assert status_of("XLExport", "measured", *words) == 0, form
-        assert (tmp_path / f"out.{form}").stat().st_size, form
+        assert (tmp_path / f"out.{form}").stat().st_size or form == "alphalink", form  # no header

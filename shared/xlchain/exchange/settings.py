@@ -1,7 +1,9 @@
 """The formats that can be exported, and the options of an export."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
+from xlchain.errors import UsageError
 from xlchain.formats.tables.csm_columns import LINK_PRODUCTS, PRODUCTS
 from xlchain.options import Settings, option
 
@@ -41,8 +43,16 @@ FORMATS = {
     "multiqc": Format("quantities.multiqc:write_multiqc", _COVALENT),
     "pymol": Format("viewers:write_pymol", LINK_PRODUCTS, _CROSSLINKS),
     "chimerax": Format("viewers:write_chimerax", LINK_PRODUCTS, _CROSSLINKS),
+    "alphalink": Format("restraints.predictors:write_alphalink", LINK_PRODUCTS, _CROSSLINKS),
+    "boltz": Format("restraints.predictors:write_boltz", LINK_PRODUCTS, _CROSSLINKS),
+    "chai": Format("restraints.predictors:write_chai", LINK_PRODUCTS, _CROSSLINKS),
+    "af3x": Format("restraints.predictors:write_af3x", LINK_PRODUCTS, _CROSSLINKS),
+    "haddock": Format("restraints.docking:write_haddock", LINK_PRODUCTS, _CROSSLINKS),
+    "disvis": Format("restraints.docking:write_disvis", LINK_PRODUCTS, _CROSSLINKS),
 }
-OF_LINKS_ALONE = ("csms", "residue-pairs", "protein-pairs", "pymol", "chimerax", HTML)
+_PREDICTORS = ("alphalink", "boltz", "chai", "af3x")
+RESTRAINTS = (*_PREDICTORS, "haddock", "disvis")
+OF_LINKS_ALONE = ("csms", "residue-pairs", "protein-pairs", "pymol", "chimerax", HTML, *RESTRAINTS)
 """The formats that need no spectrum or peptide, and so can be made from a plain list of links."""
 
 
@@ -54,8 +64,8 @@ class ExportSettings(Settings):
     )
     product: tuple[str, ...] = option(
         (),
-        "write only these products (default: cross-links for pairs, xiview and scripts, "
-        "else all that the format holds)",
+        "write only these products (default: cross-links for pairs, xiview, scripts and "
+        "restraints, else all that the format holds)",
         choices=PRODUCTS,
     )
     spectra: tuple[str, ...] = option(
@@ -77,3 +87,31 @@ class ExportSettings(Settings):
         metavar="FILE",
         file="input",
     )
+    stoichiometry: tuple[str, ...] = option(
+        (),
+        "for restraints: the proteins of the complex and their copies, as in rplA:2,P0A7L0:1, or "
+        "one number for all (default: one copy of each linked protein)",
+        metavar="NAME:COPIES",
+    )
+    self_links: str = option(
+        "either",
+        "for restraints: whether a protein's links to itself lie within a chain, between its "
+        "copies, or either",
+        choices=("either", "within", "between"),
+    )
+    sequences: str | None = option(
+        None,
+        "for restraints: also write a FASTA of the chains, in their order",
+        metavar="FILE",
+        file="output",
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.sequences and self.format not in _PREDICTORS:
+            raise UsageError(f"--sequences goes with --format {', '.join(_PREDICTORS)}")
+
+    def doubts(self) -> Iterator[str]:
+        yield from super().doubts()
+        if self.format not in RESTRAINTS and (self.stoichiometry or self.self_links != "either"):
+            yield f"--stoichiometry and --self-links have no effect on {self.format}"

@@ -6,6 +6,8 @@ from collections.abc import Iterable
 
 from xlchain.formats.fasta import Protein
 
+OWN_SEQUENCES = "_xlchain"
+"""It ends each name in the FASTA that goes with restraints, which can be made again."""
 _GENE = re.compile(r"\bGN=(\S+)")
 
 

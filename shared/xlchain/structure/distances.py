@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from xlchain.chemistry.linkers import Linker
 from xlchain.formats.tables.csm_columns import LINK_PRODUCTS
 from xlchain.formats.tables.csm_table import CsmTable
-from xlchain.formats.tables.links import SELF, Key, Link, link_of
+from xlchain.formats.tables.links import DEFAULT_REACH, SELF, Key, Link, link_of
 from xlchain.formats.tables.remarks import TWO_COPIES, needs_two_copies
 from xlchain.formats.tables.traces import Trace
 from xlchain.formats.tables.tsv import decode
@@ -38,7 +38,6 @@ COLUMNS = {
     "shortest_distance": "the link's shortest distance in any of them",
     "shortest_model": "the model that has it",
 }
-DEFAULT_REACH = 30.0
 _OF_PREDICTIONS = ("plddt1", "plddt2", "low_plddt")
 _OF_SEVERAL = ("models_within_reach", "shortest_distance", "shortest_model")
 _MOST_TRACED_RESIDUES = 50_000

@@ -18,6 +18,8 @@ from xlchain.chemistry.masses import leucine_form
 from xlchain.formats.proteins.decoy_names import target_of
 
 SELF, BETWEEN = "self", "between"
+DEFAULT_REACH = 30.0
+"""In Å, for a link whose linker is unknown or states none."""
 PAIR_PRODUCTS = ("crosslink", "noncovalent")
 LINK_COLUMNS = (
     "product",
