@@ -17,6 +17,7 @@ from markupsafe import Markup
 from xlchain import __version__
 from xlchain.formats.fasta import Protein
 from xlchain.formats.proteins import contaminants
+from xlchain.formats.quantities.document import Quantities
 from xlchain.formats.streams import PathLike
 from xlchain.formats.tables.csm_columns import SEARCH_COLUMNS
 from xlchain.formats.tables.csm_table import CsmTable
@@ -24,6 +25,7 @@ from xlchain.formats.tables.tsv import encode
 from xlchain.report import summary
 from xlchain.report.link_map import link_maps
 from xlchain.report.plots import plots
+from xlchain.report.quantities.section import quantities_section
 from xlchain.report.results import Results
 from xlchain.report.sections import Section
 from xlchain.report.settings import ReportSettings
@@ -31,7 +33,7 @@ from xlchain.report.viewer import embedded_matches
 
 _ASSETS = Path(__file__).parent / "assets"
 _SCRIPTS = ("dom.js", "sequences.js", "spectrum.js", "viewer.js", "table.js", "main.js")
-SECTIONS: tuple[Callable[[Results], Section | None], ...] = ()
+SECTIONS: tuple[Callable[[Results], Section | None], ...] = (quantities_section,)
 """They stand between Quality and Methods, in this order."""
 _log = logging.getLogger(__name__)
 
@@ -43,12 +45,13 @@ def write_report(
     proteins: Sequence[Protein],
     settings: ReportSettings,
     include_all: bool = False,
+    quantities: Quantities | None = None,
 ) -> None:
     """`table` still holds its decoys. `include_all` lists them and the rejected rows too."""
     marked = contaminants.mark_contaminants(table)
     table = contaminants.without_contaminants(marked) if settings.hide_contaminants else marked
     hidden = len(marked.lines) - len(table.lines)
-    results = Results(table)
+    results = Results(table, quantities)
     rows = [row for row in results.ranked if include_all or results.accepted[row]]
     matches = embedded_matches(results, rows, spectra, settings)
     data = {

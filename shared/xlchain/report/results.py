@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xlchain.errors import XlchainError
+from xlchain.formats.quantities.document import Quantities
 from xlchain.formats.tables.csm import finite
 from xlchain.formats.tables.csm_table import CsmTable
 from xlchain.formats.tables.links import LINK_COLUMNS, Key, link_of_cells
@@ -46,8 +47,8 @@ class ResiduePair:
 
 
 class Results:
-    def __init__(self, table: CsmTable) -> None:
-        self.table = table
+    def __init__(self, table: CsmTable, quantities: Quantities | None = None) -> None:
+        self.table, self.quantities = table, quantities
         names = [name for name in (*LINK_COLUMNS, *_OTHER_COLUMNS) if name in table.columns]
         self._cells: dict[str, list[str]] = {name: [] for name in names}
         for block in table.column_blocks(names):

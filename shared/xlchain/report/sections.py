@@ -16,6 +16,8 @@ class Table:
     rows: Sequence[Sequence[str | int]]
     """The headings first."""
     note: str = ""
+    links: Sequence[int | None] = ()
+    """For a list of links, each row's `ResiduePair.number`. It scrolls, and can be searched."""
 
 
 @dataclass(frozen=True)

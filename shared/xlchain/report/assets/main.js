@@ -4,6 +4,13 @@ function start() {
   for (const figure of document.querySelectorAll("figure")) {
     figure.append(button("Save SVG", () => saveSvg(figure.querySelector("svg"), figure.querySelector("h3").textContent)));
   }
+  for (const list of document.querySelectorAll(".long")) {
+    const input = ({ target }) => {
+      const words = target.value.toLowerCase().split(/\s+/);
+      for (const row of list.querySelectorAll("tbody tr")) row.hidden = !words.every((word) => row.cells[0].textContent.toLowerCase().includes(word));
+    };
+    list.before(html("div", { class: "controls" }, html("input", { type: "search", placeholder: "Protein or residue", aria_label: "Search", input })));
+  }
   const section = document.getElementById("matches");
   if (!section) return;
 
