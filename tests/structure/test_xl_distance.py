@@ -57,3 +57,11 @@ def test_neither_output_appears_if_one_cannot_be_written(tmp_path):
     words = ["scored", "--structure", "far", "--ranking-table", "ranks", "-o", "absent/out"]
     assert xl_distance.main(words) == 1
     assert not (tmp_path / "ranks").exists()
+
+
+def test_a_script_draws_a_long_link_of_a_loose_region_in_its_own_colour(tmp_path):
+    (tmp_path / "list").write_text("A\t20\tB\t20\n")
+    for plddt, colour in (("no", "red"), ("yes", "gray")):  # every B factor is 0
+        assert xl_distance.main(["list", "--structure", "far", "--plddt", plddt, "-o", "out"]) == 0
+        assert xl_export.main(["out", "--format", "pymol", "-o", "script"]) == 0
+        assert f"color {colour}," in (tmp_path / "script").read_text()

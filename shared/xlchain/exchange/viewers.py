@@ -27,7 +27,8 @@ _NOT_IN_COMMENTS = re.compile(r"[^A-Za-z0-9_|.-]")
 _CHAIN_NAMES = string.ascii_uppercase + string.ascii_lowercase + string.digits
 _GROUPS = {"true": "within_reach", "false": "too_long", "": "links"}
 """By the cell `within_reach`."""
-_COLOURS = {"within_reach": "blue", "too_long": "red", "links": "orange"}
+_LOOSE = "too_long_low_plddt"
+_COLOURS = {"within_reach": "blue", "too_long": "red", _LOOSE: "gray", "links": "orange"}
 _log = logging.getLogger(__name__)
 
 
@@ -131,7 +132,9 @@ def _drawing(selection: Selection) -> Drawing:
         elif ends[0] == ends[1]:
             left_out["from a residue to itself"] += 1
         else:
-            lines[min(ends), max(ends)] = _GROUPS[csm.text("within_reach")]
+            group = _GROUPS[csm.text("within_reach")]
+            is_loose = group == "too_long" and csm.flag("low_plddt")
+            lines[min(ends), max(ends)] = _LOOSE if is_loose else group
     counts = ", ".join(f"{count} {reason}" for reason, count in sorted(left_out.items()))
     _log.info("the script draws %d links%s", len(lines), counts and f"; matches left out: {counts}")
     recorded = _origins(selection.table.metadata) if mapped else {}

@@ -10,8 +10,9 @@ from dataclasses import dataclass
 
 from xlchain.chemistry.masses import leucine_form
 from xlchain.errors import UsageError
-from xlchain.exchange.restraints.evidence import UNKNOWN_RESIDUE, Evidence, Pair, Place
+from xlchain.exchange.restraints.evidence import Evidence, Pair, Place
 from xlchain.formats.protein_names import other_names, short_name
+from xlchain.formats.tables.links import UNKNOWN_RESIDUE
 from xlchain.formats.tables.traces import Trace
 
 _MOST_COPIES = 999

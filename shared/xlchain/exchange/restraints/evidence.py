@@ -16,10 +16,9 @@ from xlchain.formats.protein_names import by_any_name
 from xlchain.formats.proteins import contaminants
 from xlchain.formats.tables import remarks
 from xlchain.formats.tables.csm import Side, finite
-from xlchain.formats.tables.links import DEFAULT_REACH, link_of
+from xlchain.formats.tables.links import DEFAULT_REACH, UNKNOWN_RESIDUE, link_of
 from xlchain.formats.tables.tsv import Metadata
 
-UNKNOWN_RESIDUE = "X"
 _log = logging.getLogger(__name__)
 
 

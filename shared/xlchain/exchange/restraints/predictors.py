@@ -11,12 +11,12 @@ from typing import Any, BinaryIO
 from xlchain.chemistry.linkers import Linker
 from xlchain.errors import UsageError
 from xlchain.exchange.restraints.chains import Chain
-from xlchain.exchange.restraints.evidence import UNKNOWN_RESIDUE
 from xlchain.exchange.restraints.placing import LeftOutError, Placed, Program, Restraint, Site
 from xlchain.exchange.restraints.sequences import plain_sequence, plain_word, with_sequences
 from xlchain.exchange.selection import Selection
 from xlchain.exchange.sheets import write_lines
 from xlchain.formats.protein_names import short_name
+from xlchain.formats.tables.links import UNKNOWN_RESIDUE
 
 _ALPHALINK_CHAINS = 26
 _UNSTATED_FDR = 0.05

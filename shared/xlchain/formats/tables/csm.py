@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from xlchain.chemistry.proforma import Peptide
 from xlchain.errors import XlchainError
 from xlchain.formats.tables.csm_table import CsmTable
-from xlchain.formats.tables.links import PAIR_PRODUCTS
+from xlchain.formats.tables.links import PAIR_PRODUCTS, UNKNOWN_RESIDUE
 from xlchain.formats.tables.tsv import decode, decode_list
 
 
@@ -82,8 +82,9 @@ def _sides(cells: dict[str, str]) -> tuple[Side, ...]:
 
 
 def _side(cells: dict[str, str], n: str) -> Side:
+    text = decode(cells.get(f"peptide{n}") or cells[f"sequence{n}"])
     return Side(
-        Peptide.parse(decode(cells.get(f"peptide{n}") or cells[f"sequence{n}"])),
+        Peptide(text) if text == UNKNOWN_RESIDUE else Peptide.parse(text),
         int(cells[f"site{n}"]) if cells[f"site{n}"] else None,
         tuple(decode_list(cells[f"proteins{n}"])),
         tuple(map(int, decode_list(cells[f"positions{n}"]))),

@@ -20,6 +20,8 @@ from xlchain.formats.proteins.decoy_names import target_of
 SELF, BETWEEN = "self", "between"
 DEFAULT_REACH = 30.0
 """In Å, for a link whose linker is unknown or states none."""
+UNKNOWN_RESIDUE = "X"
+"""The whole peptide of an end that a list of links gives only by its position."""
 PAIR_PRODUCTS = ("crosslink", "noncovalent")
 LINK_COLUMNS = (
     "product",
