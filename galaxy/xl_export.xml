@@ -34,6 +34,11 @@
         #for $safe_path in $safe_paths
             --fasta='$safe_path'
         #end for
+        #if $contaminants
+            #for $listed in $contaminants
+                --contaminants='$listed'
+            #end for
+        #end if
         --title="\$(cat '$title_file')"
         @LINKER@
         @OPTIONS@
@@ -55,6 +60,7 @@
         <expand macro="common_options"/>
         <param argument="--spectra" type="data" format="@SPECTRA_FORMATS@" multiple="true" optional="true" label="The spectra that were searched" help="For the report and mzIdentML, in any order."/>
         <param argument="--fasta" type="data" format="@FASTA_FORMATS@" multiple="true" optional="true" label="The proteins that were searched" help="For gene names in the tables, and for the report, mzIdentML and restraints."/>
+        <param argument="--contaminants" type="data" format="@FASTA_FORMATS@" multiple="true" optional="true" label="Contaminants" help="Their matches are marked, and give no restraints."/>
         <param argument="--title" type="text" value="Cross-linking report" optional="false" label="Heading of the report">
             <!-- Any text will do: it reaches the tool through a file -->
             <sanitizer sanitize="false"/>

@@ -87,7 +87,7 @@ def correlation(quantities: Quantities, logs: Floats) -> Iterator[Figure]:
         looks = {"fill": svg.MUTED, "font_size": 11}
         label = f"{svg.shortened(name[::-1], 19)[::-1]}  ({at + 1})"
         parts.append(svg.text(left - 6, top + high * (at + 0.5) + 4, label, "end", **looks))
-        parts.append(svg.text(left + wide * (at + 0.5), top - 7, str(at + 1), **looks))
+        parts.append(svg.text(left + wide * (at + 0.5), top - 7, str(at + 1), "middle", **looks))
     for down, across in np.argwhere(np.isfinite(r)).tolist():
         value, x, y = float(r[down, across]), left + wide * across, top + high * down
         depth = max(0.05, (value - _PALEST_CORRELATION) / (1 - _PALEST_CORRELATION)) ** 2

@@ -67,7 +67,7 @@ def volcanoes(quantities: Quantities, rows: Sequence[ShownRow]) -> Iterator[Figu
         )
         if len(shown) < len(rows):
             caption += f" Not drawn, for lack of values: {len(rows) - len(shown):,}."
-        numbers = [("", "Rows"), *Counter(verdicts.tolist()).items()]
+        numbers: list[tuple[str, str | int]] = [("", "Rows"), *Counter(verdicts.tolist()).items()]
         title = f"{comparison.condition} against {comparison.control}"
         yield Figure(title, caption, chart.drawn(), numbers)
 
