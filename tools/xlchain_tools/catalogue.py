@@ -5,6 +5,7 @@ import importlib
 from xlchain_tools.tool import Tool
 
 TOOL_MODULES = {
+    "XLSurvey": "xl_survey",
     "FeatureFinderXL": "feature_finder_xl",
     "PeakRefine": "peak_refine",
     "DigestXL": "digest_xl",

@@ -1,0 +1,67 @@
+"""One whole survey: sample, try, and put the outcome into words."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from xlchain.chemistry.enzymes import find_enzymes
+from xlchain.digest.settings import DigestSettings
+from xlchain.errors import UsageError
+from xlchain.formats.fasta import read_fasta
+from xlchain.formats.linker_choice import choose_linkers
+from xlchain.formats.streams import PathLike
+from xlchain.formats.survey_file import WARNING, Finding, Survey
+from xlchain.search.engine import thread_count
+from xlchain.survey.digest_findings import digest_findings
+from xlchain.survey.linker_findings import linker_draft, linker_findings
+from xlchain.survey.peptides import Digest, Form, Proteome, rules_in
+from xlchain.survey.runs import odd_runs
+from xlchain.survey.sample import sample_runs
+from xlchain.survey.settings import Given, SampleSettings
+from xlchain.survey.spectrum_findings import fasta_findings, tolerance_findings
+from xlchain.survey.study import study_sample
+from xlchain.survey.trials import Setup
+from xlchain.threads import ThreadPool
+
+
+def survey_runs(
+    spectra: Sequence[PathLike | None],
+    fasta: Sequence[PathLike],
+    given: Given,
+    settings: SampleSettings,
+    threads: int = 0,
+) -> Survey:
+    own = choose_linkers(given.get("linker", ()), given.get("linker_file"))
+    _check(given)
+    usual = DigestSettings()
+    mine = Digest(given.get("enzyme", usual.enzyme), (Form(given.get("fixed_mod", usual.fixed_mod)),))
+    modifications = (*given.get("fixed_mod", ()), *given.get("variable_mod", ()))
+    proteome = Proteome(read_fasta(fasta))
+    runs = sample_runs(spectra, settings.sample_size)
+    threads = thread_count(threads)
+    pool = ThreadPool(threads)
+    try:
+        setup = Setup(proteome, Digest(usual.enzyme, (Form(usual.fixed_mod),)), pool, threads)
+        sample = [each for run in runs for each in run.precursors]
+        study = study_sample(setup, mine, modifications, own, sample)
+        unlike = list(odd_runs(study, runs, own))
+    finally:
+        pool.shutdown(cancel_futures=True)
+    findings = [
+        *fasta_findings(study, runs, ", ".join(Path(each).name for each in fasta)),
+        *linker_findings(study, given, own),
+        *digest_findings(study, given),
+        *tolerance_findings(study, runs, given),
+        *(Finding(WARNING, text) for text in unlike),
+    ]
+    findings.sort(key=lambda each: each.topic != WARNING)
+    return Survey(findings, linker_draft(study))
+
+
+def _check(given: Given) -> None:
+    checks = {"enzyme": find_enzymes, "fixed_mod": lambda text: rules_in((text,))}
+    for name, check in (checks | {"variable_mod": checks["fixed_mod"]}).items():
+        for text in given.get(name, ()):
+            try:
+                check(text)
+            except ValueError as error:
+                raise UsageError(f"--{name.replace('_', '-')}: {error}") from None

@@ -1,0 +1,117 @@
+"""What a survey says of the tolerances, and of how well the FASTA fits."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from xlchain.chemistry.masses import PPM
+from xlchain.chemistry.tolerance import Tolerance
+from xlchain.formats.survey_file import FASTA, WARNING, Finding
+from xlchain.search.queries.scan_kinds import DEFAULT_TOLERANCES, KINDS, TYPICAL_MZ, is_coarse
+from xlchain.search.settings import SpectrumSettings
+from xlchain.survey import mass_errors
+from xlchain.survey.mass_errors import FEWEST_MATCHES, Errors
+from xlchain.survey.sample import RunSample
+from xlchain.survey.settings import Given
+from xlchain.survey.study import Study
+
+_SEARCHES = ("XLSearchNC", "XLSearchCleavable")
+_ION_TRAP = DEFAULT_TOLERANCES["ion-trap"]
+_TOO_MANY_OUTSIDE, _TOO_WIDE = 0.25, 10.0
+"""A tolerance draws a warning if it loses this share, or is so many times what is needed."""
+_FEWEST_RICH, _SHARE_THAT_FITS = 20, 0.08
+_PROTEINS_SHOWN = 3
+_KEPT = " The value that was set is kept."
+
+
+def tolerance_findings(study: Study, runs: Sequence[RunSample], given: Given) -> Iterator[Finding]:
+    yield from _precursor(study, given)
+    yield from _fragment(study, runs, given)
+
+
+def fasta_findings(study: Study, runs: Sequence[RunSample], fasta: str) -> Iterator[Finding]:
+    sample = [each for run in runs for each in run.precursors]
+    names = {
+        id(match.sampled): setup.proteome.proteins[match.peptides[0].protein].name
+        for setup, matches in ((study.opened.setup, study.opened.matches), (study.setup, study.matches))
+        for match in matches
+    }
+    rich = [each for each in sample if each.is_rich]
+    known = sum(id(each) in names for each in rich)
+    counts = (
+        f"Of {len(sample)} spectra sampled, {len(names)} hold one of its peptides. Of the "
+        f"{len(rich)} with a clear series of fragments, {known} do."
+    )
+    if len(rich) >= _FEWEST_RICH and known < _SHARE_THAT_FITS * len(rich):
+        yield Finding(FASTA, f"does not fit. {counts}")
+        yield Finding(
+            WARNING,
+            f"--fasta {fasta} does not fit the sample: only {known} of {len(rich)} good spectra "
+            "hold one of its peptides; check the organism and the construct",
+        )
+    elif len(names) < FEWEST_MATCHES:
+        yield Finding(FASTA, f"the data cannot decide. {counts}")
+    else:
+        commonest = ", ".join(name for name, _ in Counter(names.values()).most_common(_PROTEINS_SHOWN))
+        yield Finding(FASTA, f"fits. {counts} The commonest proteins: {commonest}.")
+
+
+def _precursor(study: Study, given: Given) -> Iterator[Finding]:
+    value, text = SpectrumSettings().precursor_tolerance, "the data cannot decide."
+    if len(study.matches) >= FEWEST_MATCHES:
+        errors = mass_errors.precursor_errors(study.matches, study.setup.offset_ppm)
+        value = mass_errors.precursor_tolerance(errors, value)
+        text = f"{value}. {_measured(errors, 'matches')}"
+        if mine := given.get("precursor_tolerance"):
+            lost = errors.share_outside(mine) if mass_errors.is_reached(errors, mine) else 1.0
+            yield from _contradiction("--precursor-tolerance", mine, value, lost)
+    yield _setting("Precursor tolerance", text, "precursor_tolerance", value, given)
+
+
+def _fragment(study: Study, runs: Sequence[RunSample], given: Given) -> Iterator[Finding]:
+    mine, tried = given.get("fragment_tolerance"), study.setup.fragment_tolerance
+    sample = [each for run in runs for each in run.precursors]
+    analysers = {KINDS[each.precursor.scans[0].kind].analyser for each in sample}
+    fine = [match for match in study.matches if not match.sampled.is_coarse]
+    value: Tolerance | None = None
+    if analysers == {"ion-trap"} or tried == _ION_TRAP:
+        value, is_named = _ION_TRAP, not any(run.is_unnamed_ion_trap for run in runs) and not tried
+        reason = "The files name an ion trap." if is_named else (
+            "The gaps between peaks are as rough as an ion trap's, though the files do not say so."
+        )
+        text = f"{value}. {reason}"
+        if mine:
+            yield from _contradiction("--fragment-tolerance", mine, value, float(not is_coarse(mine)))
+    elif len(fine) >= FEWEST_MATCHES:
+        usual = DEFAULT_TOLERANCES["tof" if "tof" in analysers else "orbitrap"]
+        errors = mass_errors.fragment_errors(fine)
+        value = mass_errors.fragment_tolerance(errors, usual)
+        text = f"{value}. {_measured(errors, 'ions')}"
+        if "ion-trap" in analysers:
+            text += f" Spectra that their file marks as an ion trap's are searched at {_ION_TRAP}."
+        if mine and not (is_coarse(mine) and "ion-trap" in analysers):
+            is_reached = abs(errors.offset) * PPM * TYPICAL_MZ <= mine.at(TYPICAL_MZ)
+            lost = errors.share_outside(mine) if is_reached else 1.0
+            yield from _contradiction("--fragment-tolerance", mine, value, lost)
+    else:
+        text = "the data cannot decide, so the search takes the usual one for each analyser."
+    yield _setting("Fragment tolerance", text, "fragment_tolerance", value, given)
+
+
+def _setting(topic: str, text: str, name: str, value: Tolerance | None, given: Given) -> Finding:
+    value = given.get(name, value)
+    return Finding(topic, text + _KEPT * (name in given), _SEARCHES, {name: value} if value else {})
+
+
+def _measured(errors: Errors, what: str) -> str:
+    return (
+        f"The errors of {len(errors.residuals)} {what} lie around {errors.offset:+.1f} ppm, with a "
+        f"spread of {errors.spread:.1f} ppm."
+    )
+
+
+def _contradiction(flag: str, mine: Tolerance, value: Tolerance, lost: float) -> Iterator[Finding]:
+    suggestion = f"the data suggests {flag} {value}"
+    if lost > _TOO_MANY_OUTSIDE:
+        yield Finding(WARNING, f"{flag} {mine} is too narrow for these spectra; {suggestion}")
+    elif mine.at(TYPICAL_MZ) > _TOO_WIDE * value.at(TYPICAL_MZ):
+        yield Finding(WARNING, f"{flag} {mine} is far wider than these spectra need; {suggestion}")
