@@ -53,7 +53,9 @@ def run(call: Call) -> None:
     if files.write_linker and survey.linker_draft:
         with open_output(files.write_linker) as stream:
             stream.write(survey.linker_draft.encode())
-    verdicts = (f"{each.topic}: {each.verdict}" for each in survey.findings if each.topic != WARNING)
+    verdicts = (
+        f"{each.topic}: {each.verdict}" for each in survey.findings if each.topic != WARNING
+    )
     _log.info("%s", "; ".join(verdicts))
     for warning in survey.texts(WARNING):
         _log.warning("%s", warning)

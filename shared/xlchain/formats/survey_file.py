@@ -19,6 +19,8 @@ from xlchain.formats.streams import PathLike, open_input, text_blocks
 
 WARNING, LINKER, FASTA = "Warning", "Linker", "FASTA"
 """Topics that other code looks for."""
+MISFIT = "does not fit"
+"""A verdict on the FASTA."""
 _HEADING = "# Written by XLSurvey. Give this file to any xlchain tool as --config."
 _DRAFT_HEADING = "# A linker file to start from. Save the lines below without their #."
 _FINDING = re.compile(r"^# ([A-Z][\w ]*): (.*(?:\n#   .*)*)", re.MULTILINE)

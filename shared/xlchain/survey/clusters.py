@@ -19,7 +19,9 @@ def densest(values: Array, half_width: float) -> Array:
     if not len(values):
         return np.zeros(0, bool)
     ordered = np.sort(values)
-    counts = np.searchsorted(ordered, ordered + 2 * half_width, side="right") - np.arange(len(values))
+    counts = np.searchsorted(ordered, ordered + 2 * half_width, side="right") - np.arange(
+        len(values)
+    )
     low = ordered[counts.argmax()]
     return (values >= low) & (values <= low + 2 * half_width)
 

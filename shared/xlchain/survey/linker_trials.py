@@ -89,6 +89,9 @@ def _with_miscalibration(
     wide = dataclasses.replace(setup, precursor_tolerance=Tolerance(ppm=LARGEST_OFFSET_PPM))
     near = [each for each in known if abs(each.mass - new.linker.mass) < reach]
     return [
-        (with_offset(setup, round(float(np.median([m.error_ppm for m in each.targets])), 2)), each.linker)
+        (
+            with_offset(setup, round(float(np.median([m.error_ppm for m in each.targets])), 2)),
+            each.linker,
+        )
         for each in winners(try_linker(wide, linker, sample) for linker in near)
     ]

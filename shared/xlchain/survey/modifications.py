@@ -43,7 +43,9 @@ class Chemistry:
         states = (self.cysteine, self.other_cysteine)
         cysteines = [each for each in states if each and each not in (FREE, *self.fixed)]
         always = builtin("survey")["modifications"][0]
-        return tuple(dict.fromkeys([always, *cysteines, *_label_rules(self.other_label), *self.common]))
+        return tuple(
+            dict.fromkeys([always, *cysteines, *_label_rules(self.other_label), *self.common])
+        )
 
     def form(self, variable: str = "", is_rival: bool = False) -> Form:
         """With the usual cysteine."""
@@ -95,7 +97,9 @@ class RivalForms:
             self._meaning[chemistry.form(is_rival=True)] = chemistry
 
     def count(self, matches: Iterable[Match]) -> FormCounts:
-        peptides = {(each.sequence, each.form): each for match in matches for each in match.peptides}
+        peptides = {
+            (each.sequence, each.form): each for match in matches for each in match.peptides
+        }
         counts = FormCounts(len(peptides), Counter(), Counter(), Counter())
         for peptide in peptides.values():
             meaning = self._meaning[peptide.form]
@@ -118,7 +122,9 @@ class RivalForms:
             return sum(abs(_label_mass(label, each) - mass) < 0.001 for each, mass in carried)
 
         def carriers(label: str) -> int:
-            return sum(mass > 0 and abs(_label_mass(label, e) - mass) < 0.001 for e, mass in carried)
+            return sum(
+                mass > 0 and abs(_label_mass(label, e) - mass) < 0.001 for e, mass in carried
+            )
 
         label = max(builtin("survey")["labels"], key=lambda each: (carriers(each), fitting(each)))
         without = sum(not mass and _label_mass(label, each) > 0 for each, mass in carried)
@@ -132,7 +138,9 @@ def decide(present: Chemistry, counts: FormCounts) -> Chemistry:
         label, other_label = "", label or other_label
     fewest = max(_FEWEST_FOR_VARIABLE, _COMMON * counts.peptides)
     common = tuple(text for text, count in counts.modified.most_common() if count >= fewest)
-    return Chemistry(cysteine, label, other_cysteine or "", other_label or "", common, present.extra)
+    return Chemistry(
+        cysteine, label, other_cysteine or "", other_label or "", common, present.extra
+    )
 
 
 def chemistry_of(fixed: Sequence[str]) -> Chemistry:
@@ -143,7 +151,9 @@ def chemistry_of(fixed: Sequence[str]) -> Chemistry:
     rest = [each for each in fixed if each not in states]
     rules = set(rules_in(tuple(rest)))
     label = next((k for k, v in tried["labels"].items() if set(rules_in(tuple(v))) == rules), "")
-    return Chemistry(cysteine or next(iter(states), FREE), label, extra=() if label else tuple(rest))
+    return Chemistry(
+        cysteine or next(iter(states), FREE), label, extra=() if label else tuple(rest)
+    )
 
 
 def allowed_masses(fixed: Sequence[str], variable: Sequence[str], place: str) -> set[float]:
@@ -163,13 +173,19 @@ def allowed_masses(fixed: Sequence[str], variable: Sequence[str], place: str) ->
 
 def _usual_and_other(counts: Counter[str], present: str) -> tuple[str, str | None]:
     ranked = counts.most_common()
-    if not ranked or ranked[0][1] < _FEWEST_PEPTIDES or ranked[0][1] == counts[present] == counts.total():
+    if (
+        not ranked
+        or ranked[0][1] < _FEWEST_PEPTIDES
+        or ranked[0][1] == counts[present] == counts.total()
+    ):
         return present, None
     (usual, most), (other, fewer) = [*ranked, (present, 0)][:2]
     is_mixed = fewer >= max(_FEWEST_FOR_VARIABLE, _A_GOOD_PART * counts.total())
     if is_mixed:
         return usual, other
-    return (usual if most >= _NEARLY_ALL * counts.total() or most > 2 * counts[present] else present), None
+    return (
+        usual if most >= _NEARLY_ALL * counts.total() or most > 2 * counts[present] else present
+    ), None
 
 
 def _label_rules(label: str) -> tuple[str, ...]:
@@ -178,7 +194,8 @@ def _label_rules(label: str) -> tuple[str, ...]:
 
 def _label_mass(label: str, peptide: Peptide) -> float:
     return sum(
-        rule.modification.mass * (1 if rule.terminus else sum(map(peptide.sequence.count, rule.residues)))
+        rule.modification.mass
+        * (1 if rule.terminus else sum(map(peptide.sequence.count, rule.residues)))
         for rule in rules_in(_label_rules(label))
     )
 

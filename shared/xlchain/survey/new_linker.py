@@ -64,7 +64,9 @@ def new_candidates(
         for shift in (0.0, each.linker.label_shift)
         if each.support >= _SHARE_OF_THE_COMMONEST * max(each.support for each in known) > 0
     ]
-    common = [each for each in bridges if each.members >= _SHARE_OF_THE_COMMONEST * bridges[0].members]
+    common = [
+        each for each in bridges if each.members >= _SHARE_OF_THE_COMMONEST * bridges[0].members
+    ]
     tried = 0
     for bridge in common:
         if tried < _MOST_TRIED and not any(_is_isotope(bridge.mass, mass) for mass in explained):

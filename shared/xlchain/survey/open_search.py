@@ -17,10 +17,7 @@ from xlchain.search.candidates.lists import SEEDS, SINGLES, empty_lists
 from xlchain.search.database.links import MONO, UNLINKED, LinkOption, link_records
 from xlchain.search.engine import Engine, Parameters
 from xlchain.search.queries.batches import Batch, PreparedPrecursor
-from xlchain.search.ranking.best_match import rank_candidates
-from xlchain.search.ranking.description import Results, empty_results
-from xlchain.search.ranking.ranker import Ranker
-from xlchain.search.scores.andromeda import Scorer
+from xlchain.search.ranking.description import Results
 from xlchain.survey.trials import Match, Peptide, Setup, Trial
 
 _LIGHTEST_SHIFT = -200.0
@@ -43,10 +40,7 @@ class _OpenEngine(Engine):
     def search(self, batch: Batch, parameters: Parameters) -> Results:
         queries, found = self.candidates(batch, parameters)
         offered, links = self._shifted_seeds(batch, found)
-        scorer, results = Scorer(parameters.score_table, self._work.ion_lists), empty_results(batch)
-        ranker = Ranker(parameters.ranking, parameters.priors, scorer, self._work.ranker)
-        rank_candidates(ranker, self.database._replace(links=links), queries, offered, results)
-        return results
+        return self.rank(queries, offered, parameters, self.database._replace(links=links))
 
     def _shifted_seeds(self, batch: Batch, found: Array) -> tuple[Array, Array]:
         """The best linear peptide and the best seeds as candidates, and a link for each seed."""
@@ -115,7 +109,11 @@ def _without(precursor: PreparedPrecursor, errors: Array) -> PreparedPrecursor:
     """Its first scan, less the peaks that have an error and their isotope peaks."""
     scan = precursor.scans[0]
     taken = np.sort(np.add.outer(scan.mz[~np.isnan(errors)], _ISOTOPE_OFFSETS), axis=None)
-    is_left = np.searchsorted(taken, scan.mz - _SAME_MZ) == np.searchsorted(taken, scan.mz + _SAME_MZ)
+    is_left = np.searchsorted(taken, scan.mz - _SAME_MZ) == np.searchsorted(
+        taken, scan.mz + _SAME_MZ
+    )
     if not is_left.any():
         return precursor
-    return precursor._replace(scans=[scan._replace(mz=scan.mz[is_left], intensity=scan.intensity[is_left])])
+    return precursor._replace(
+        scans=[scan._replace(mz=scan.mz[is_left], intensity=scan.intensity[is_left])]
+    )

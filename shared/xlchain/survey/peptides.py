@@ -276,7 +276,9 @@ def _residues(proteome: Proteome, rows: Rows, codes: _Codes, linker: Linker) -> 
     sites, last = np.zeros(len(letters), np.uint8), first + length - 1
     ends_protein = proteome.letters[rows.end] == ord(_BETWEEN)
     for bit, end in enumerate((linker.sites_a, linker.sites_b)):
-        is_site = _flags(LETTERS if ANY_RESIDUE in end else [e for e in end if len(e) == 1])[letters]
+        is_site = _flags(LETTERS if ANY_RESIDUE in end else [e for e in end if len(e) == 1])[
+            letters
+        ]
         if ANY_RESIDUE not in end:
             # Trypsin and its like do not cut beside a linked residue.
             is_site[last[_flags("KR")[letters[last]] & ~ends_protein]] = is_site[at] = False

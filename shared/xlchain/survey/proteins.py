@@ -46,7 +46,9 @@ class OpenResult(NamedTuple):
 def search_openly(usual: Setup, given: Digest, sample: Sequence[Sampled]) -> OpenResult:
     """`given` is the user's digest, which is always tried."""
     setup = usual.with_digest(lengths=_LENGTHS)
-    on_trial = evenly(sorted(sample, key=lambda each: -each.gaps)[: len(sample) // 2 + 1], _SPECTRA_ON_TRIAL)
+    on_trial = evenly(
+        sorted(sample, key=lambda each: -each.gaps)[: len(sample) // 2 + 1], _SPECTRA_ON_TRIAL
+    )
     on_trial = list(sample) if len(sample) <= _SPECTRA_ON_TRIAL else on_trial
     trial: OpenTrial | None = OpenTrial(setup)
     assert trial

@@ -11,13 +11,13 @@ from xlchain.formats.linker_choice import choose_linkers
 from xlchain.formats.streams import PathLike
 from xlchain.formats.survey_file import WARNING, Finding, Survey
 from xlchain.search.engine import thread_count
-from xlchain.survey.digest_findings import digest_findings
-from xlchain.survey.linker_findings import linker_draft, linker_findings
+from xlchain.survey.findings.digest import digest_findings
+from xlchain.survey.findings.linker import linker_draft, linker_findings
 from xlchain.survey.peptides import Digest, Form, Proteome, rules_in
-from xlchain.survey.runs import odd_runs
+from xlchain.survey.findings.runs import odd_runs
 from xlchain.survey.sample import sample_runs
 from xlchain.survey.settings import Given, SampleSettings
-from xlchain.survey.spectrum_findings import fasta_findings, tolerance_findings
+from xlchain.survey.findings.spectra import fasta_findings, tolerance_findings
 from xlchain.survey.study import study_sample
 from xlchain.survey.trials import Setup
 from xlchain.threads import ThreadPool
@@ -33,7 +33,9 @@ def survey_runs(
     own = choose_linkers(given.get("linker", ()), given.get("linker_file"))
     _check(given)
     usual = DigestSettings()
-    mine = Digest(given.get("enzyme", usual.enzyme), (Form(given.get("fixed_mod", usual.fixed_mod)),))
+    mine = Digest(
+        given.get("enzyme", usual.enzyme), (Form(given.get("fixed_mod", usual.fixed_mod)),)
+    )
     modifications = (*given.get("fixed_mod", ()), *given.get("variable_mod", ()))
     proteome = Proteome(read_fasta(fasta))
     runs = sample_runs(spectra, settings.sample_size)

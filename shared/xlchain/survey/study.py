@@ -1,4 +1,4 @@
-"""The survey's trials in their order. `findings.py` puts the outcome into words.
+"""The survey's trials in their order. `findings` puts the outcome into words.
 
     open search, whole FASTA ──> proteins ──> enzymes, cysteines, labels ⇄ linker ──> last trial
 
@@ -68,7 +68,9 @@ def study_sample(
         linker = linkers.found[0].linker if linkers.found else _NO_LINKER
         before, part = setup.digest, _for_chemistry(sample, opened, linkers)
         seen = _proteins_seen(setup, opened, linkers)
-        cleavage = _cleavage(narrowed(setup, setup.proteome, seen, _RESIDUES_FOR_CUTS), linker, part)
+        cleavage = _cleavage(
+            narrowed(setup, setup.proteome, seen, _RESIDUES_FOR_CUTS), linker, part
+        )
         setup = setup.with_digest(enzymes=likeliest_enzymes(cleavage, setup.digest.enzymes))
         rivals = RivalForms(chemistry, given_modifications)
         rivalry = narrowed(setup, setup.proteome, seen, _RESIDUES_FOR_FORMS)

@@ -110,7 +110,7 @@ class Trial:
         table, self._rows = make_table(setup.proteome, setup.digest, linker)
         settings = SearchSettings(
             SpectrumSettings(setup.precursor_tolerance, setup.fragment_tolerance),
-            ProductSettings(noncovalent=False),
+            ProductSettings(noncovalent=False, second_look=False),
             ScoreSettings(candidates=_CANDIDATES),
             CleavageSettings() if linker.cleavable else None,
         )

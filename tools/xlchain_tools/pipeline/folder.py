@@ -23,6 +23,7 @@ from pathlib import Path
 import xlchain
 from xlchain.errors import XlchainError
 from xlchain.formats.streams import open_output
+from xlchain.formats.toml import read_toml
 from xlchain_tools.pipeline.step import Step
 
 _PRIVATE, _SET_ASIDE = ".xlchain", "earlier"
@@ -85,11 +86,15 @@ class Folder:
     def make(self, step: Step, quiet: bool) -> None:
         recipe, draft = self._recipe(step), self._draft(step.output)
         draft.parent.mkdir(parents=True, exist_ok=True)
-        drafting = step.with_inputs(lambda path: self._waiting.get(path, path))
+        drafting = step.with_inputs(self.latest)
         dataclasses.replace(drafting, output=draft).run(quiet)
         self._made[recipe] = self._hashes[step.output] = _hash_of(draft)
         self._save()
         self._accept(step.output)
+
+    def latest(self, place: Path) -> Path:
+        """Where the newest file for this place is."""
+        return self._waiting.get(place, place)
 
     def finish(self, steps: Sequence[Step]) -> None:
         """Put the waiting drafts in place, and move away what belongs to no step any more."""
@@ -110,6 +115,9 @@ class Folder:
 
         values = step.with_inputs(content).values
         values.pop("threads", None)
+        if config := step.values.get("config"):
+            # A further run changes the survey's evidence, but seldom its values.
+            values["config"] = json.dumps(read_toml(self.latest(config)).get(step.tool.name))
         plain = Step(step.tool, values, Path(self._name(step.output)))
         return hashlib.sha256(json.dumps([_program(), plain.command()]).encode()).hexdigest()
 

@@ -20,6 +20,7 @@ from xlchain.search.settings import (
     SpectrumSettings,
 )
 from xlchain.structure.settings import DistanceSettings
+from xlchain.survey.settings import SampleSettings
 from xlchain_tools import digest_xl, xl_distance
 from xlchain_tools.arguments import configured, warn_of_doubts
 from xlchain_tools.tool import FOLDER, Call, General, Tool
@@ -46,12 +47,19 @@ class Files(Settings):
 
 @dataclass(frozen=True)
 class StepOptions(Settings):
+    survey: bool = option(
+        True, "work out from the spectra what was not set, and warn of settings that do not fit"
+    )
     features: bool = option(True, "find and refine features in the runs that have MS1 scans")
     shards: int = option(1, "search each run in so many parts", minimum=1, maximum=10_000)
-    dry_run: bool = option(False, "write the shell commands to standard output, and run nothing")
+    dry_run: bool = option(
+        False,
+        "write the shell commands to standard output, and run nothing; without --linker, the "
+        "spectra are first surveyed for it",
+    )
     write_plan: str | None = option(
         None,
-        "write the steps as JSON for workflow/Snakefile, and run nothing",
+        "the same, but as JSON for workflow/Snakefile",
         metavar="FILE",
         file="output",
     )
@@ -67,10 +75,12 @@ class Forwarded:
     prefix: str = ""
     prefixed: tuple[str, ...] = ()
     """The options that get the prefix, where not all do. Two tools may use one name."""
+    without: tuple[str, ...] = ()
 
     def names(self) -> dict[str, str]:
         """XLPipeline's name for each of the tool's own."""
-        names = self.only or [each.name for each in options_of(self.settings)]
+        every = (each.name for each in options_of(self.settings))
+        names = self.only or [name for name in every if name not in self.without]
         return {
             name: (self.prefix if name in (self.prefixed or names) else "") + name for name in names
         }
@@ -88,6 +98,7 @@ class Forwarded:
 
 
 FORWARDED = (
+    Forwarded("survey", SampleSettings, prefix="survey_"),
     Forwarded("linker", LinkerSettings),
     Forwarded("digest", digest_xl.Inputs, only=("contaminants",)),
     Forwarded("digest", DigestSettings),
@@ -102,7 +113,7 @@ FORWARDED = (
     Forwarded("error rate", FdrSettings, prefix="fdr_", prefixed=("ranking", "features")),
     Forwarded("distances", xl_distance.Input, only=("structure",)),
     Forwarded("distances", DistanceSettings),
-    Forwarded("report", ReportSettings),
+    Forwarded("report", ReportSettings, without=("survey",)),
 )
 
 

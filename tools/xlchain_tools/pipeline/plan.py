@@ -6,11 +6,13 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from xlchain.chemistry.linkers import find_linker
+from xlchain.chemistry.linkers import Linker, find_linker
 from xlchain.digest.settings import LinkerSettings
 from xlchain.digest.sites import resolve_linkers
 from xlchain.formats.streams import STANDARD_STREAM
+from xlchain.options import options_of
 from xlchain.search.settings import Shard
+from xlchain.survey.settings import KnownSettings
 from xlchain_tools import (
     digest_xl,
     feature_finder_xl,
@@ -20,37 +22,70 @@ from xlchain_tools import (
     xl_fdr,
     xl_search_cleavable,
     xl_search_nc,
+    xl_survey,
 )
 from xlchain_tools.pipeline.inputs import RunFile, look_at_runs, rereadable
 from xlchain_tools.pipeline.options import Files, StepOptions, values_for, warn_of_unused
 from xlchain_tools.pipeline.step import Step
-from xlchain_tools.tool import Call
+from xlchain_tools.tool import Call, Tool
 
-LINKS, REPORT = "residue-pairs.tsv", "report.html"
+LINKS, REPORT, SETTINGS = "residue-pairs.tsv", "report.html", "settings.toml"
 _TABLES = ("csms", "peptide-pairs", "residue-pairs", "protein-pairs", "monolinks")
 _RUNS = "runs"
 
 
-def plan(call: Call) -> list[Step]:
-    """In an order in which they can run."""
-    planner = _Planner(call)
-    steps = list(planner.steps())
-    warn_of_unused(call, [step.tool for step in steps])
-    return steps
+class Planner:
+    """The survey comes first, and the other steps read its file as their `--config`.
 
+    Only the choice of the search needs its outcome, and only where the user named no linker.
+    """
 
-class _Planner:
     def __init__(self, call: Call) -> None:
         files, self._wanted = call.get(Files), call.get(StepOptions)
         self._call, self._folder = call, Path(files.output)
-        self._digest = values_for(digest_xl.TOOL, call)
+        self._digest = digest_xl.with_rule_out(values_for(digest_xl.TOOL, call))
         self._linker = self._linker_values()
-        self._linkers = resolve_linkers(Call(self._digest | self._linker).get(LinkerSettings))
+        self.needs_linker = self._wanted.survey and not any(self._linker.values())
+        self._linkers = () if self.needs_linker else self._resolved()
         self._fasta = tuple(map(self._input, files.fasta))
         self._contaminants = tuple(map(self._input, self._digest.pop("contaminants", ())))
         self._runs = look_at_runs(
             files.spectra or [STANDARD_STREAM], self._folder, self._wanted.features
         )
+        self.survey = self._survey() if self._wanted.survey else None
+        self._config = {"config": self.survey.output} if self.survey else {}
+
+    def plan(self, found_linkers: Sequence[str] = ()) -> list[Step]:
+        """In an order in which they can run."""
+        if found_linkers:
+            self._linker["linker"] = tuple(found_linkers)
+            self._linkers = self._resolved()
+        steps = [*filter(None, [self.survey]), *self._steps()]
+        warn_of_unused(self._call, [step.tool for step in steps])
+        return steps
+
+    def _resolved(self) -> Sequence[Linker]:
+        return resolve_linkers(Call(self._digest | self._linker).get(LinkerSettings))
+
+    def _search_tool(self) -> Tool:
+        is_cleavable = any(linker.cleavable for linker in self._linkers)
+        return xl_search_cleavable.TOOL if is_cleavable else xl_search_nc.TOOL
+
+    def _survey(self) -> Step:
+        """It is told all that the user set, defaults included, so that its file keeps them."""
+        searches = [xl_search_cleavable.TOOL] * self.needs_linker + [self._search_tool()]
+        given = self._digest | self._linker
+        for search in searches:
+            given |= values_for(search, self._call)
+        names = [*(each.name for each in options_of(KnownSettings)), "threads"]
+        values = {
+            "spectra": tuple(Path(run.path) for run in self._runs),
+            "fasta": self._fasta,
+            "contaminants": self._contaminants,
+            **{name: given[name] for name in names if name in given},
+            **values_for(xl_survey.TOOL, self._call),
+        }
+        return Step(xl_survey.TOOL, values, self._folder / SETTINGS)
 
     def _input(self, path: str) -> Path:
         return Path(rereadable(path, self._folder))
@@ -63,13 +98,12 @@ class _Planner:
             "linker_file": self._input(own) if own else None,
         }
 
-    def steps(self) -> Iterator[Step]:
+    def _steps(self) -> Iterator[Step]:
         peptides, scored = self._folder / "peptides.tsv", self._folder / "scored.tsv"
         proteins = {"fasta": self._fasta, "contaminants": self._contaminants}
-        yield Step(digest_xl.TOOL, proteins | self._digest | self._linker, peptides)
+        yield Step(digest_xl.TOOL, proteins | self._digest | self._linker | self._config, peptides)
 
-        is_cleavable = any(linker.cleavable for linker in self._linkers)
-        search = xl_search_cleavable.TOOL if is_cleavable else xl_search_nc.TOOL
+        search = self._search_tool()
         finding, refining, searching, assessing = (
             values_for(tool, self._call)
             for tool in (feature_finder_xl.TOOL, peak_refine.TOOL, search, xl_fdr.TOOL)
@@ -86,7 +120,7 @@ class _Planner:
                 yield Step(feature_finder_xl.TOOL, named | finding, found)
                 yield Step(peak_refine.TOOL, {"features": found} | refining, refined)
             for shard, table in self._shards(run):
-                yield Step(search, inputs | {"shard": shard} | searching, table)
+                yield Step(search, inputs | {"shard": shard} | searching | self._config, table)
                 tables.append(table)
         yield Step(xl_fdr.TOOL, {"csms": tuple(tables)} | assessing, scored)
 
@@ -125,7 +159,10 @@ class _Planner:
         for format in _TABLES:
             yield export(format, f"{format}.tsv")
         yield export("mzid", "results.mzid", **sources)
-        yield export("html", REPORT, **sources, **values_for(xl_export.TOOL, self._call))
+        report = values_for(xl_export.TOOL, self._call)
+        if self.survey:
+            report["survey"] = self.survey.output
+        yield export("html", REPORT, **sources, **report)
 
 
 def _is_file(linker: str) -> bool:
@@ -137,13 +174,12 @@ def _is_file(linker: str) -> bool:
     return False
 
 
-def folders_command(steps: Sequence[Step]) -> str:
-    folders = dict.fromkeys(str(step.output.parent) for step in steps)
-    return shlex.join(["mkdir", "-p", "--", *folders])
+def folders_command(folder: Path) -> str:
+    return shlex.join(["mkdir", "-p", "--", str(folder), str(folder / _RUNS)])
 
 
-def as_script(steps: Sequence[Step]) -> str:
-    lines = ["set -e", folders_command(steps), *(step.command() for step in steps)]
+def as_script(steps: Sequence[Step], folder: Path) -> str:
+    lines = ["set -e", folders_command(folder), *(step.command() for step in steps)]
     return "".join(f"{line}\n" for line in lines)
 
 

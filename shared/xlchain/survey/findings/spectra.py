@@ -32,7 +32,10 @@ def fasta_findings(study: Study, runs: Sequence[RunSample], fasta: str) -> Itera
     sample = [each for run in runs for each in run.precursors]
     names = {
         id(match.sampled): setup.proteome.proteins[match.peptides[0].protein].name
-        for setup, matches in ((study.opened.setup, study.opened.matches), (study.setup, study.matches))
+        for setup, matches in (
+            (study.opened.setup, study.opened.matches),
+            (study.setup, study.matches),
+        )
         for match in matches
     }
     rich = [each for each in sample if each.is_rich]
@@ -51,7 +54,9 @@ def fasta_findings(study: Study, runs: Sequence[RunSample], fasta: str) -> Itera
     elif len(names) < FEWEST_MATCHES:
         yield Finding(FASTA, f"the data cannot decide. {counts}")
     else:
-        commonest = ", ".join(name for name, _ in Counter(names.values()).most_common(_PROTEINS_SHOWN))
+        commonest = ", ".join(
+            name for name, _ in Counter(names.values()).most_common(_PROTEINS_SHOWN)
+        )
         yield Finding(FASTA, f"fits. {counts} The commonest proteins: {commonest}.")
 
 
@@ -75,12 +80,18 @@ def _fragment(study: Study, runs: Sequence[RunSample], given: Given) -> Iterator
     value: Tolerance | None = None
     if analysers == {"ion-trap"} or tried == _ION_TRAP:
         value, is_named = _ION_TRAP, not any(run.is_unnamed_ion_trap for run in runs) and not tried
-        reason = "The files name an ion trap." if is_named else (
-            "The gaps between peaks are as rough as an ion trap's, though the files do not say so."
+        reason = (
+            "The files name an ion trap."
+            if is_named
+            else (
+                "The gaps between peaks are as rough as an ion trap's, though the files do not say so."
+            )
         )
         text = f"{value}. {reason}"
         if mine:
-            yield from _contradiction("--fragment-tolerance", mine, value, float(not is_coarse(mine)))
+            yield from _contradiction(
+                "--fragment-tolerance", mine, value, float(not is_coarse(mine))
+            )
     elif len(fine) >= FEWEST_MATCHES:
         usual = DEFAULT_TOLERANCES["tof" if "tof" in analysers else "orbitrap"]
         errors = mass_errors.fragment_errors(fine)

@@ -12,7 +12,7 @@ from xlchain.survey.clusters import clusters
 from xlchain.survey.linkers import Candidate, identity
 from xlchain.survey.new_linker import draft, is_new
 from xlchain.survey.open_search import shift_of
-from xlchain.survey.runs import shared_linkers
+from xlchain.survey.findings.runs import shared_linkers
 from xlchain.survey.settings import Given
 from xlchain.survey.study import Study
 
@@ -67,7 +67,9 @@ def _evidence(found: Candidate, study: Study) -> str:
     if linker.label_shift:
         heavy = sum(match.link.label == "heavy" for match in matches)
         text += f" The heavy form is in {heavy} of them."
-    rivals = [each.without(found) for each in study.linkers.tried if each not in study.linkers.found]
+    rivals = [
+        each.without(found) for each in study.linkers.tried if each not in study.linkers.found
+    ]
     if rival := max(rivals, key=lambda each: len(each.targets), default=None):
         text += f" No other linker tried explains more than {len(rival.targets)} of the rest."
     return text
@@ -77,13 +79,17 @@ def _described(linker: Linker) -> str:
     if not is_new(linker):
         alike = [each.name for each in builtin_linkers() if identity(each) == identity(linker)]
         others = [name for name in alike if name != linker.name]
-        return linker.name + (f" (or {', '.join(others)}: the bridge is the same)" if others else "")
+        return linker.name + (
+            f" (or {', '.join(others)}: the bridge is the same)" if others else ""
+        )
     ends = dict.fromkeys(", ".join(end) for end in (linker.sites_a, linker.sites_b))
     text = f"one that is not built in, with a bridge of {linker.mass:.4f} Da on {' to '.join(ends)}"
     if linker.label_shift:
         text += f", and a heavy form of {linker.mass + linker.label_shift:.4f} Da"
     if linker.cleavable:
-        text += f", which breaks to stubs of {', '.join(f'{s.mass:.4f}' for s in linker.stubs_a)} Da"
+        text += (
+            f", which breaks to stubs of {', '.join(f'{s.mass:.4f}' for s in linker.stubs_a)} Da"
+        )
     return text
 
 
@@ -110,7 +116,9 @@ def _contradictions(
         if not any(_serves(mine, each) for mine in tried):
             suggested = f"--linker {each.linker.name}"
             if is_new(each.linker):
-                suggested = f"a linker that is not built in, with a bridge of {each.linker.mass:.4f} Da"
+                suggested = (
+                    f"a linker that is not built in, with a bridge of {each.linker.mass:.4f} Da"
+                )
             mine = max((len(mine.targets) for mine in tried), default=0)
             yield (
                 f"{flag} explains {mine} of the spectra on trial; the data suggests {suggested}, "
@@ -159,7 +167,8 @@ def _shifts_text(study: Study) -> str:
     seen = [
         (match.peptides[0].sequence, shift_of(match))
         for match in study.opened.matches
-        if id(match.sampled) not in explained and 2.5 * ISOTOPE_STEP < abs(shift_of(match)) < _HEAVIEST_SHIFT
+        if id(match.sampled) not in explained
+        and 2.5 * ISOTOPE_STEP < abs(shift_of(match)) < _HEAVIEST_SHIFT
     ]
     common = list(clusters(seen, _SHIFT_HALF_WIDTH, _FEWEST_OF_A_SHIFT))[:_SHIFTS_SHOWN]
     listed = ", ".join(f"{each.mass:+.3f} Da on {each.members} peptides" for each in common)

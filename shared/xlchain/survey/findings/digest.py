@@ -7,7 +7,7 @@ import numpy as np
 from xlchain.digest.settings import DigestSettings
 from xlchain.formats.survey_file import WARNING, Finding
 from xlchain.survey.enzymes import Cleavage
-from xlchain.survey.linker_findings import DIGEST
+from xlchain.survey.findings.linker import DIGEST
 from xlchain.survey.modifications import FREE, allowed_masses
 from xlchain.survey.peptides import LETTERS, rules_in
 from xlchain.survey.settings import Given
@@ -128,7 +128,10 @@ def _contradictions(study: Study, variable: Sequence[str], given: Given) -> Iter
     if counts.peptides >= _FEWEST_PEPTIDES:
         places += ["N-term", *LETTERS.replace("C", "")]
     usual = chemistry.form().fixed
-    if any(allowed_masses(usual, (), place).isdisjoint(allowed_masses(*mine, place)) for place in places):
+    if any(
+        allowed_masses(usual, (), place).isdisjoint(allowed_masses(*mine, place))
+        for place in places
+    ):
         yield (
             f"{_flags('--fixed-mod', mine[0])} does not fit the peptides; the data suggests "
             f"{_flags('--fixed-mod', chemistry.fixed)}"
