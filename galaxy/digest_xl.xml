@@ -11,6 +11,7 @@
         #for $proteins in $fasta
             '$proteins'
         #end for
+        @SETTINGS@
         @LINKER@
         @OPTIONS@
         --output='$output'
@@ -20,7 +21,8 @@
     </configfiles>
     <inputs>
         <param name="fasta" type="data" format="@FASTA_FORMATS@" multiple="true" label="Protein sequences" help="The proteins of the sample and its likely contaminants, without decoys."/>
-        <expand macro="linker" optional="false"/>
+        <expand macro="settings"/>
+        <expand macro="linker" help="Needed, unless the settings from XLSurvey name it."/>
         <expand macro="common_options"/>
         <expand macro="option_sections"/>
     </inputs>
@@ -39,6 +41,20 @@
                 <assert_contents>
                     <has_text_matching expression="\nM\[Oxidation\]VLAR\tMVLAR\t604\.3366\d+\tSIM1\t1\tfalse"/>
                     <has_text text="DECOY_SIM1"/>
+                </assert_contents>
+            </output>
+        </test>
+        <!-- XLSurvey's settings replace the defaults, but not a field that was changed -->
+        <test expect_num_outputs="1">
+            <param name="fasta" value="proteins.fasta" ftype="fasta"/>
+            <param name="config" value="settings.toml" ftype="toml"/>
+            <param name="missed_cleavages" value="2"/>
+            <output name="output" ftype="tabular">
+                <assert_contents>
+                    <has_text text='"name":"DSS"'/>
+                    <has_text text='"enzyme":["Lys-C"]'/>
+                    <has_text text='"missed-cleavages":2'/>
+                    <has_text text='"rule-out":[]'/>
                 </assert_contents>
             </output>
         </test>

@@ -168,6 +168,15 @@ stubs_${end}.${json.dumps(str($stub.name))} = $amount($stub.formula)
         </data>
     </xml>
 
+    <token name="@SETTINGS@"><![CDATA[
+        #if $config
+            --config='$config'
+        #end if
+    ]]></token>
+    <xml name="settings">
+        <param argument="--config" type="data" format="toml" optional="true" label="Settings from XLSurvey" help="They replace the defaults of this form. A field that you change overrides them."/>
+    </xml>
+
     <!-- What the two searches share -->
     <token name="@SEARCH@"><![CDATA[
         '$spectra'
@@ -176,6 +185,7 @@ stubs_${end}.${json.dumps(str($stub.name))} = $amount($stub.formula)
             --features='$features'
         #end if
         @RUN_NAME@
+        @SETTINGS@
         @LINKER@
         @OPTIONS@
         --threads="\${GALAXY_SLOTS:-1}"
@@ -189,6 +199,7 @@ stubs_${end}.${json.dumps(str($stub.name))} = $amount($stub.formula)
             <param name="spectra" type="data" format="@SPECTRA_FORMATS@" label="Spectra of one run" help="Choose a collection to search many runs. Each run is named after its dataset."/>
             <param argument="--peptides" type="data" format="tabular,tsv,csv" label="Peptide table" help="From DigestXL. It brings the linker, protease and modifications with it."/>
             <param argument="--features" type="data" format="json,tabular,tsv,featurexml" optional="true" label="MS1 features of the same run" help="From FeatureFinderXL or PeakRefine. They correct precursor masses and give intensities."/>
+            <expand macro="settings"/>
             <expand macro="common_options"/>
             <expand macro="fallback_linker" help="Leave this empty for a table from DigestXL."/>
             <expand macro="option_sections"/>
@@ -238,6 +249,7 @@ Before XLFDR, never filter in a way that treats decoys differently from targets:
     <token name="@CHAIN_HELP@"><![CDATA[
 **The xlchain tools**
 
+XLSurvey works out the settings, if you wish.
 DigestXL lists the peptides. FeatureFinderXL and PeakRefine, both optional, measure the precursors. XLSearchNC or
 XLSearchCleavable matches the spectra. XLFDR decides which matches to trust, XLDistance measures them on a structure,
 and XLExport writes tables, files for other programs and a report.

@@ -19,6 +19,7 @@ LAYERS = (
     ("spectra",),
     ("formats",),
     STEPS,
+    ("survey",),
     ("api",),
 )
 """From the bottom. A part may import itself and the layers below, but not its neighbours."""

@@ -23,6 +23,7 @@ build:
     - XLQuant = xlchain_tools.xl_quant:main
     - XLSearchCleavable = xlchain_tools.xl_search_cleavable:main
     - XLSearchNC = xlchain_tools.xl_search_nc:main
+    - XLSurvey = xlchain_tools.xl_survey:main
   run_exports:
     - {{ pin_subpackage("xlchain", max_pin="x") }}
 

@@ -92,7 +92,7 @@ def _offered(each: Option, field: Field) -> dict[str, str]:
         values = [str(number) for number in range(int(each.minimum), int(each.maximum) + 1)]
     elif "offer" in field:
         offer = field["offer"]
-        values = [*each.default, *(builtin(offer) if isinstance(offer, str) else offer)]
+        values = [*(each.default or ()), *(builtin(offer) if isinstance(offer, str) else offer)]
     return {value: field.get("choices", {}).get(value, value) for value in values}
 
 
@@ -120,7 +120,7 @@ def _param(each: Option, field: Field) -> etree._Element:
             param.attrib.update({"multiple": "true", "optional": "true"})
         elif not shown:
             param.set("optional", "true")
-        defaults = list(map(str, each.default)) if each.repeated else [shown]
+        defaults = list(map(str, each.default or ())) if each.repeated else [shown]
         for value, label in offered.items():
             selected = {"selected": "true"} if value in defaults else {}
             param.append(E.option(label, value=value, **selected))
@@ -151,23 +151,36 @@ def _wording(each: Option, field: Field) -> dict[str, str]:
 
 
 def _words(each: Option, field: Field, prefix: str) -> list[str]:
-    """`--flag=value` is one word, so a value may start with a minus sign."""
+    """A field that is left at its default is not passed.
+
+    The tools treat a flag as the user's will: it overrides XLSurvey's settings, and some bind the
+    second look. `--flag=value` is one word, so a value may start with a minus sign.
+    """
     variable = prefix + each.name
-    given = f"{each.flag}='{variable}'"
     if each.kind is bool:
-        return [variable]
+        return _only_if(f"{'not ' * each.default}{variable}", [variable])
     if not each.repeated:
-        unset = f"#if str({variable}) not in ('', 'None')"
-        return [given] if each.default is not None else [unset, f"    {given}", "#end if"]
-    # An emptied list must not fall back on the tool's default.
-    lines = [f"{each.flag}={NOTHING}"] if each.default else []
+        unset = ("", "None", *([] if each.default is None else [str(each.default)]))
+        return _only_if(f"str({variable}) not in {unset}", [f"{each.flag}='{variable}'"])
+    lines, changes = [], []
     if _offered(each, field):
-        lines += [f"#if {variable}", f"    #for $choice in {variable}"]
-        lines += [f"        {each.flag}='$choice'", "    #end for", "#end if"]
+        lines += _only_if(variable, _for_each("$choice", variable, f"{each.flag}='$choice'"))
+        changes += [f"str({variable}) != {','.join(map(str, each.default or ()))!r}"]
     if _is_typed_list(each):
-        lines += [f"#for $entry in {prefix}more_{each.name}"]
-        lines += [f"    {each.flag}='$entry.text'", "#end for"]
-    return lines
+        changes += [typed := f"{prefix}more_{each.name}"]
+        lines += _for_each("$entry", typed, f"{each.flag}='$entry.text'")
+    if not each.default:
+        return lines
+    # An emptied list must not fall back on the tool's default.
+    return _only_if(" or ".join(changes), [f"{each.flag}={NOTHING}", *lines])
+
+
+def _only_if(condition: str, lines: list[str]) -> list[str]:
+    return [f"#if {condition}", *(f"    {line}" for line in lines), "#end if"]
+
+
+def _for_each(item: str, items: str, line: str) -> list[str]:
+    return [f"#for {item} in {items}", f"    {line}", "#end for"]
 
 
 if __name__ == "__main__":

@@ -1,43 +1,69 @@
 <macros>
     <!-- Written by `make galaxy-options`; edit dev/forms.toml. -->
     <token name="@OPTIONS@"><![CDATA[
-        $side_reactions
-        --enzyme=none
-        #if $enzyme
-            #for $choice in $enzyme
-                --enzyme='$choice'
+        #if $side_reactions
+            $side_reactions
+        #end if
+        #if str($enzyme) != 'trypsin' or $more_enzyme
+            --enzyme=none
+            #if $enzyme
+                #for $choice in $enzyme
+                    --enzyme='$choice'
+                #end for
+            #end if
+            #for $entry in $more_enzyme
+                --enzyme='$entry.text'
             #end for
         #end if
-        #for $entry in $more_enzyme
-            --enzyme='$entry.text'
-        #end for
-        --missed-cleavages='$missed_cleavages'
-        --fixed-mod=none
-        #if $fixed_mod
-            #for $choice in $fixed_mod
-                --fixed-mod='$choice'
+        #if str($missed_cleavages) not in ('', 'None', '3')
+            --missed-cleavages='$missed_cleavages'
+        #end if
+        #if str($fixed_mod) != 'Carbamidomethyl (C)' or $more_fixed_mod
+            --fixed-mod=none
+            #if $fixed_mod
+                #for $choice in $fixed_mod
+                    --fixed-mod='$choice'
+                #end for
+            #end if
+            #for $entry in $more_fixed_mod
+                --fixed-mod='$entry.text'
             #end for
         #end if
-        #for $entry in $more_fixed_mod
-            --fixed-mod='$entry.text'
-        #end for
-        --variable-mod=none
-        #if $variable_mod
-            #for $choice in $variable_mod
-                --variable-mod='$choice'
+        #if str($variable_mod) != 'Oxidation (M)' or $more_variable_mod
+            --variable-mod=none
+            #if $variable_mod
+                #for $choice in $variable_mod
+                    --variable-mod='$choice'
+                #end for
+            #end if
+            #for $entry in $more_variable_mod
+                --variable-mod='$entry.text'
             #end for
         #end if
-        #for $entry in $more_variable_mod
-            --variable-mod='$entry.text'
-        #end for
-        --min-length='$peptides.min_length'
-        --max-length='$peptides.max_length'
-        --min-mass='$peptides.min_mass'
-        --max-mass='$peptides.max_mass'
-        --max-variable-mods='$peptides.max_variable_mods'
-        $peptides.semi_specific
-        $peptides.met_loss
-        --decoys='$peptides.decoys'
+        #if str($peptides.min_length) not in ('', 'None', '5')
+            --min-length='$peptides.min_length'
+        #end if
+        #if str($peptides.max_length) not in ('', 'None', '100')
+            --max-length='$peptides.max_length'
+        #end if
+        #if str($peptides.min_mass) not in ('', 'None', '0.0')
+            --min-mass='$peptides.min_mass'
+        #end if
+        #if str($peptides.max_mass) not in ('', 'None', '6000.0')
+            --max-mass='$peptides.max_mass'
+        #end if
+        #if str($peptides.max_variable_mods) not in ('', 'None', '2')
+            --max-variable-mods='$peptides.max_variable_mods'
+        #end if
+        #if $peptides.semi_specific
+            $peptides.semi_specific
+        #end if
+        #if not $peptides.met_loss
+            $peptides.met_loss
+        #end if
+        #if str($peptides.decoys) not in ('', 'None', 'protein')
+            --decoys='$peptides.decoys'
+        #end if
         #if str($link_sites.sites) not in ('', 'None')
             --sites='$link_sites.sites'
         #end if

@@ -4,16 +4,36 @@
         #if str($mz_tolerance) not in ('', 'None')
             --mz-tolerance='$mz_tolerance'
         #end if
-        --format='$format'
-        --min-scans='$traces.min_scans'
-        --max-missing-scans='$traces.max_missing_scans'
-        --valley-factor='$traces.valley_factor'
-        --mobility-tolerance='$traces.mobility_tolerance'
-        --min-charge='$patterns.min_charge'
-        --max-charge='$patterns.max_charge'
-        --min-cosine='$patterns.min_cosine'
-        --min-score='$patterns.min_score'
-        --pair-rt-tolerance='$patterns.pair_rt_tolerance'
+        #if str($format) not in ('', 'None', 'json')
+            --format='$format'
+        #end if
+        #if str($traces.min_scans) not in ('', 'None', '2')
+            --min-scans='$traces.min_scans'
+        #end if
+        #if str($traces.max_missing_scans) not in ('', 'None', '1')
+            --max-missing-scans='$traces.max_missing_scans'
+        #end if
+        #if str($traces.valley_factor) not in ('', 'None', '1.4')
+            --valley-factor='$traces.valley_factor'
+        #end if
+        #if str($traces.mobility_tolerance) not in ('', 'None', '0.025')
+            --mobility-tolerance='$traces.mobility_tolerance'
+        #end if
+        #if str($patterns.min_charge) not in ('', 'None', '1')
+            --min-charge='$patterns.min_charge'
+        #end if
+        #if str($patterns.max_charge) not in ('', 'None', '8')
+            --max-charge='$patterns.max_charge'
+        #end if
+        #if str($patterns.min_cosine) not in ('', 'None', '0.6')
+            --min-cosine='$patterns.min_cosine'
+        #end if
+        #if str($patterns.min_score) not in ('', 'None', '1.0')
+            --min-score='$patterns.min_score'
+        #end if
+        #if str($patterns.pair_rt_tolerance) not in ('', 'None', '30.0')
+            --pair-rt-tolerance='$patterns.pair_rt_tolerance'
+        #end if
     ]]></token>
     <xml name="common_options">
         <param argument="--mz-tolerance" type="text" optional="true" label="m/z tolerance" help="How far a peak may stray from one MS1 scan to the next, with its unit. If left empty: 10ppm, or 20ppm for a time-of-flight analyser.">

@@ -1,9 +1,15 @@
 <macros>
     <!-- Written by `make galaxy-options`; edit dev/forms.toml. -->
     <token name="@OPTIONS@"><![CDATA[
-        --max-gap='$max_gap'
-        --min-isotopes='$min_isotopes'
-        --format='$format'
+        #if str($max_gap) not in ('', 'None', '8')
+            --max-gap='$max_gap'
+        #end if
+        #if str($min_isotopes) not in ('', 'None', '3')
+            --min-isotopes='$min_isotopes'
+        #end if
+        #if str($format) not in ('', 'None', 'json')
+            --format='$format'
+        #end if
     ]]></token>
     <xml name="common_options">
         <param argument="--max-gap" type="integer" min="1" max="100" value="8" label="Longest gap to close (scans)"/>

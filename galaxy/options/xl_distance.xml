@@ -7,18 +7,30 @@
         #if str($assembly) not in ('', 'None')
             --assembly='$assembly'
         #end if
-        $surface
+        #if $surface
+            $surface
+        #end if
         #for $entry in $models.more_chains
             --chains='$entry.text'
         #end for
-        --self-links='$models.self_links'
+        #if str($models.self_links) not in ('', 'None', 'either')
+            --self-links='$models.self_links'
+        #end if
         #if str($models.model) not in ('', 'None')
             --model='$models.model'
         #end if
-        --plddt='$models.plddt'
-        --numbering='$advanced.numbering'
-        --min-identity='$advanced.min_identity'
-        --max-surface-distance='$advanced.max_surface_distance'
+        #if str($models.plddt) not in ('', 'None', 'auto')
+            --plddt='$models.plddt'
+        #end if
+        #if str($advanced.numbering) not in ('', 'None', 'auto')
+            --numbering='$advanced.numbering'
+        #end if
+        #if str($advanced.min_identity) not in ('', 'None', '0.7')
+            --min-identity='$advanced.min_identity'
+        #end if
+        #if str($advanced.max_surface_distance) not in ('', 'None', '80.0')
+            --max-surface-distance='$advanced.max_surface_distance'
+        #end if
     ]]></token>
     <xml name="common_options">
         <param argument="--reach" type="float" min="0" optional="true" label="Longest plausible Cα distance (Å)" help="If left empty: the linker's, else 30."/>

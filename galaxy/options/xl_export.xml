@@ -1,8 +1,12 @@
 <macros>
     <!-- Written by `make galaxy-options`; edit dev/forms.toml. -->
     <token name="@OPTIONS@"><![CDATA[
-        --format='$format'
-        $all
+        #if str($format) not in ('', 'None', 'csms')
+            --format='$format'
+        #end if
+        #if $all
+            $all
+        #end if
         #if $product
             #for $choice in $product
                 --product='$choice'
@@ -11,13 +15,21 @@
         #for $entry in $restraints.more_stoichiometry
             --stoichiometry='$entry.text'
         #end for
-        --self-links='$restraints.self_links'
-        --max-spectra='$report.max_spectra'
-        --max-peaks='$report.max_peaks'
+        #if str($restraints.self_links) not in ('', 'None', 'either')
+            --self-links='$restraints.self_links'
+        #end if
+        #if str($report.max_spectra) not in ('', 'None', '2000')
+            --max-spectra='$report.max_spectra'
+        #end if
+        #if str($report.max_peaks) not in ('', 'None', '300')
+            --max-peaks='$report.max_peaks'
+        #end if
         #if str($report.annotation_tolerance) not in ('', 'None')
             --annotation-tolerance='$report.annotation_tolerance'
         #end if
-        $further.hide_contaminants
+        #if $further.hide_contaminants
+            $further.hide_contaminants
+        #end if
     ]]></token>
     <xml name="common_options">
         <param argument="--format" type="select" label="What to write">

@@ -1,22 +1,48 @@
 <macros>
     <!-- Written by `make galaxy-options`; edit dev/forms.toml. -->
     <token name="@OPTIONS@"><![CDATA[
-        --fdr='$fdr'
-        --level='$level'
-        --min-csms='$filters.min_csms'
-        --min-distance='$filters.min_distance'
-        --min-peptide-length='$filters.min_peptide_length'
-        $filters.keep_adjacent
-        $estimate.separate_classes
-        --estimator='$estimate.estimator'
-        --counting='$estimate.counting'
-        $estimate.site_errors
-        --ranking='$estimate.ranking'
+        #if str($fdr) not in ('', 'None', '0.01')
+            --fdr='$fdr'
+        #end if
+        #if str($level) not in ('', 'None', 'residue-pair')
+            --level='$level'
+        #end if
+        #if str($filters.min_csms) not in ('', 'None', '1')
+            --min-csms='$filters.min_csms'
+        #end if
+        #if str($filters.min_distance) not in ('', 'None', '0')
+            --min-distance='$filters.min_distance'
+        #end if
+        #if str($filters.min_peptide_length) not in ('', 'None', '1')
+            --min-peptide-length='$filters.min_peptide_length'
+        #end if
+        #if not $filters.keep_adjacent
+            $filters.keep_adjacent
+        #end if
+        #if not $estimate.separate_classes
+            $estimate.separate_classes
+        #end if
+        #if str($estimate.estimator) not in ('', 'None', 'td-dd')
+            --estimator='$estimate.estimator'
+        #end if
+        #if str($estimate.counting) not in ('', 'None', 'auto')
+            --counting='$estimate.counting'
+        #end if
+        #if not $estimate.site_errors
+            $estimate.site_errors
+        #end if
+        #if str($estimate.ranking) not in ('', 'None', 'auto')
+            --ranking='$estimate.ranking'
+        #end if
         #for $entry in $estimate.more_features
             --features='$entry.text'
         #end for
-        --combine='$estimate.combine'
-        $estimate.number_runs
+        #if str($estimate.combine) not in ('', 'None', 'best')
+            --combine='$estimate.combine'
+        #end if
+        #if $estimate.number_runs
+            $estimate.number_runs
+        #end if
     ]]></token>
     <xml name="common_options">
         <param argument="--fdr" type="float" min="0" max="1" value="0.01" label="False discovery rate" help="As a fraction: 0.01 is 1%."/>

@@ -1,22 +1,38 @@
 <macros>
     <!-- Written by `make galaxy-options`; edit dev/forms.toml. -->
     <token name="@OPTIONS@"><![CDATA[
-        --level='$level'
-        --product=none
-        #if $product
-            #for $choice in $product
-                --product='$choice'
-            #end for
+        #if str($level) not in ('', 'None', 'residue-pair')
+            --level='$level'
+        #end if
+        #if str($product) != 'crosslink'
+            --product=none
+            #if $product
+                #for $choice in $product
+                    --product='$choice'
+                #end for
+            #end if
         #end if
         #for $entry in $more_control
             --control='$entry.text'
         #end for
-        --format='$format'
-        $advanced.transfer
-        --transfer-fdr='$advanced.transfer_fdr'
-        --normalise='$advanced.normalise'
-        --reporter-tolerance='$advanced.reporter_tolerance'
-        --reporter-scans='$advanced.reporter_scans'
+        #if str($format) not in ('', 'None', 'tsv')
+            --format='$format'
+        #end if
+        #if not $advanced.transfer
+            $advanced.transfer
+        #end if
+        #if str($advanced.transfer_fdr) not in ('', 'None', '0.01')
+            --transfer-fdr='$advanced.transfer_fdr'
+        #end if
+        #if str($advanced.normalise) not in ('', 'None', 'auto')
+            --normalise='$advanced.normalise'
+        #end if
+        #if str($advanced.reporter_tolerance) not in ('', 'None', '0.003Da')
+            --reporter-tolerance='$advanced.reporter_tolerance'
+        #end if
+        #if str($advanced.reporter_scans) not in ('', 'None', 'auto')
+            --reporter-scans='$advanced.reporter_scans'
+        #end if
     ]]></token>
     <xml name="common_options">
         <param argument="--level" type="select" label="One row for each">

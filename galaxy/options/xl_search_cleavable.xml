@@ -1,44 +1,80 @@
 <macros>
     <!-- Written by `make galaxy-options`; edit dev/forms.toml. -->
     <token name="@OPTIONS@"><![CDATA[
-        --precursor-tolerance='$precursor_tolerance'
+        #if str($precursor_tolerance) not in ('', 'None', '10ppm')
+            --precursor-tolerance='$precursor_tolerance'
+        #end if
         #if str($fragment_tolerance) not in ('', 'None')
             --fragment-tolerance='$fragment_tolerance'
         #end if
-        --min-charge='$precursors.min_charge'
-        --max-charge='$precursors.max_charge'
+        #if str($precursors.min_charge) not in ('', 'None', '2')
+            --min-charge='$precursors.min_charge'
+        #end if
+        #if str($precursors.max_charge) not in ('', 'None', '8')
+            --max-charge='$precursors.max_charge'
+        #end if
         #if $precursors.isotope_errors
             #for $choice in $precursors.isotope_errors
                 --isotope-errors='$choice'
             #end for
         #end if
-        $precursors.override_charge
-        $precursors.check_charge
-        $precursors.recalibrate
-        $precursors.etd
+        #if $precursors.override_charge
+            $precursors.override_charge
+        #end if
+        #if not $precursors.check_charge
+            $precursors.check_charge
+        #end if
+        #if not $precursors.recalibrate
+            $precursors.recalibrate
+        #end if
+        #if not $precursors.etd
+            $precursors.etd
+        #end if
         #if str($precursors.shard) not in ('', 'None')
             --shard='$precursors.shard'
         #end if
-        $products.within_proteins
-        $products.noncovalent
-        $products.looplinks
-        --max-monolinks='$products.max_monolinks'
-        --max-loop-monolinks='$products.max_loop_monolinks'
-        --max-pair-monolinks='$products.max_pair_monolinks'
-        --max-pair-looplinks='$products.max_pair_looplinks'
-        --ranking='$scoring.ranking'
-        --candidates='$scoring.candidates'
-        --ions=none
-        #if $scoring.ions
-            #for $choice in $scoring.ions
-                --ions='$choice'
-            #end for
+        #if $products.within_proteins
+            $products.within_proteins
         #end if
-        --etd-ions=none
-        #if $scoring.etd_ions
-            #for $choice in $scoring.etd_ions
-                --etd-ions='$choice'
-            #end for
+        #if not $products.noncovalent
+            $products.noncovalent
+        #end if
+        #if not $products.looplinks
+            $products.looplinks
+        #end if
+        #if str($products.max_monolinks) not in ('', 'None', '1')
+            --max-monolinks='$products.max_monolinks'
+        #end if
+        #if str($products.max_loop_monolinks) not in ('', 'None', '0')
+            --max-loop-monolinks='$products.max_loop_monolinks'
+        #end if
+        #if str($products.max_pair_monolinks) not in ('', 'None', '0')
+            --max-pair-monolinks='$products.max_pair_monolinks'
+        #end if
+        #if str($products.max_pair_looplinks) not in ('', 'None', '0')
+            --max-pair-looplinks='$products.max_pair_looplinks'
+        #end if
+        #if str($scoring.ranking) not in ('', 'None', 'evidence')
+            --ranking='$scoring.ranking'
+        #end if
+        #if str($scoring.candidates) not in ('', 'None', '12')
+            --candidates='$scoring.candidates'
+        #end if
+        #if str($scoring.ions) != 'b,y'
+            --ions=none
+            #if $scoring.ions
+                #for $choice in $scoring.ions
+                    --ions='$choice'
+                #end for
+            #end if
+        #end if
+        #if str($scoring.etd_ions) != 'c,z'
+            --etd-ions=none
+            #if $scoring.etd_ions
+                #for $choice in $scoring.etd_ions
+                    --etd-ions='$choice'
+                #end for
+            #end if
         #end if
         #if $scoring.losses
             #for $choice in $scoring.losses
@@ -48,26 +84,56 @@
         #if str($scoring.fragment_charges) not in ('', 'None')
             --fragment-charges='$scoring.fragment_charges'
         #end if
-        --min-matches='$scoring.min_matches'
-        --min-partial-score='$scoring.min_partial_score'
-        --min-pair-length='$scoring.min_pair_length'
-        --min-crosslink-score='$scoring.min_crosslink_score'
-        --min-single-score='$scoring.min_single_score'
-        --strategies=none
-        #if $cleavage.strategies
-            #for $choice in $cleavage.strategies
-                --strategies='$choice'
-            #end for
+        #if str($scoring.min_matches) not in ('', 'None', '1')
+            --min-matches='$scoring.min_matches'
         #end if
-        --strategy-mode='$cleavage.strategy_mode'
-        --top-peaks='$cleavage.top_peaks'
-        --min-signature-mass='$cleavage.min_signature_mass'
-        $cleavage.fallback
-        $cleavage.ms3
-        $cleavage.ms3_only
-        --ms3-tolerance='$cleavage.ms3_tolerance'
-        $further.adducts
-        $further.second_look
+        #if str($scoring.min_partial_score) not in ('', 'None', '2.0')
+            --min-partial-score='$scoring.min_partial_score'
+        #end if
+        #if str($scoring.min_pair_length) not in ('', 'None', '0')
+            --min-pair-length='$scoring.min_pair_length'
+        #end if
+        #if str($scoring.min_crosslink_score) not in ('', 'None', '0.0')
+            --min-crosslink-score='$scoring.min_crosslink_score'
+        #end if
+        #if str($scoring.min_single_score) not in ('', 'None', '0.0')
+            --min-single-score='$scoring.min_single_score'
+        #end if
+        #if str($cleavage.strategies) != 'strict,top-intensity,relaxed'
+            --strategies=none
+            #if $cleavage.strategies
+                #for $choice in $cleavage.strategies
+                    --strategies='$choice'
+                #end for
+            #end if
+        #end if
+        #if str($cleavage.strategy_mode) not in ('', 'None', 'union')
+            --strategy-mode='$cleavage.strategy_mode'
+        #end if
+        #if str($cleavage.top_peaks) not in ('', 'None', '3')
+            --top-peaks='$cleavage.top_peaks'
+        #end if
+        #if str($cleavage.min_signature_mass) not in ('', 'None', '400.0')
+            --min-signature-mass='$cleavage.min_signature_mass'
+        #end if
+        #if not $cleavage.fallback
+            $cleavage.fallback
+        #end if
+        #if not $cleavage.ms3
+            $cleavage.ms3
+        #end if
+        #if $cleavage.ms3_only
+            $cleavage.ms3_only
+        #end if
+        #if str($cleavage.ms3_tolerance) not in ('', 'None', '0.6Da')
+            --ms3-tolerance='$cleavage.ms3_tolerance'
+        #end if
+        #if not $further.adducts
+            $further.adducts
+        #end if
+        #if not $further.second_look
+            $further.second_look
+        #end if
     ]]></token>
     <xml name="common_options">
         <param argument="--precursor-tolerance" type="text" value="10ppm" label="Precursor tolerance" help="With its unit. It applies after recalibration.">

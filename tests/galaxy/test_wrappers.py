@@ -18,8 +18,11 @@ from xlchain_tools.catalogue import TOOL_MODULES
 GALAXY = Path(__file__).parents[2] / "galaxy"
 REMEDY = "run `make galaxy-options`; files and linkers stand in galaxy/*.xml"
 NOT_OFFERED = {"--config", "--quiet", "--list-linkers", "--linker-file"}
-"""The last is not needed: --linker takes a file too."""
+"""The last is not needed where --linker takes a file too."""
+OFFERED = {name: {"--config"} for name in ("DigestXL", "XLSearchNC", "XLSearchCleavable")}
+OFFERED["XLSurvey"] = {"--linker-file"}
 SET_BY_GALAXY = {"--output", "--threads", "--run-name", "--ranking-table", "--sequences"}
+SET_BY_GALAXY |= {"--write-linker"}
 UNDER_THEIR_NAMES = {("XLExport", "--fasta"), ("XLDistance", "--structure")}
 """These files pass through symbolic links."""
 WRAPPED = [name for name in TOOL_MODULES if name != "XLPipeline"]
@@ -90,6 +93,7 @@ def accepts(param, text):
 @every_tool
 def test_the_form_and_the_command_have_the_tools_flags(name):
     command, flags = wrapper(name).findtext("command"), set(options(name)) - NOT_OFFERED
+    flags |= OFFERED.get(name, set())
     assert {each.get("argument") for each in params(name)} == flags - SET_BY_GALAXY, REMEDY
     switches = {flag for flag, each in options(name).items() if each.kind is bool}
     assert set(re.findall(r"(--[\w-]+)=", command)) == flags - switches, REMEDY
@@ -160,6 +164,15 @@ def test_no_value_reaches_the_shell_unquoted(name):
 def test_datatypes_follow_formats_that_exist(name):
     for case in wrapper(name).findall("outputs//when"):
         assert case.get("value") in options(name)["--format"].choices
+
+
+def test_a_field_at_its_default_is_not_passed():
+    """It would override XLSurvey's settings, and these three would bind the second look."""
+    command = " ".join(wrapper("DigestXL").findtext("command").split())
+    assert "#if $side_reactions $side_reactions #end if" in command
+    assert "#if $peptides.semi_specific $peptides.semi_specific #end if" in command
+    assert "#if str($peptides.min_length) not in ('', 'None', '5') --min-length=" in command
+    assert "#if str($enzyme) != 'trypsin' or $more_enzyme --enzyme=none" in command
 
 
 def test_the_lists_hold_what_is_built_in():

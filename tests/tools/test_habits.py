@@ -126,6 +126,7 @@ def test_quiet_drops_the_summary_alone_and_a_missing_file_exits_with_1(run, test
     dss, dsso = test_data / "dss_1.mzML", test_data / "dsso_1.mzML"
     run("DigestXL", fasta, "--linker", "DSSO", "-o", tmp_path / "cleavable")
     calls = {
+        "XLSurvey": [dss, "--fasta", fasta],
         "DigestXL": [fasta, "--linker", "DSS"],
         "FeatureFinderXL": [dss],
         "PeakRefine": ["FeatureFinderXL"],

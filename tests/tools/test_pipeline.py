@@ -47,6 +47,7 @@ def test_printed_commands_give_the_same_bytes(run, shell, test_data, tmp_path):
     assert done.stdout == b""
     made = files_of((tmp_path / "my results").rename(tmp_path / "first"))
     assert set(made) == {
+        "settings.toml",
         *("peptides.tsv", "scored.tsv", "measured.tsv", "results.mzid", "report.html", "csms.tsv"),
         *("peptide-pairs.tsv", "residue-pairs.tsv", "protein-pairs.tsv", "monolinks.tsv"),
         *(f"runs/it_s__HOME___.{end}" for end in ("features.json", "refined.json", "csms.tsv")),
@@ -64,7 +65,16 @@ def test_runs_that_share_a_name_get_one_fdr(run, dss, test_data, tmp_path):
     for name in truths.values():
         (tmp_path / name).mkdir()
         shutil.copy(test_data / f"{name}.mzML", tmp_path / name / "run.mzML")
-    done = run("XLPipeline", "dss_1/run.mzML", "dss_2/run.mzML", *dss, "-o", "out", cwd=tmp_path)
+    done = run(
+        "XLPipeline",
+        "dss_1/run.mzML",
+        "dss_2/run.mzML",
+        *dss,
+        "--no-survey",
+        "-o",
+        "out",
+        cwd=tmp_path,
+    )
     assert b"no --spectra file" not in done.stderr
     found = accepted_crosslinks(tmp_path / "out/scored.tsv")
     for name, truth in truths.items():
@@ -111,13 +121,13 @@ def test_steps_suit_the_linker_and_each_file(planned, dss, test_data, tmp_path):
     mzml, fasta = test_data / "dss_1.mzML", dss[:2]
     ms2_only = simulate(Settings(spectra=20, ms1=False)).write_mzml(tmp_path / "ms2.mzML")
     features = ["FeatureFinderXL", "PeakRefine"]
-    commands, _ = planned(mzml, test_data / "dss.mgf", ms2_only, *dss)
+    commands, _ = planned(mzml, test_data / "dss.mgf", ms2_only, *dss, "--no-survey")
     assert tools_of(commands) == ["DigestXL", *features, *["XLSearchNC"] * 3, "XLFDR", *EXPORTS]
     assert ["--features" in words for words in commands[3:6]] == [True, False, False]
     commands, _ = planned(mzml, *fasta, "--linker", "DSSO", "--no-features")
-    assert tools_of(commands) == ["DigestXL", "XLSearchCleavable", "XLFDR", *EXPORTS]
+    assert tools_of(commands) == ["XLSurvey", "DigestXL", "XLSearchCleavable", "XLFDR", *EXPORTS]
     commands, _ = planned(mzml, *fasta, "--linker", "DSS-d0/d12")
-    assert "DSS-d0/d12" in commands[1]
+    assert "DSS-d0/d12" in commands[2]
 
 
 def test_flags_override_the_pipelines_table_which_overrides_the_tools(planned, test_data, tmp_path):
@@ -144,7 +154,7 @@ def test_flags_override_the_pipelines_table_which_overrides_the_tools(planned, t
 @pytest.mark.parametrize(
     ("words", "status", "cause"),
     [
-        ("dss.mgf", 2, "--linker is needed"),
+        ("dss.mgf --no-survey", 2, "--linker is needed"),
         ("dss.mgf --linker DSX", 2, "DSX"),
         ("dss.mgf ./dss.mgf --linker DSS", 2, "given twice"),
         ("dss_1.mzML --linker DSS --ms1-min-charge 9", 2, "above"),

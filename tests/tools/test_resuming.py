@@ -14,7 +14,7 @@ from xlchain_tools.catalogue import TOOL_MODULES
 from xlchain_tools.pipeline.folder import open_folder
 from xlchain_tools.xl_pipeline import main
 
-CALL = ["a.mgf", "b.mzML", "--fasta", "db.fasta", "--linker", "DSS", "-o", "out"]
+CALL = ["a.mgf", "b.mzML", "--fasta", "db.fasta", "--linker", "DSS", "--no-survey", "-o", "out"]
 OUT = Path("out")
 EXPORTS = ["XLExport"] * 7
 

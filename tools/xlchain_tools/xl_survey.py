@@ -11,6 +11,7 @@ from xlchain_tools.executable import executable
 from xlchain_tools.tool import Call, Output, Tool
 
 _log = logging.getLogger("xlchain.survey")
+_NO_DRAFT = b"# XLSurvey saw no linker or quencher that is not built in.\n"
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,9 @@ class Files(Settings):
     fasta: tuple[str, ...] = option(
         (), "protein sequences; repeat for several", required=True, metavar="FILE", file="input"
     )
+    contaminants: tuple[str, ...] = option(
+        (), "a FASTA of contaminants; repeat for several", metavar="FILE", file="input"
+    )
     write_linker: str | None = option(
         None,
         "also write a linker file to start from, if the linker or its quencher is not built in",
@@ -36,27 +40,25 @@ class Files(Settings):
 
 def run(call: Call) -> None:
     files = call.get(Files)
-    if [*(files.spectra or ["-"]), *files.fasta].count("-") > 1:
+    if [*(files.spectra or ["-"]), *files.fasta, *files.contaminants].count("-") > 1:
         raise UsageError("only one input can come from standard input; name the spectra file")
     refuse_terminal_input(*files.spectra)
     from xlchain.formats.streams import open_output
     from xlchain.formats.survey_file import WARNING, write_survey
-    from xlchain.survey.run import survey_runs
+    from xlchain.survey.run import SurveyInputs, survey_runs
 
     known = [each.name for each in options_of(KnownSettings)]
     given = {name: call.values[name] for name in known if name in call.values}
     with open_output(call.get(Output).output) as stream:
-        survey = survey_runs(
-            files.spectra or [None], files.fasta, given, call.get(SampleSettings), files.threads
-        )
+        inputs = SurveyInputs(files.spectra or [None], files.fasta, files.contaminants)
+        survey = survey_runs(inputs, given, call.get(SampleSettings), files.threads)
         write_survey(stream, survey)
-    if files.write_linker and survey.linker_draft:
+    if files.write_linker:
         with open_output(files.write_linker) as stream:
-            stream.write(survey.linker_draft.encode())
-    verdicts = (
-        f"{each.topic}: {each.verdict}" for each in survey.findings if each.topic != WARNING
-    )
-    _log.info("%s", "; ".join(verdicts))
+            stream.write(survey.linker_draft.encode() or _NO_DRAFT)
+    for finding in survey.findings:
+        if finding.topic != WARNING:
+            _log.info("%s: %s", finding.topic, finding.verdict)
     for warning in survey.texts(WARNING):
         _log.warning("%s", warning)
 

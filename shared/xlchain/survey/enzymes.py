@@ -1,8 +1,8 @@
 """Which enzymes made the cuts.
 
 A trial in which one end of a peptide may lie anywhere shows where the proteins were cut. Under a
-choice of enzymes, most cuts fall evenly on their sites and the rest on any bond. The likeliest
-choice wins, if it is well ahead of the one so far.
+choice of enzymes, each has a share of the cuts on its sites, and the rest fall on any bond. The
+likeliest choice wins, if it is well ahead of the one so far.
 """
 
 import itertools
@@ -17,11 +17,14 @@ from xlchain.kernels import Array
 from xlchain.survey.peptides import Proteome
 from xlchain.survey.trials import Match, Peptide
 
-_LEAD_TO_CHANGE = _LEAD_FOR_A_SECOND = 6.0
-"""As logarithms of the likelihood."""
-_WORTH_CHANGING, _FEWEST_GAINED = 0.1, 4
-"""The share and number of peptides that a digest with more cuts must add."""
-_RAGGED_SHARES = np.array([0.02, 0.05, 0.1, 0.2, 0.35, 0.5])
+_LEAD_FOR_A_CHANGE = 1.5
+"""In the logarithm of the likelihood; for changing at all, for each new enzyme and for each one."""
+_WORTH_CHANGING, _WORTH_CHANGING_IF_LARGE, _FEWEST_GAINED = 0.15, 0.3, 4
+"""The share and number of peptides that a digest with more cuts must add. Trypsin itself makes a
+few chymotryptic cuts, which the search's second look finds at less cost."""
+_MAY_LOSE = 0.05
+_RAGGED_SHARES = (0.02, 0.05, 0.1, 0.2, 0.35, 0.5)
+_SHARES_OF_ONE_ENZYME = (0.5, 0.15, 0.3, 0.7, 0.85)
 
 
 class Cleavage(NamedTuple):
@@ -47,30 +50,35 @@ class Cleavage(NamedTuple):
         return np.asarray(before[self.ends[:, 1] - 1] - before[self.ends[:, 0]])
 
     def likelihood(self, enzymes: Sequence[str]) -> float:
+        """Its logarithm, against cuts that fall anywhere, with the shares that fit best."""
         cuts = np.unique(self.ends[~self.proteome.is_terminus(self.ends)])
-        is_site = np.any([self.proteome.cuts((each,)) for each in enzymes], axis=0)
-        density = np.mean(is_site[: self.proteome.firsts[len(self.proteome.proteins)]])
-        on_sites = np.count_nonzero(is_site[cuts])
-        at_site = (1 - _RAGGED_SHARES) / density + _RAGGED_SHARES
-        return float(
-            max(on_sites * np.log(at_site) + (len(cuts) - on_sites) * np.log(_RAGGED_SHARES))
+        targets = slice(self.proteome.firsts[len(self.proteome.proteins)])
+        sites = [self.proteome.cuts((each,)) for each in enzymes]
+        odds = [each[cuts] / np.mean(each[targets]) for each in sites]
+        return max(
+            float(np.log(ragged + (1 - ragged) * (part * odds[0] + (1 - part) * odds[-1])).sum())
+            for ragged in _RAGGED_SHARES
+            for part in _SHARES_OF_ONE_ENZYME[: None if len(enzymes) > 1 else 1]
         )
 
 
-def likeliest_enzymes(cleavage: Cleavage, present: tuple[str, ...]) -> tuple[str, ...]:
-    if not present:
+def likeliest_enzymes(
+    cleavage: Cleavage, present: tuple[str, ...], is_large_fasta: bool
+) -> tuple[str, ...]:
+    if not present or not len(cleavage.ends):
         return present
     names = list(dict.fromkeys([*present, *builtin("enzymes")]))
     choices = [*((name,) for name in names), *itertools.combinations(names, 2)]
     fitting = cleavage.fitting(present)
-    needed = max(_FEWEST_GAINED, _WORTH_CHANGING * len(cleavage.ends))
+    share = _WORTH_CHANGING_IF_LARGE if is_large_fasta else _WORTH_CHANGING
+    needed = max(_FEWEST_GAINED, share * len(cleavage.ends))
 
     def merit(enzymes: tuple[str, ...]) -> float:
         gained = cleavage.fitting(enzymes) - fitting
         cuts_more = (cleavage.proteome.cuts(enzymes) & ~cleavage.proteome.cuts(present)).any()
-        if gained < (needed if cuts_more else -_RAGGED_SHARES[1] * len(cleavage.ends)):
+        if gained < (needed if cuts_more else -_MAY_LOSE * len(cleavage.ends)):
             return -math.inf
-        behind = _LEAD_TO_CHANGE * (enzymes != present) + _LEAD_FOR_A_SECOND * (len(enzymes) - 1)
-        return cleavage.likelihood(enzymes) - behind
+        changes = len(set(enzymes) - set(present)) + (enzymes != present) + len(enzymes)
+        return cleavage.likelihood(enzymes) - _LEAD_FOR_A_CHANGE * changes
 
     return max([present, *choices], key=merit)

@@ -16,7 +16,7 @@ from xlchain.survey.trials import Match, Peptide
 FREE = "free"
 """The state of a cysteine with no modification."""
 _NEARLY_ALL, _A_GOOD_PART, _COMMON = 0.85, 0.15, 0.1
-_FEWEST_PEPTIDES, _FEWEST_FOR_VARIABLE = 2, 4
+FEWEST_FOR_A_STATE, _FEWEST_FOR_VARIABLE = 2, 4
 
 
 @dataclass(frozen=True)
@@ -82,12 +82,12 @@ class RivalForms:
         self._present = present
         self._meaning: dict[Form, Chemistry] = {present.form(): present}
         own_states = [each for each in given if _is_cysteine_state(each)]
-        for state in (FREE, *tried["cysteines"], *_new(own_states, tried["cysteines"])):
+        for state in (FREE, *tried["cysteines"], *not_among(own_states, tried["cysteines"])):
             self._add(dataclasses.replace(present, cysteine=state))
         for label in ("", *tried["labels"]):
             self._add(dataclasses.replace(present, label=label))
         known = [*tried["modifications"], *(e for each in tried["labels"].values() for e in each)]
-        own = _new([each for each in given if each not in own_states], known)
+        own = not_among([each for each in given if each not in own_states], known)
         for number, text in enumerate([*tried["modifications"], *own]):
             self._meaning[present.form(text, is_rival=number > 0)] = present
         self.forms = tuple(self._meaning)
@@ -147,7 +147,7 @@ def chemistry_of(fixed: Sequence[str]) -> Chemistry:
     """What a list of fixed modifications amounts to."""
     tried = builtin("survey")
     states = [each for each in fixed if _is_cysteine_state(each)]
-    cysteine = next((e for e in tried["cysteines"] if states and not _new([e], states)), None)
+    cysteine = next((e for e in tried["cysteines"] if states and not not_among([e], states)), None)
     rest = [each for each in fixed if each not in states]
     rules = set(rules_in(tuple(rest)))
     label = next((k for k, v in tried["labels"].items() if set(rules_in(tuple(v))) == rules), "")
@@ -175,7 +175,7 @@ def _usual_and_other(counts: Counter[str], present: str) -> tuple[str, str | Non
     ranked = counts.most_common()
     if (
         not ranked
-        or ranked[0][1] < _FEWEST_PEPTIDES
+        or ranked[0][1] < FEWEST_FOR_A_STATE
         or ranked[0][1] == counts[present] == counts.total()
     ):
         return present, None
@@ -208,7 +208,7 @@ def _is_cysteine_state(text: str) -> bool:
     return [(rule.residues, rule.terminus) for rule in rules_in((text,))] == [("C", "")]
 
 
-def _new(texts: Sequence[str], known: Sequence[str]) -> list[str]:
+def not_among(texts: Sequence[str], known: Sequence[str]) -> list[str]:
     """Those that no known one equals, however it is spelt."""
 
     def key(text: str) -> frozenset[tuple[object, ...]]:

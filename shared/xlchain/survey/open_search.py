@@ -1,8 +1,8 @@
 """Peptides that carry a mass which nobody named: a modification, a mono-link or a partner.
 
 The engine's index counts a peptide's ions whatever hangs on it. Here every residue is a site, and
-the best peptides are ranked as mono-links that weigh just what the precursor leaves. A second round,
-on the peaks that the first peptide leaves, gives the partner and so the bridge.
+the best peptides are ranked as mono-links that weigh just what the precursor leaves. A second
+round, on the peaks that the first peptide leaves, gives the partner and so the bridge.
 """
 
 import dataclasses
@@ -25,7 +25,7 @@ _SEEDS_RANKED, _SHARE_OF_BEST_SEED = 3, 0.75
 _MOST_OFFERED = 24
 _SHIFT = LinkOption(MONO, bits=(1, 0))
 _SHARE_OF_ONE_SHIFT = 3e-5
-"""A shift fits the precursor by design. This prior takes back the odds that a fitting mass earns."""
+"""A shift fits the precursor by design. This prior takes back what a fitting mass earns."""
 _ISOTOPE_OFFSETS = np.unique([n * ISOTOPE_STEP / z for n in range(3) for z in (1, 2, 3)])
 _SAME_MZ = 0.01
 _NO_PARTNER = dataclasses.replace(
@@ -33,7 +33,7 @@ _NO_PARTNER = dataclasses.replace(
     mass=1e5,
     monolinks=(Remnant("", -700.0),),
 )
-"""Its bridge fits no pair. Its mono-link makes the index count peptides as heavy as the precursor."""
+"""Its bridge fits no pair. Its mono-link lets in peptides as heavy as the precursor."""
 
 
 class _OpenEngine(Engine):

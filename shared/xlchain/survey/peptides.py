@@ -33,6 +33,8 @@ _HEAVIEST = 5000.0
 _RAGGED_AS_MODIFICATIONS = 2
 """A rival starts behind by the prior of so many modifications."""
 _ROWS_AT_ONCE = 1 << 18
+_LARGE_FASTA = 1_000_000
+"""Residues. Beyond them each further enzyme, modification or missed cleavage costs gigabytes."""
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,7 @@ class Proteome:
         self.letters = np.frombuffer(self.text.encode("ascii", "replace"), np.uint8)
         self.firsts = np.cumsum([1, *(len(each) + 1 for each in chains)])
         self.residues = sum(map(len, targets))
+        self.is_large = self.residues > _LARGE_FASTA
         self.cuts = functools.cache(self._cuts)
 
     def chain_at(self, place: Any) -> Any:
@@ -225,7 +228,7 @@ def _list_rows(proteome: Proteome, digest: Digest, codes: _Codes) -> tuple[Rows,
 
     start, end = proteome.spans(digest)
     usual = weigh(0, start, end)
-    parts = [(start, end, 0, NONE, usual)]
+    parts: list[tuple[Any, ...]] = [(start, end, 0, NONE, usual)]
     if digest.ragged:
         start, end = proteome.spans(dataclasses.replace(digest, ragged=False))
         usual = weigh(0, start, end)

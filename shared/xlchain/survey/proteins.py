@@ -14,6 +14,7 @@ import numpy as np
 from xlchain.chemistry.builtin import builtin
 from xlchain.chemistry.masses import PPM
 from xlchain.chemistry.tolerance import Tolerance
+from xlchain.formats.fasta import Protein
 from xlchain.search.calibration.calibration import Calibration, Correction
 from xlchain.search.calibration.curves import Curve
 from xlchain.search.queries.scan_kinds import DEFAULT_TOLERANCES
@@ -28,8 +29,6 @@ _ENOUGH_IDENTIFIED = 0.25
 """Of the spectra on trial. With fewer, other settings are tried."""
 _SPECTRA_ON_TRIAL, _MOST_PAIRED = 150, 250
 _MUST_GAIN, _MUST_GAIN_PEPTIDES = 1.5, 2
-_LARGE_FASTA = 2_000_000
-"""Residues. Beyond them fewer other settings are tried, each with a missed cleavage less."""
 _WIDE_FRAGMENTS = Tolerance(ppm=60)
 LARGEST_OFFSET_PPM, _OFFSET_WINDOW_PPM, _FEWEST_FOR_OFFSET = 100.0, 5.0, 5
 _LIGHTEST_PARTNER = 400.0
@@ -71,7 +70,8 @@ def search_openly(usual: Setup, given: Digest, sample: Sequence[Sampled]) -> Ope
 
 def narrowed(setup: Setup, whole: Proteome, proteins: Sequence[int], most_residues: int) -> Setup:
     """The setup for these proteins of `whole`, the commonest first, as far as they fit."""
-    kept, residues = [], 0
+    kept: list[Protein] = []
+    residues = 0
     for number, _ in Counter(proteins).most_common():
         protein = whole.proteins[number]
         if not kept or residues + len(protein.sequence) <= most_residues:
@@ -94,7 +94,7 @@ def _with(setup: Setup, enzymes: tuple[str, ...], forms: tuple[Form, ...]) -> Se
 
 def _other_settings(setup: Setup, sample: Sequence[Sampled]) -> Iterator[Setup]:
     tried, usual = builtin("survey"), setup.digest
-    is_large = setup.proteome.residues > _LARGE_FASTA
+    is_large = setup.proteome.is_large
     if is_large:
         setup = setup.with_digest(missed=usual.missed - 1)
     for enzyme in tried["first_enzymes"]:

@@ -2,33 +2,36 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from xlchain.chemistry.enzymes import find_enzymes
 from xlchain.digest.settings import DigestSettings
 from xlchain.errors import UsageError
-from xlchain.formats.fasta import read_fasta
 from xlchain.formats.linker_choice import choose_linkers
+from xlchain.formats.proteins.contaminants import read_with_contaminants
 from xlchain.formats.streams import PathLike
 from xlchain.formats.survey_file import WARNING, Finding, Survey
 from xlchain.search.engine import thread_count
 from xlchain.survey.findings.digest import digest_findings
 from xlchain.survey.findings.linker import linker_draft, linker_findings
-from xlchain.survey.peptides import Digest, Form, Proteome, rules_in
 from xlchain.survey.findings.runs import odd_runs
+from xlchain.survey.findings.spectra import fasta_findings, tolerance_findings
+from xlchain.survey.peptides import Digest, Form, Proteome, rules_in
 from xlchain.survey.sample import sample_runs
 from xlchain.survey.settings import Given, SampleSettings
-from xlchain.survey.findings.spectra import fasta_findings, tolerance_findings
 from xlchain.survey.study import study_sample
 from xlchain.survey.trials import Setup
 from xlchain.threads import ThreadPool
 
 
+class SurveyInputs(NamedTuple):
+    spectra: Sequence[PathLike | None]
+    fasta: Sequence[PathLike]
+    contaminants: Sequence[PathLike] = ()
+
+
 def survey_runs(
-    spectra: Sequence[PathLike | None],
-    fasta: Sequence[PathLike],
-    given: Given,
-    settings: SampleSettings,
-    threads: int = 0,
+    inputs: SurveyInputs, given: Given, settings: SampleSettings, threads: int = 0
 ) -> Survey:
     own = choose_linkers(given.get("linker", ()), given.get("linker_file"))
     _check(given)
@@ -37,8 +40,8 @@ def survey_runs(
         given.get("enzyme", usual.enzyme), (Form(given.get("fixed_mod", usual.fixed_mod)),)
     )
     modifications = (*given.get("fixed_mod", ()), *given.get("variable_mod", ()))
-    proteome = Proteome(read_fasta(fasta))
-    runs = sample_runs(spectra, settings.sample_size)
+    proteome = Proteome(read_with_contaminants(inputs.fasta, inputs.contaminants)[0])
+    runs = sample_runs(inputs.spectra, settings.sample_size)
     threads = thread_count(threads)
     pool = ThreadPool(threads)
     try:
@@ -49,7 +52,7 @@ def survey_runs(
     finally:
         pool.shutdown(cancel_futures=True)
     findings = [
-        *fasta_findings(study, runs, ", ".join(Path(each).name for each in fasta)),
+        *fasta_findings(study, runs, ", ".join(Path(each).name for each in inputs.fasta)),
         *linker_findings(study, given, own),
         *digest_findings(study, given),
         *tolerance_findings(study, runs, given),

@@ -71,7 +71,8 @@ def study_sample(
         cleavage = _cleavage(
             narrowed(setup, setup.proteome, seen, _RESIDUES_FOR_CUTS), linker, part
         )
-        setup = setup.with_digest(enzymes=likeliest_enzymes(cleavage, setup.digest.enzymes))
+        enzymes = likeliest_enzymes(cleavage, setup.digest.enzymes, whole.is_large)
+        setup = setup.with_digest(enzymes=enzymes)
         rivals = RivalForms(chemistry, given_modifications)
         rivalry = narrowed(setup, setup.proteome, seen, _RESIDUES_FOR_FORMS)
         counts = rivals.count(Trial(rivalry.with_digest(forms=rivals.forms), linker).search(part))

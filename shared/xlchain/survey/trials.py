@@ -1,4 +1,4 @@
-"""A trial: the calibration's first search, run on some of the sample with one choice of settings."""
+"""A trial: the calibration's first search, on some of the sample, with one choice of settings."""
 
 import dataclasses
 import itertools

@@ -160,8 +160,6 @@ class Planner:
             yield export(format, f"{format}.tsv")
         yield export("mzid", "results.mzid", **sources)
         report = values_for(xl_export.TOOL, self._call)
-        if self.survey:
-            report["survey"] = self.survey.output
         yield export("html", REPORT, **sources, **report)
 
 

@@ -8,7 +8,7 @@ from xlchain.digest.settings import DigestSettings
 from xlchain.formats.survey_file import WARNING, Finding
 from xlchain.survey.enzymes import Cleavage
 from xlchain.survey.findings.linker import DIGEST
-from xlchain.survey.modifications import FREE, allowed_masses
+from xlchain.survey.modifications import FEWEST_FOR_A_STATE, FREE, allowed_masses, not_among
 from xlchain.survey.peptides import LETTERS, rules_in
 from xlchain.survey.settings import Given
 from xlchain.survey.study import Study
@@ -18,8 +18,6 @@ _FEWEST_PEPTIDES = 5
 _TOO_MANY_LOST = 0.2
 """The share of peptides that a setting must lose to draw a warning."""
 _SHARE_COVERED = 0.95
-_RESIDUES_FOR_MORE = 1_000_000
-"""In a larger FASTA each further modification or missed cleavage costs gigabytes."""
 _KEPT = " The value that was set is kept."
 
 
@@ -63,7 +61,7 @@ def _missed_cleavages(study: Study, given: Given) -> Iterator[Finding]:
     value, text = usual, "the data cannot decide."
     if len(missed) >= _FEWEST_PEPTIDES:
         needed = int(np.quantile(missed, _SHARE_COVERED, method="higher"))
-        value = max(usual, needed) if study.whole.residues <= _RESIDUES_FOR_MORE else usual
+        value = usual if study.whole.is_large else max(usual, needed)
         within = np.count_nonzero(missed <= value)
         text = f"up to {value}. That holds for {within} of {len(missed)} peptides."
     yield setting("Missed cleavages", text, "missed_cleavages", value, given)
@@ -81,15 +79,20 @@ def _missed_cleavages(study: Study, given: Given) -> Iterator[Finding]:
 def _modifications(study: Study, given: Given) -> Iterator[Finding]:
     chemistry, counts = study.chemistry, study.counts
     yield Finding("Cysteines", _cysteine_text(study), DIGEST)
-    yield setting("Labels", _label_text(study), "fixed_mod", chemistry.fixed, given)
-    variable, text = chemistry.variable, "none is common."
+    # What the user made variable must not become fixed as well, nor the other way round.
+    optional = [each for each in given.get("variable_mod", ()) if each not in _USUAL.fixed_mod]
+    fixed = tuple(not_among(chemistry.fixed, optional))
+    yield setting("Labels", _label_text(study), "fixed_mod", fixed, given)
+    variable = tuple(not_among(chemistry.variable, given.get("fixed_mod", ())))
+    text = "none is common."
     if counts.modified:
         listed = ", ".join(f"{count} with {name}" for name, count in counts.modified.most_common())
-        text = f"{', '.join(chemistry.common) or 'none is common'}. Of {counts.peptides} peptides: {listed}."
+        common = ", ".join(chemistry.common) or "none is common"
+        text = f"{common}. Of {counts.peptides} peptides: {listed}."
     elif counts.peptides < _FEWEST_PEPTIDES:
         text = "the data cannot decide."
     costly = [each for each in chemistry.common if each not in _USUAL.variable_mod]
-    if costly and study.whole.residues > _RESIDUES_FOR_MORE:
+    if costly and study.whole.is_large:
         variable = tuple(each for each in variable if each not in costly)
         text += f" With so many proteins, {', '.join(costly)} is left to the search's second look."
     yield setting("Modifications", text, "variable_mod", variable, given)
@@ -99,10 +102,10 @@ def _modifications(study: Study, given: Given) -> Iterator[Finding]:
 def _cysteine_text(study: Study) -> str:
     counts, chemistry = study.counts.cysteines, study.chemistry
     listed = ", ".join(f"{count} {_short(state)}" for state, count in counts.most_common())
-    if counts[chemistry.cysteine] < 2:
-        return f"the data cannot decide, so {_short(chemistry.cysteine)} is assumed. Peptides with one: {listed or 'none'}."
     states = " or ".join(map(_short, filter(None, (chemistry.cysteine, chemistry.other_cysteine))))
-    return f"{states}. Peptides with one: {listed}."
+    if counts[chemistry.cysteine] < FEWEST_FOR_A_STATE:
+        states = f"the data cannot decide, so {states} is assumed"
+    return f"{states}. Peptides with a cysteine: {listed or 'none'}."
 
 
 def _label_text(study: Study) -> str:
@@ -116,7 +119,8 @@ def _label_text(study: Study) -> str:
     if counts.peptides < _FEWEST_PEPTIDES:
         return f"the data cannot decide, as only {counts.peptides} peptides were identified."
     labelled = counts.labels.total() - counts.labels[""]
-    return f"none. TMT, dimethyl, SILAC or 15N fits {labelled} of {counts.peptides} peptides."
+    verdict = "the data cannot decide" if labelled > _TOO_MANY_LOST * counts.peptides else "none"
+    return f"{verdict}. TMT, dimethyl, SILAC or 15N fits {labelled} of {counts.peptides} peptides."
 
 
 def _contradictions(study: Study, variable: Sequence[str], given: Given) -> Iterator[str]:
@@ -147,8 +151,9 @@ def _contradictions(study: Study, variable: Sequence[str], given: Given) -> Iter
         )
     elif chemistry.other_cysteine == FREE and 0.0 not in allowed_masses(*mine, "C"):
         yield (
-            f"{_flags('--fixed-mod', mine[0])} leaves out the many free cysteines; the data suggests "
-            f"{_flags('--fixed-mod', chemistry.fixed)} {_flags('--variable-mod', variable)}"
+            f"{_flags('--fixed-mod', mine[0])} leaves out the many free cysteines; the data "
+            f"suggests {_flags('--fixed-mod', chemistry.fixed)} "
+            f"{_flags('--variable-mod', variable)}"
         )
 
 

@@ -9,10 +9,10 @@ from xlchain.chemistry.masses import ISOTOPE_STEP
 from xlchain.formats.survey_file import LINKER, WARNING, Finding
 from xlchain.search.database.links import MONO
 from xlchain.survey.clusters import clusters
+from xlchain.survey.findings.runs import shared_linkers
 from xlchain.survey.linkers import Candidate, identity
 from xlchain.survey.new_linker import draft, is_new
 from xlchain.survey.open_search import shift_of
-from xlchain.survey.findings.runs import shared_linkers
 from xlchain.survey.settings import Given
 from xlchain.survey.study import Study
 
@@ -20,7 +20,7 @@ DIGEST = ("DigestXL",)
 _ENOUGH_OF_THE_BEST = 0.75
 """Of its support. A linker that reaches this finds nearly the same spectra."""
 _IDENTIFIED_TO_MISS_A_LINKER = 50
-_FEWEST_OF_A_QUENCHER, _SHARE_OF_A_QUENCHER = 3, 0.1
+_FEWEST_OF_A_QUENCHER, _SHARE_OF_A_QUENCHER = 4, 0.15
 _SHIFT_HALF_WIDTH, _FEWEST_OF_A_SHIFT, _SHIFTS_SHOWN, _HEAVIEST_SHIFT = 0.015, 4, 5, 600.0
 _REAGENTS = {"ammonia": "ammonium bicarbonate or another ammonium salt", "tris": "Tris"}
 
@@ -61,8 +61,8 @@ def _evidence(found: Candidate, study: Study) -> str:
     linker, matches = found.linker, found.targets
     pairs = sum(match.is_crosslink for match in matches)
     text = (
-        f"{_described(linker)}. Of {study.linkers.spectra} spectra on trial, {pairs} are "
-        f"cross-links of {found.crosslinks} peptide pairs, and {len(matches) - pairs} are mono-links."
+        f"{_described(linker)}. Among {study.linkers.spectra} spectra tried, cross-links: {pairs} "
+        f"(peptide pairs: {found.crosslinks}); mono-links: {len(matches) - pairs}."
     )
     if linker.label_shift:
         heavy = sum(match.link.label == "heavy" for match in matches)
@@ -70,8 +70,9 @@ def _evidence(found: Candidate, study: Study) -> str:
     rivals = [
         each.without(found) for each in study.linkers.tried if each not in study.linkers.found
     ]
-    if rival := max(rivals, key=lambda each: len(each.targets), default=None):
-        text += f" No other linker tried explains more than {len(rival.targets)} of the rest."
+    if rivals:
+        most = max(each.crosslinks for each in rivals)
+        text += f" Further peptide pairs with any other linker tried: {most} at most."
     return text
 
 
@@ -99,7 +100,7 @@ def _nothing_found(study: Study) -> str:
     if best and best.crosslinks and not is_new(best.linker):
         text += (
             f" The nearest is {best.linker.name}, with {len(best.targets)} of "
-            f"{study.linkers.spectra} spectra on trial, which is too little to decide."
+            f"{study.linkers.spectra} spectra tried, which is too little to decide."
         )
     if bridges := study.linkers.bridges[:_SHIFTS_SHOWN]:
         text += f" Pairs of peptides leave {', '.join(f'{each.mass:.3f}' for each in bridges)} Da."
@@ -121,7 +122,7 @@ def _contradictions(
                 )
             mine = max((len(mine.targets) for mine in tried), default=0)
             yield (
-                f"{flag} explains {mine} of the spectra on trial; the data suggests {suggested}, "
+                f"{flag} explains {mine} of the spectra tried; the data suggests {suggested}, "
                 f"which explains {len(each.targets)}"
             )
     shows_nothing = not found and not any(each.targets for each in tried)

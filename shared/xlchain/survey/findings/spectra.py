@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from xlchain.chemistry.masses import PPM
 from xlchain.chemistry.tolerance import Tolerance
-from xlchain.formats.survey_file import FASTA, WARNING, Finding
+from xlchain.formats.survey_file import FASTA, MISFIT, WARNING, Finding
 from xlchain.search.queries.scan_kinds import DEFAULT_TOLERANCES, KINDS, TYPICAL_MZ, is_coarse
 from xlchain.search.settings import SpectrumSettings
 from xlchain.survey import mass_errors
@@ -45,7 +45,7 @@ def fasta_findings(study: Study, runs: Sequence[RunSample], fasta: str) -> Itera
         f"{len(rich)} with a clear series of fragments, {known} do."
     )
     if len(rich) >= _FEWEST_RICH and known < _SHARE_THAT_FITS * len(rich):
-        yield Finding(FASTA, f"does not fit. {counts}")
+        yield Finding(FASTA, f"{MISFIT}. {counts}")
         yield Finding(
             WARNING,
             f"--fasta {fasta} does not fit the sample: only {known} of {len(rich)} good spectra "
@@ -75,19 +75,14 @@ def _precursor(study: Study, given: Given) -> Iterator[Finding]:
 def _fragment(study: Study, runs: Sequence[RunSample], given: Given) -> Iterator[Finding]:
     mine, tried = given.get("fragment_tolerance"), study.setup.fragment_tolerance
     sample = [each for run in runs for each in run.precursors]
-    analysers = {KINDS[each.precursor.scans[0].kind].analyser for each in sample}
+    kinds = {KINDS[scan.kind] for each in sample for scan in each.precursor.scans}
+    analysers = {kind.analyser for kind in kinds if kind.activation != "MS3"}
     fine = [match for match in study.matches if not match.sampled.is_coarse]
     value: Tolerance | None = None
     if analysers == {"ion-trap"} or tried == _ION_TRAP:
-        value, is_named = _ION_TRAP, not any(run.is_unnamed_ion_trap for run in runs) and not tried
-        reason = (
-            "The files name an ion trap."
-            if is_named
-            else (
-                "The gaps between peaks are as rough as an ion trap's, though the files do not say so."
-            )
-        )
-        text = f"{value}. {reason}"
+        value, text = _ION_TRAP, f"{_ION_TRAP}. The files name an ion trap."
+        if tried or any(run.is_unnamed_ion_trap for run in runs):
+            text = f"{value}. The peaks are as rough as an ion trap's, which the files do not say."
         if mine:
             yield from _contradiction(
                 "--fragment-tolerance", mine, value, float(not is_coarse(mine))
@@ -97,15 +92,20 @@ def _fragment(study: Study, runs: Sequence[RunSample], given: Given) -> Iterator
         errors = mass_errors.fragment_errors(fine)
         value = mass_errors.fragment_tolerance(errors, usual)
         text = f"{value}. {_measured(errors, 'ions')}"
-        if "ion-trap" in analysers:
-            text += f" Spectra that their file marks as an ion trap's are searched at {_ION_TRAP}."
         if mine and not (is_coarse(mine) and "ion-trap" in analysers):
             is_reached = abs(errors.offset) * PPM * TYPICAL_MZ <= mine.at(TYPICAL_MZ)
             lost = errors.share_outside(mine) if is_reached else 1.0
             yield from _contradiction("--fragment-tolerance", mine, value, lost)
+        if len(analysers) > 1 and (value == usual or _has_ion_trap_run(runs)):
+            value, text = None, f"the usual one for each analyser. {_measured(errors, 'ions')}"
     else:
         text = "the data cannot decide, so the search takes the usual one for each analyser."
     yield _setting("Fragment tolerance", text, "fragment_tolerance", value, given)
+
+
+def _has_ion_trap_run(runs: Sequence[RunSample]) -> bool:
+    """Its search would refuse a tolerance in ppm."""
+    return any(run.precursors and all(each.is_coarse for each in run.precursors) for run in runs)
 
 
 def _setting(topic: str, text: str, name: str, value: Tolerance | None, given: Given) -> Finding:
