@@ -10,7 +10,7 @@ from tests.tools.results import accepted_crosslinks, files_of, rows_of, settings
 from xlchain_tools.catalogue import TOOL_MODULES
 from xlchain_tools.xl_pipeline import main
 
-EXPORTS = ["XLExport"] * 7
+EXPORTS = ["XLExport"] * 8
 
 
 @pytest.fixture
@@ -50,6 +50,7 @@ def test_printed_commands_give_the_same_bytes(run, shell, test_data, tmp_path):
         "settings.toml",
         *("peptides.tsv", "scored.tsv", "measured.tsv", "results.mzid", "report.html", "csms.tsv"),
         *("peptide-pairs.tsv", "residue-pairs.tsv", "protein-pairs.tsv", "monolinks.tsv"),
+        *("xiview.csv", "links.pml", "links.cxc"),
         *(f"runs/it_s__HOME___.{end}" for end in ("features.json", "refined.json", "csms.tsv")),
         "runs/-dash.csms.tsv",
     }

@@ -16,7 +16,7 @@ from xlchain_tools.xl_pipeline import main
 
 CALL = ["a.mgf", "b.mzML", "--fasta", "db.fasta", "--linker", "DSS", "--no-survey", "-o", "out"]
 OUT = Path("out")
-EXPORTS = ["XLExport"] * 7
+EXPORTS = ["XLExport"] * 8
 
 
 @pytest.fixture(scope="module")
@@ -82,7 +82,8 @@ def test_changed_linker_file_is_seen(earlier, redone):
 def test_failure_leaves_the_earlier_result_whole_and_keeps_the_new_work(earlier, redone):
     assert redone("--min-length", "6", "--structure", "db.fasta", status=1)[-1] == "XLDistance"
     assert files_of(OUT) == earlier
-    assert redone("--min-length", "6", "--structure", "model.pdb") == ["XLDistance", *EXPORTS]
+    with_scripts = ["XLDistance", *EXPORTS, "XLExport", "XLExport"]
+    assert redone("--min-length", "6", "--structure", "model.pdb") == with_scripts
     redone("--min-length", "6", "--structure", "model.pdb", "-o", "fresh")
     assert files_of(OUT) == files_of(Path("fresh"))
 

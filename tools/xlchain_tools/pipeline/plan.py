@@ -31,7 +31,7 @@ from xlchain_tools.tool import Call, Tool
 
 LINKS, REPORT, SETTINGS = "residue-pairs.tsv", "report.html", "settings.toml"
 _TABLES = ("csms", "peptide-pairs", "residue-pairs", "protein-pairs", "monolinks")
-_RUNS = "runs"
+_RUNS, _MEASURED = "runs", "measured.tsv"
 
 
 class Planner:
@@ -130,7 +130,7 @@ class Planner:
                 "structure": tuple(map(self._input, measuring["structure"])),
                 "fasta": self._fasta + self._contaminants,
             }
-            measured = self._folder / "measured.tsv"
+            measured = self._folder / _MEASURED
             yield Step(xl_distance.TOOL, {"csms": scored} | measuring, measured)
             scored = measured
         yield from self._exports(scored)
@@ -157,7 +157,11 @@ class Planner:
             "fasta": self._fasta + self._contaminants,
         }
         for format in _TABLES:
-            yield export(format, f"{format}.tsv")
+            yield export(format, f"{format}.tsv", fasta=sources["fasta"])
+        yield export("xiview", "xiview.csv", **sources)
+        if table.name == _MEASURED:
+            yield export("pymol", "links.pml")
+            yield export("chimerax", "links.cxc")
         yield export("mzid", "results.mzid", **sources)
         report = values_for(xl_export.TOOL, self._call)
         yield export("html", REPORT, **sources, **report)
