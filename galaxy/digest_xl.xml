@@ -11,6 +11,11 @@
         #for $proteins in $fasta
             '$proteins'
         #end for
+        #if $contaminants
+            #for $listed in $contaminants
+                --contaminants='$listed'
+            #end for
+        #end if
         @SETTINGS@
         @LINKER@
         @OPTIONS@
@@ -20,7 +25,8 @@
         <expand macro="own_linker"/>
     </configfiles>
     <inputs>
-        <param name="fasta" type="data" format="@FASTA_FORMATS@" multiple="true" label="Protein sequences" help="The proteins of the sample and its likely contaminants, without decoys."/>
+        <param name="fasta" type="data" format="@FASTA_FORMATS@" multiple="true" label="Protein sequences" help="The proteins of the sample, without decoys."/>
+        <param argument="--contaminants" type="data" format="@FASTA_FORMATS@" multiple="true" optional="true" label="Contaminants" help="They are searched too, and marked in the results."/>
         <expand macro="settings"/>
         <expand macro="linker" help="Needed, unless the settings from XLSurvey name it."/>
         <expand macro="common_options"/>

@@ -11,11 +11,17 @@
         #for $table in $csms
             '$table'
         #end for
+        #if $contaminants
+            #for $listed in $contaminants
+                --contaminants='$listed'
+            #end for
+        #end if
         @OPTIONS@
         --output='$output'
     ]]></command>
     <inputs>
         <param name="csms" type="data" format="@RESULT_FORMATS@" multiple="true" label="CSM tables" help="All runs of the experiment, with their decoys. A collection is taken as a whole."/>
+        <param argument="--contaminants" type="data" format="@FASTA_FORMATS@" multiple="true" optional="true" label="Contaminants" help="Their matches are marked. Not needed if DigestXL had them."/>
         <expand macro="common_options"/>
         <expand macro="option_sections"/>
     </inputs>
