@@ -39,6 +39,9 @@
                 --contaminants='$listed'
             #end for
         #end if
+        #if $survey
+            --survey='$survey'
+        #end if
         --title="\$(cat '$title_file')"
         @LINKER@
         @OPTIONS@
@@ -60,6 +63,7 @@
         <expand macro="common_options"/>
         <param argument="--spectra" type="data" format="@SPECTRA_FORMATS@" multiple="true" optional="true" label="The spectra that were searched" help="For the report and mzIdentML, in any order."/>
         <param argument="--fasta" type="data" format="@FASTA_FORMATS@" multiple="true" optional="true" label="The proteins that were searched" help="For gene names in the tables, and for the report, mzIdentML and restraints."/>
+        <param argument="--survey" type="data" format="toml" optional="true" label="Settings from XLSurvey" help="The HTML report shows its findings and warnings."/>
         <param argument="--contaminants" type="data" format="@FASTA_FORMATS@" multiple="true" optional="true" label="Contaminants" help="Their matches are marked, and give no restraints."/>
         <param argument="--title" type="text" value="Cross-linking report" optional="false" label="Heading of the report">
             <!-- Any text will do: it reaches the tool through a file -->

@@ -19,6 +19,7 @@ from xlchain.formats.fasta import Protein
 from xlchain.formats.proteins import contaminants
 from xlchain.formats.quantities.document import Quantities
 from xlchain.formats.streams import PathLike
+from xlchain.formats.survey_file import WARNING, Survey, read_survey
 from xlchain.formats.tables.csm_columns import SEARCH_COLUMNS
 from xlchain.formats.tables.csm_table import CsmTable
 from xlchain.formats.tables.tsv import encode
@@ -29,6 +30,7 @@ from xlchain.report.quantities.section import quantities_section
 from xlchain.report.results import Results
 from xlchain.report.sections import Section
 from xlchain.report.settings import ReportSettings
+from xlchain.report.survey import identified_share, survey_section
 from xlchain.report.viewer import embedded_matches
 
 _ASSETS = Path(__file__).parent / "assets"
@@ -52,6 +54,8 @@ def write_report(
     table = contaminants.without_contaminants(marked) if settings.hide_contaminants else marked
     hidden = len(marked.lines) - len(table.lines)
     results = Results(table, quantities)
+    survey = read_survey(settings.survey) if settings.survey else Survey([])
+    sections = [survey_section(results, survey), *(build(results) for build in SECTIONS)]
     rows = [row for row in results.ranked if include_all or results.accepted[row]]
     matches = embedded_matches(results, rows, spectra, settings)
     data = {
@@ -70,15 +74,19 @@ def write_report(
     page = environment.from_string(_asset("report.html")).render(
         title=settings.title,
         version=__version__,
-        facts=[*summary.facts(results), *["contaminants left out"] * bool(hidden)],
-        warnings=summary.warnings(results),
+        facts=[
+            *summary.facts(results),
+            *identified_share(results),
+            *["contaminants left out"] * bool(hidden),
+        ],
+        warnings=[*survey.texts(WARNING), *summary.warnings(results)],
         counts=summary.crosslink_counts(results),
         other_counts=summary.other_counts(results),
         confidence=summary.confidence(results),
         top_links=summary.top_links(results),
         settings=summary.settings(table.metadata),
         plots=plots(results),
-        sections=[section for build in SECTIONS if (section := build(results))],
+        sections=[section for section in sections if section],
         maps=link_maps(results, lengths),
         listed=len(rows),
         spectra_note=_spectra_note(len(matches), len(rows), bool(spectra), settings),

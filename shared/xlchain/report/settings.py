@@ -24,3 +24,6 @@ class ReportSettings(Settings):
     hide_contaminants: bool = option(
         False, "leave matches to contaminants out of the report's counts, figures and tables"
     )
+    survey: str | None = option(
+        None, "XLSurvey's file, whose findings the report shows", metavar="FILE", file="input"
+    )

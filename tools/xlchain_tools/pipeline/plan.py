@@ -164,6 +164,8 @@ class Planner:
             yield export("chimerax", "links.cxc")
         yield export("mzid", "results.mzid", **sources)
         report = values_for(xl_export.TOOL, self._call)
+        if self.survey:
+            report["survey"] = self.survey.output
         yield export("html", REPORT, **sources, **report)
 
 
