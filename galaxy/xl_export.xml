@@ -42,6 +42,9 @@
         #if $survey
             --survey='$survey'
         #end if
+        #if $quantities
+            --quantities='$quantities'
+        #end if
         --title="\$(cat '$title_file')"
         @LINKER@
         @OPTIONS@
@@ -65,6 +68,7 @@
         <param argument="--fasta" type="data" format="@FASTA_FORMATS@" multiple="true" optional="true" label="The proteins that were searched" help="For gene names in the tables, and for the report, mzIdentML and restraints."/>
         <param argument="--survey" type="data" format="toml" optional="true" label="Settings from XLSurvey" help="The HTML report shows its findings and warnings."/>
         <param argument="--contaminants" type="data" format="@FASTA_FORMATS@" multiple="true" optional="true" label="Contaminants" help="Their matches are marked, and give no restraints."/>
+        <param argument="--quantities" type="data" format="json" optional="true" label="Quantities" help="The JSON from XLQuant, for the report and MSstats."/>
         <param argument="--title" type="text" value="Cross-linking report" optional="false" label="Heading of the report">
             <!-- Any text will do: it reaches the tool through a file -->
             <sanitizer sanitize="false"/>
@@ -82,6 +86,7 @@
                 <when input="format" value="xiview" format="csv"/>
                 <when input="format" value="xifdr" format="csv"/>
                 <when input="format" value="xquest" format="xquest.xml"/>
+                <when input="format" value="msstats" format="csv"/>
                 <when input="format" value="multiqc" format="json"/>
                 <when input="format" value="pymol" format="txt"/>
                 <when input="format" value="chimerax" format="txt"/>

@@ -10,7 +10,10 @@ from typing import Any
 __version__ = "1.0.0"
 
 _NAMES_BY_MODULE = {
-    "api": ("digest_fasta", "export_results", "measure_distances", "search_spectra", "write_csms"),
+    "api": (
+        *("digest_fasta", "export_results", "measure_distances"),
+        *("quantify_links", "search_spectra", "write_csms"),
+    ),
     "confidence.assess": ("assess",),
     "confidence.settings": ("FdrSettings",),
     "digest.settings": ("DigestSettings", "LinkerSettings"),
@@ -24,6 +27,7 @@ _NAMES_BY_MODULE = {
     "ms1.finder": ("find_features",),
     "ms1.refinement": ("refine_features",),
     "ms1.settings": ("FinderSettings", "LabelSettings", "RefineSettings"),
+    "quant.settings": ("QuantSettings",),
     "report.settings": ("ReportSettings",),
     "search.settings": (
         *("CleavageSettings", "ProductSettings", "RunSettings"),

@@ -8,7 +8,8 @@ import os
 from collections.abc import Callable, Sequence
 
 from xlchain.digest.settings import DigestSettings, LinkerSettings
-from xlchain.exchange.settings import HTML, ExportSettings
+from xlchain.errors import UsageError
+from xlchain.exchange.settings import HTML, OF_QUANTITIES, ExportSettings
 from xlchain.formats.fasta import read_fasta
 from xlchain.formats.linker_choice import choose_linkers
 from xlchain.formats.overwriting import refuse_overwriting
@@ -17,9 +18,11 @@ from xlchain.formats.proteins.contaminants import (
     read_with_contaminants,
     with_listed,
 )
+from xlchain.formats.quantities.document import Quantities, read_quantities
 from xlchain.formats.streams import PathLike, open_output
 from xlchain.formats.tables.csm_table import CsmTable
 from xlchain.formats.tables.tsv import Metadata
+from xlchain.quant.settings import QuantOutput, QuantSettings
 from xlchain.report.settings import ReportSettings
 from xlchain.search.settings import RunSettings, SearchSettings
 from xlchain.structure.settings import DistanceSettings
@@ -88,6 +91,26 @@ def measure_distances(
     return add_distances(table, models, {k: v.sequence for k, v in proteins.items()}, settings)
 
 
+def quantify_links(
+    table: CsmTable,
+    output: PathLike | None,
+    settings: QuantSettings | None = None,
+    *,
+    design: PathLike | None = None,
+    features: Paths = (),
+    spectra: Paths = (),
+    form: str = "tsv",
+) -> None:
+    """Write the quantities by sample, as XLQuant does. `form` is tsv or json."""
+    from xlchain.exchange.quantities.export import export_quantities
+    from xlchain.quant.run import quantify
+
+    form, features, spectra = QuantOutput(form).format, _listed(features), _listed(spectra)
+    refuse_overwriting(output, filter(None, (design, *features, *spectra)))
+    with open_output(output) as stream:
+        export_quantities(stream, quantify(table, design, features, spectra, settings), form)
+
+
 def write_csms(table: CsmTable, output: PathLike | None) -> None:
     """Write the whole table as the next tool reads it."""
     refuse_overwriting(output)
@@ -103,6 +126,7 @@ def export_results(
 ) -> None:
     """Write a table for people, another program's format or the report, as XLExport does."""
     from xlchain.exchange.export import export
+    from xlchain.exchange.quantities.export import export_quantities
     from xlchain.exchange.selection import with_linkers
 
     settings = settings or ExportSettings()
@@ -118,9 +142,24 @@ def export_results(
 
             table, proteins = with_linkers(table, settings.linker), read_fasta(settings.fasta)
             report = report or ReportSettings()
-            write_report(stream, table, settings.spectra, proteins, report, settings.all)
+            found = read_quantities(settings.quantities) if settings.quantities else None
+            write_report(stream, table, settings.spectra, proteins, report, settings.all, found)
+        elif settings.format in OF_QUANTITIES:
+            export_quantities(stream, _quantities(table, settings), settings.format)
         else:
             export(stream, table, settings)
+
+
+def _quantities(table: CsmTable, settings: ExportSettings) -> Quantities:
+    """Those that were given, or else those of the table's own intensities."""
+    from xlchain.quant.run import quantify
+
+    if not settings.quantities:
+        rows = QuantSettings(product=settings.product) if settings.product else None
+        return quantify(table, spectra=settings.spectra, settings=rows)
+    if settings.product:
+        raise UsageError("--product: the rows of --quantities are fixed; give it to XLQuant")
+    return read_quantities(settings.quantities)
 
 
 def _listed(names: Paths) -> list[str]:

@@ -42,19 +42,20 @@ class Input(Settings):
 
 
 def run(call: Call) -> None:
-    from xlchain.exchange.quantities.table import write_quantities_table
+    from xlchain.api import quantify_links
     from xlchain.exchange.reading import read_results
-    from xlchain.formats.quantities.document import write_quantities_json
-    from xlchain.formats.streams import open_output
-    from xlchain.quant.run import quantify
 
-    given, settings = call.get(Input), call.get(QuantSettings)
+    given = call.get(Input)
     refuse_terminal_input(given.csms)
-    is_json = call.get(QuantOutput).format == "json"
-    write = write_quantities_json if is_json else write_quantities_table
-    with open_output(call.get(Output).output) as stream:
-        table = read_results(given.csms)
-        write(stream, quantify(table, given.design, given.features, given.spectra, settings))
+    quantify_links(
+        read_results(given.csms),
+        call.get(Output).output,
+        call.get(QuantSettings),
+        design=given.design,
+        features=given.features,
+        spectra=given.spectra,
+        form=call.get(QuantOutput).format,
+    )
 
 
 TOOL = Tool(

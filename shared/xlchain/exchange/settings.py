@@ -8,6 +8,8 @@ from xlchain.formats.tables.csm_columns import LINK_PRODUCTS, PRODUCTS
 from xlchain.options import Settings, option
 
 HTML = "html"
+OF_QUANTITIES = ("quantities", "msstats")
+"""Like the report, these are not written from a selection of matches."""
 _CROSSLINKS = ("crosslink",)
 _PAIRS = (*LINK_PRODUCTS, "noncovalent")
 _WITHOUT_LOOPS = ("crosslink", "monolink", "linear")
@@ -58,7 +60,7 @@ OF_LINKS_ALONE = ("csms", "residue-pairs", "protein-pairs", "pymol", "chimerax",
 
 @dataclass(frozen=True)
 class ExportSettings(Settings):
-    format: str = option("csms", "what to write", choices=(*FORMATS, HTML))
+    format: str = option("csms", "what to write", choices=(*FORMATS, *OF_QUANTITIES, HTML))
     all: bool = option(
         False, "also write decoys and rejected matches, which mzid and xifdr always hold"
     )
@@ -105,6 +107,12 @@ class ExportSettings(Settings):
         metavar="FILE",
         file="output",
     )
+    quantities: str | None = option(
+        None,
+        "the JSON of XLQuant, for the formats html, msstats and quantities",
+        metavar="FILE",
+        file="input",
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -115,3 +123,5 @@ class ExportSettings(Settings):
         yield from super().doubts()
         if self.format not in RESTRAINTS and (self.stoichiometry or self.self_links != "either"):
             yield f"--stoichiometry and --self-links have no effect on {self.format}"
+        if self.quantities and self.format not in (*OF_QUANTITIES, HTML):
+            yield f"--quantities has no effect on {self.format}"
