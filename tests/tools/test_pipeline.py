@@ -83,6 +83,25 @@ def test_runs_that_share_a_name_get_one_fdr(run, dss, test_data, tmp_path):
         assert sum(judge(row).peptides for row in found if row["run"] == name) >= 60
 
 
+def test_a_design_adds_quantities(dss, test_data, tmp_path):
+    runs, design = [test_data / "dss_1.mzML", test_data / "dss_2.mzML"], test_data / "design.tsv"
+    words = [*runs, *dss, "--no-survey", "--design", design, "--control", "holo", "-o", tmp_path]
+    assert main(list(map(str, words))) == 0
+    rows = rows_of(tmp_path / "quantities.tsv")
+    assert len(rows) == len(rows_of(tmp_path / "residue-pairs.tsv"))
+    assert sum(bool(row["log2_fold_change_apo_vs_holo"]) for row in rows) >= 20
+    assert "apo against holo" in (tmp_path / "report.html").read_text("utf-8")
+    assert ",holo,holo1,dss_2," in (tmp_path / "msstats.csv").read_text()
+
+
+def test_a_design_is_checked_before_any_step(planned, dss, test_data):
+    design = ["--design", test_data / "design.tsv"]
+    assert "names none of the runs" in planned(test_data / "dss.mgf", *dss, *design, status=1)[1]
+    _, said = planned(test_data / "dss_1.mzML", *dss, *design, "--control", "x", status=2)
+    assert "not in the data: dss_2" in said
+    assert "no sample has the condition x" in said
+
+
 def test_new_names_avoid_those_of_other_runs(planned, dss, test_data, tmp_path):
     names = ["a.mgf", "A.mgf", "a_2.mgf", "a b.mgf", "a_b.mgf"]
     for name in names:

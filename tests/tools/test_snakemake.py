@@ -75,7 +75,9 @@ def without_searches(files):
 
 
 def test_killed_shard_is_retried(plan, shell, commands, dss, test_data, tmp_path):
-    expected = plan(test_data / "dss.mgf", *dss)
+    (tmp_path / "design.csv").write_text("run,sample\ndss.mgf,apo\n")
+    expected = plan(test_data / "dss.mgf", *dss, "--design", "design.csv")
+    assert b"intensity_apo" in expected["quantities.tsv"]
     log = shell(f"{SNAKEMAKE} {EXECUTORS['generic']} --until search", tmp_path, commands).stderr
     assert "Trying to restart job" in log
     shell(f"{SNAKEMAKE} --cores 2", tmp_path)

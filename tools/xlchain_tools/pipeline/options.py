@@ -11,6 +11,7 @@ from xlchain.confidence.settings import FdrSettings
 from xlchain.digest.settings import DigestSettings, LinkerSettings
 from xlchain.ms1.settings import FinderSettings, LabelSettings, RefineSettings
 from xlchain.options import Settings, option, options_of
+from xlchain.quant.settings import QuantSettings
 from xlchain.report.settings import ReportSettings
 from xlchain.search.settings import (
     CleavageSettings,
@@ -21,7 +22,7 @@ from xlchain.search.settings import (
 )
 from xlchain.structure.settings import DistanceSettings
 from xlchain.survey.settings import SampleSettings
-from xlchain_tools import digest_xl, xl_distance
+from xlchain_tools import digest_xl, xl_distance, xl_quant
 from xlchain_tools.arguments import configured, warn_of_doubts
 from xlchain_tools.tool import FOLDER, Call, General, Tool
 
@@ -111,6 +112,8 @@ FORWARDED = (
     Forwarded("search", ScoreSettings),
     Forwarded("search with a cleavable linker", CleavageSettings),
     Forwarded("error rate", FdrSettings, prefix="fdr_", prefixed=("ranking", "features")),
+    Forwarded("quantities", xl_quant.Input, only=("design",)),
+    Forwarded("quantities", QuantSettings, prefix="quant_", prefixed=("level", "product")),
     Forwarded("distances", xl_distance.Input, only=("structure",)),
     Forwarded("distances", DistanceSettings),
     Forwarded("report", ReportSettings, without=("survey",)),

@@ -11,6 +11,7 @@ from xlchain.digest.settings import LinkerSettings
 from xlchain.digest.sites import resolve_linkers
 from xlchain.formats.streams import STANDARD_STREAM
 from xlchain.options import options_of
+from xlchain.quant.settings import QuantSettings
 from xlchain.search.settings import Shard
 from xlchain.survey.settings import KnownSettings
 from xlchain_tools import (
@@ -20,6 +21,7 @@ from xlchain_tools import (
     xl_distance,
     xl_export,
     xl_fdr,
+    xl_quant,
     xl_search_cleavable,
     xl_search_nc,
     xl_survey,
@@ -31,7 +33,7 @@ from xlchain_tools.tool import Call, Tool
 
 LINKS, REPORT, SETTINGS = "residue-pairs.tsv", "report.html", "settings.toml"
 _TABLES = ("csms", "peptide-pairs", "residue-pairs", "protein-pairs", "monolinks")
-_RUNS, _MEASURED = "runs", "measured.tsv"
+_RUNS, _MEASURED, _QUANTITIES = "runs", "measured.tsv", "quantities.json"
 
 
 class Planner:
@@ -52,6 +54,7 @@ class Planner:
         self._runs = look_at_runs(
             files.spectra or [STANDARD_STREAM], self._folder, self._wanted.features
         )
+        self._quantifying = self._quant_values()
         self.survey = self._survey() if self._wanted.survey else None
         self._config = {"config": self.survey.output} if self.survey else {}
 
@@ -98,6 +101,25 @@ class Planner:
             "linker_file": self._input(own) if own else None,
         }
 
+    def _quant_values(self) -> dict[str, Any]:
+        """Empty without a design. One that does not fit is refused now, not after the searches."""
+        values = values_for(xl_quant.TOOL, self._call)
+        if not values.get("design"):
+            return {}
+        from xlchain.formats.quantities.design import read_design
+        from xlchain.quant.changes import comparisons_of
+        from xlchain.quant.inputs import matched_design
+
+        path = self._input(values["design"])
+        design = matched_design(read_design(path), [run.name for run in self._runs])
+        comparisons_of(design, Call(values).get(QuantSettings).control)
+        if design.has_reporters:
+            values["spectra"] = tuple(Path(run.path) for run in self._runs)
+        else:
+            with_ms1 = (run for run in self._runs if run.has_ms1)
+            values["features"] = tuple(self._of_run(run, "refined.json") for run in with_ms1)
+        return values | {"design": path, "format": "json"}
+
     def _steps(self) -> Iterator[Step]:
         peptides, scored = self._folder / "peptides.tsv", self._folder / "scored.tsv"
         proteins = {"fasta": self._fasta, "contaminants": self._contaminants}
@@ -123,6 +145,9 @@ class Planner:
                 yield Step(search, inputs | {"shard": shard} | searching | self._config, table)
                 tables.append(table)
         yield Step(xl_fdr.TOOL, {"csms": tuple(tables)} | assessing, scored)
+        if self._quantifying:
+            values = {"csms": scored} | self._quantifying
+            yield Step(xl_quant.TOOL, values, self._folder / _QUANTITIES)
 
         measuring = values_for(xl_distance.TOOL, self._call)
         if measuring.get("structure"):
@@ -166,6 +191,10 @@ class Planner:
         report = values_for(xl_export.TOOL, self._call)
         if self.survey:
             report["survey"] = self.survey.output
+        if self._quantifying:
+            report["quantities"] = quantities = self._folder / _QUANTITIES
+            yield export("quantities", "quantities.tsv", quantities=quantities)
+            yield export("msstats", "msstats.csv", quantities=quantities)
         yield export("html", REPORT, **sources, **report)
 
 
