@@ -55,6 +55,8 @@
             <option value="af3x">Input for AF3x</option>
             <option value="haddock">Restraints for HADDOCK</option>
             <option value="disvis">Restraints for DisVis</option>
+            <option value="quantities">Table of quantities</option>
+            <option value="msstats">CSV for MSstats</option>
             <option value="html">HTML report</option>
         </param>
         <param argument="--all" type="boolean" truevalue="--all" falsevalue="--no-all" checked="false" label="Include decoys and rejected matches" help="mzIdentML and xiFDR files always hold them."/>
