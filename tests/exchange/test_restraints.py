@@ -210,3 +210,9 @@ def test_the_tool_refuses_what_lacks_sequences_or_would_overwrite_them(fasta, tm
     assert "give --linker" in capsys.readouterr().err
     assert main([*words, "chai", "--fasta", fasta, "--sequences", fasta]) == 2
     assert main([*words, "haddock", "--fasta", fasta, "--sequences", str(tmp_path / "new")]) == 2
+
+
+def test_an_earlier_export_of_the_chains_is_replaced(written, tmp_path):
+    for copies in (1, 2):
+        written(links(SELF), "alphalink", stoichiometry=copies, sequences=tmp_path / "chains")
+        assert (tmp_path / "chains").read_text().count(">") == copies

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 from xlchain.errors import UsageError, XlchainError
 from xlchain.formats.kinds import SPECTRA, Kind, kind_of
+from xlchain.formats.protein_names import OWN_SEQUENCES
 from xlchain.formats.streams import STANDARD_STREAM, PathLike, open_input
 
 _NEVER_WRITTEN = (
@@ -39,12 +40,13 @@ def is_same_file(read: PathLike | None, written: PathLike | None) -> bool:
 
 
 def kind_of_file(path: PathLike | None) -> Kind | None:
-    """None for what is empty, cannot be read, or is no plain file."""
+    """None for what is empty, cannot be read, is no plain file, or is a FASTA of our own."""
     if path in (None, STANDARD_STREAM) or _identity(path, _STANDARD_OUTPUT) is None:
         return None
     try:
         with open_input(path) as source:
-            return kind_of(source)
+            is_own = source.head_text.partition("\n")[0].endswith(OWN_SEQUENCES)
+            return None if is_own else kind_of(source)
     except XlchainError:
         return None
 
