@@ -93,6 +93,26 @@ def rows():
     ]
 
 
+def second_look_rows():
+    """Labels on linked residues, two tags on one residue, a metal, and an unknown partner."""
+    heavy, n15 = "[Label:13C(6)15N(2)]", "[Label:15N(1)]"
+    pair = ("MAGKLLER", 4), ("GGKHHR", 3)
+    sodium = row(7, "crosslink", *pair, adduct="Na")
+    sodium["precursor_mz"] = f"{float(sodium['precursor_mz']) + 21.981944 / 3:.6f}"
+    labelled = f"M{n15}[Oxidation]A{n15}G{n15}K[Label:15N(2)]L{n15}L{n15}E{n15}R[Label:15N(4)]"
+    return [
+        row(1, "crosslink", (f"MAGK{heavy}LLER", 4), (f"GGK{heavy}HHR", 3), second_look="K8"),
+        row(2, "crosslink", (labelled, 4), ("GGKHHR", 3), second_look="15N"),
+        row(3, "monolink", (f"GGK{heavy}{WATER_LINK}HHR", 3), monolink="water"),
+        row(4, "looplink", (f"DDK{heavy}AGK{heavy}FR", 3), 6),
+        row(5, "crosslink", ("MAGKLLE[Methyl]R", 4), ("VCKEMTR", 3), second_look="Methyl"),
+        row(6, "crosslink", ("[Carbamyl]-MAGKLLER", 4), ("KFR", 1), second_look="short partner"),
+        sodium,
+        row(8, "monolink", (f"GGK[+8.014199]{WATER_LINK}HHR", 3), monolink="water"),
+        row(9, "unknownpartner", ("MAGK[+1138.568080]LLER", 4), partner_mass="1000.5"),
+    ]
+
+
 def unjudged(made, linkers=(DSS,), runs=("a", "b")):
     digest = {
         "enzyme": ["trypsin", "Asp-N"],

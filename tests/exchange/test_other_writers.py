@@ -37,7 +37,7 @@ def test_xiview_rows():
         *("VCcmKEMoxTR", "ONE;TWO", "9;14", "3", "11;16", "FALSE;FALSE")
     ]
     assert cells(found[5], "PeakListFileName", "ScanId", "CrossLinkerModMass") == [
-        *("a.mzML", "5", "138.068080")
+        *("a.mzML", "controllerType=0 controllerNumber=1 scan=5", "138.068080")
     ]
     assert cells(found[12], "PepSeq1", "PepSeq2", "FragmentTolerance") == [
         *("GGK(156.07864)HHR", "", "20 ppm")

@@ -2,12 +2,13 @@
 
 import dataclasses
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
+from xlchain.chemistry.adducts import ADDUCT_MASSES
 from xlchain.chemistry.linkers import ANY_RESIDUE, C_TERM, N_TERM, Linker, find_linker
 from xlchain.chemistry.masses import leucine_form, mass_to_mz, neutral_mass
-from xlchain.chemistry.modifications import Modification
+from xlchain.chemistry.modifications import Modification, mass_tag
 from xlchain.errors import UsageError
 from xlchain.exchange.peak_files import PeakFile, Scan, locate
 from xlchain.exchange.readers.recognition import known_linker, monolink_of
@@ -53,7 +54,9 @@ class Match:
 
     @property
     def mass(self) -> float:
-        return sum(side.peptide.mass for side in self.chains) + self.link_mass
+        """Of all that the precursor holds, a metal adduct included."""
+        adduct = ADDUCT_MASSES.get(self.csm.text("adduct"), 0.0)
+        return sum(side.peptide.mass for side in self.chains) + self.link_mass + adduct
 
     @property
     def calculated_mz(self) -> float:
@@ -141,6 +144,19 @@ class Matches:
             return None, None
         padded = f"-{sequence}-".replace("*", "X")
         return padded[start - 1], padded[end + 1]
+
+
+def one_for_each_place(
+    modifications: Iterable[tuple[int, Modification]],
+) -> dict[int, Modification]:
+    """For formats that allow no more. A label and a further modification become their sum."""
+    found: dict[int, Modification] = {}
+    for at, each in modifications:
+        if at in found:
+            mass = round(found[at].mass + each.mass, 6)
+            each = Modification(mass_tag(mass), mass)
+        found[at] = each
+    return found
 
 
 def places(side: Side) -> list[tuple[str, int | None]]:

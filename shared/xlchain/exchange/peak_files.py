@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
+from xlchain.exchange.selection import OWN_ENGINES
 from xlchain.formats.kinds import SPECTRA, Kind, kind_of, wrong_kind
 from xlchain.formats.streams import open_input
 from xlchain.formats.tables.csm import Csm
@@ -31,6 +32,7 @@ class Scan(NamedTuple):
     charge: int
     rt_seconds: float | None
     level: int = 2
+    is_composite: bool = False
 
     @property
     def serial(self) -> int:
@@ -61,7 +63,9 @@ def locate(
     wanted = {
         row: csm
         for row, csm in enumerate(csms)
-        if csm.cells.get("other_spectra") or csm.text("run") not in settled
+        if csm.cells.get("other_spectra")
+        or csm.text("run") not in settled
+        or csm.text("engine") not in ("", *OWN_ENGINES)
     }
     found: dict[int, Found] = {}
     if paths and wanted:
@@ -85,16 +89,19 @@ def locate(
 
 
 def _file_name(run: str, ending: str, own_path: str | None, paths: Sequence[str]) -> str:
-    """That of the run's own file, unless it tells a reader nothing, like Galaxy's `1.dat`."""
+    """That of the run's own file, unless it tells a reader nothing, like Galaxy's `1.dat`.
+
+    PRIDE wants it without `.gz`, which it adds itself.
+    """
     for path in [own_path] if own_path else paths:
         stem, suffix = _parts(path)
         if suffix.lower() == ending.lower() and (own_path or stem == run):
-            return Path(path).name
+            return stem + suffix
     return run + ending
 
 
 def _parts(path: str) -> tuple[str, str]:
-    plain = Path(Path(path).name.removesuffix(".gz"))
+    plain = Path(re.sub(r"(?i)\.gz$", "", Path(path).name))
     return plain.stem, plain.suffix
 
 
@@ -129,4 +136,4 @@ def _scan(spectrum: "Spectrum") -> Scan:
     precursor = spectrum.precursor
     mz, charges = (precursor.mz, precursor.charges) if precursor else (0.0, ())
     about = (mz, charges[0] if charges else 0, spectrum.rt_seconds, spectrum.ms_level)
-    return Scan(spectrum.id, spectrum.index, spectrum.scan, *about)
+    return Scan(spectrum.id, spectrum.index, spectrum.scan, *about, spectrum.is_composite)

@@ -40,7 +40,10 @@ _log = logging.getLogger(__name__)
 
 
 def write_csms(stream: BinaryIO, selection: Selection) -> None:
-    table = remarks.with_remarks(selection.table, _names(selection))
+    table = selection.table
+    if contaminants.COLUMN not in table.columns:
+        table = contaminants.mark_contaminants(table)
+    table = remarks.with_remarks(table, _names(selection))
     write_lines(stream, map(plain_line, ["\t".join(table.columns), *table.lines]))
 
 

@@ -5,8 +5,9 @@ from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from xlchain.chemistry.enzymes import enzyme_words, rule_of
+from xlchain.chemistry.labels import rules_of
 from xlchain.chemistry.linkers import ANY_RESIDUE, C_TERM, N_TERM, Linker
-from xlchain.chemistry.modifications import Modification, ModificationRule, mass_tag, parse_rules
+from xlchain.chemistry.modifications import Modification, ModificationRule, mass_tag
 from xlchain.chemistry.tolerance import Tolerance
 from xlchain.exchange.matches import Match
 from xlchain.exchange.readers.recognition import SAME_MASS
@@ -61,19 +62,23 @@ def modification_rules(
     for key in ("fixed-mod", "variable-mod"):
         for text in _texts(metadata.setting(key)):
             with contextlib.suppress(ValueError):
-                rules |= dict.fromkeys(parse_rules(text), key == "fixed-mod")
+                rules |= dict.fromkeys(rules_of(text), key == "fixed-mod")
     for linker in linkers:
         ends = {"a": linker.sites_a, "b": linker.sites_b, "both": linker.sites_a + linker.sites_b}
         sites = [site for site in dict.fromkeys(ends[linker.monolink_ends]) if site != ANY_RESIDUE]
         for remnant in linker.monolinks:
             for shift in sorted({0.0, linker.label_shift}):
                 rules |= dict.fromkeys(site_rules(remnant.mass + shift, sites), False)
-    seen = dict.fromkeys(
-        _observed(modification, f"n{side.peptide.sequence}c"[at])
-        for match in matches
-        for side in match.chains
-        for at, modification in match.modifications(side)
-    )
+    seen: dict[ModificationRule, None] = {}
+    bare: set[str] = set()
+    for match in matches:
+        for side in match.chains:
+            letters, placed = f"n{side.peptide.sequence}c", match.modifications(side)
+            seen |= dict.fromkeys(_observed(each, letters[at]) for at, each in placed)
+            modified = dict(placed)
+            bare.update(letter for at, letter in enumerate(letters) if at not in modified)
+    # Readers put a fixed modification on every such residue, also on a cysteine that was left free.
+    rules |= {rule: False for rule in rules if not rule.terminus and bare & set(rule.residues)}
     for rule in seen:
         if not any(_covers(known, rule) for known in rules):
             rules[rule] = False

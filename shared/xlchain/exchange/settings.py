@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from xlchain.errors import UsageError
-from xlchain.formats.tables.csm_columns import LINK_PRODUCTS, PRODUCTS
+from xlchain.formats.tables.csm_columns import LINK_PRODUCTS, PRODUCTS, UNKNOWN
 from xlchain.options import Settings, option
 
 HTML = "html"
@@ -14,6 +14,8 @@ _CROSSLINKS = ("crosslink",)
 _PAIRS = (*LINK_PRODUCTS, "noncovalent")
 _WITHOUT_LOOPS = ("crosslink", "monolink", "linear")
 _COVALENT = (*LINK_PRODUCTS, "monolink", "linear")
+_IDENTIFIED = tuple(product for product in PRODUCTS if product != UNKNOWN)
+"""Other programs would take a peptide with an unknown partner for a linear one."""
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,7 @@ FORMATS = {
     "residue-pairs": Format("plain_tables:write_residue_pairs", LINK_PRODUCTS, _CROSSLINKS),
     "protein-pairs": Format("plain_tables:write_protein_pairs", _PAIRS, _CROSSLINKS),
     "monolinks": Format("plain_tables:write_monolinks", ("monolink",)),
-    "mzid": Format("mzid.writer:write_mzid_1_3", PRODUCTS, unfiltered=True),
+    "mzid": Format("mzid.writer:write_mzid_1_3", _IDENTIFIED, unfiltered=True),
     "mzid-1.2": Format("mzid.writer:write_mzid_1_2", _WITHOUT_LOOPS, unfiltered=True),
     "pepxml": Format("pepxml.writer:write_pepxml", _COVALENT),
     "xiview": Format("xi:write_xiview", _WITHOUT_LOOPS, _CROSSLINKS),

@@ -1,17 +1,19 @@
-"""The CSV files that xiVIEW and the Java xiFDR read."""
+"""The CSV files that xiVIEW and xiFDR read."""
 
 import itertools
 import logging
+import re
 from collections.abc import Callable, Iterable
 from typing import BinaryIO
 
-from xlchain.exchange.matches import Match, Matches, matches_of
-from xlchain.exchange.peak_files import MGF
+from xlchain.exchange.matches import Match, Matches, matches_of, one_for_each_place
+from xlchain.exchange.peak_files import MGF, Scan
 from xlchain.exchange.searched import tolerance
 from xlchain.exchange.selection import Selection
 from xlchain.exchange.sheets import as_text, write_sheet
 from xlchain.formats.proteins.decoy_names import target_of
 from xlchain.formats.tables.csm import Side
+from xlchain.formats.tables.links import link_of
 
 _XIVIEW_SIDE = ("PepSeq", "PepPos", "LinkPos", "Protein", "AbsPos", "Decoy")
 _XIVIEW = (
@@ -31,6 +33,16 @@ _XIFDR = (
         )
     ),
 )
+_PYTHON_NAMES = {"charge": "precursor charge"} | {
+    f"{theirs}_p{n}": java.format(n)
+    for n in "12"
+    for theirs, java in (
+        *(("sequence", "peptide{}"), ("protein", "accession{}"), ("decoy", "is decoy {}")),
+        *(("start_pos", "peptide position {}"), ("link_pos", "peptide link {}")),
+    )
+}
+"""xifdr 3, the Python package, has its own names for the columns of the Java program."""
+_XIFDR_3 = (*_PYTHON_NAMES, "base_sequence_p1", "base_sequence_p2", "fdr_group")
 _OPTIONAL = {
     *("ExpMz", "CalcMz", "CrossLinkerModMass", "FragmentTolerance", "delta score", "crosslinker"),
     *("crossLinkerModMass", "experimental mz", "calculated mass"),
@@ -56,7 +68,7 @@ def write_xiview(stream: BinaryIO, selection: Selection) -> None:
             "Charge": scan.charge or None,
             "CalcMz": f"{match.calculated_mz:.6f}" if _has_mass(match) and scan.charge else None,
             "PeakListFileName": as_text(file.name),
-            "ScanId": scan.place if file.format == MGF or scan.number is None else scan.number,
+            "ScanId": _scan_id(scan, file.format),
             "IonTypes": "peptide;b;y;c;z" if match.csm.number("etd_matches") else "peptide;b;y",
             "run": as_text(match.run),
             "ScanNumber": scan.serial,
@@ -74,6 +86,9 @@ def write_xiview(stream: BinaryIO, selection: Selection) -> None:
             cells |= {f"{name}{number}": v for name, v in zip(_XIVIEW_SIDE, values, strict=True)}
         return cells
 
+    used = {matches.files[match.run] for match in matches.rows}
+    for file in sorted(file for file in used if file.format not in ("mzML", MGF, "")):
+        _log.warning("xiVIEW reads no %s, so it cannot show %s", file.format, file.name)
     _write(stream, _XIVIEW, matches, row)
 
 
@@ -102,12 +117,14 @@ def write_xifdr(stream: BinaryIO, selection: Selection) -> None:
                 f"peptide position {n}": _joined(side.starts),
                 f"peptide length {n}": len(side.peptide.sequence),
                 f"peptide coverage{n}": match.csm.number(f"coverage{n}"),
+                f"base_sequence_p{n}": side.peptide.sequence,
             }
-        return cells
+        cells["fdr_group"] = link_of(match.csm.cells).link_class
+        return cells | {python: cells[java] for python, java in _PYTHON_NAMES.items()}
 
     if matches.rows and not any(match.csm.is_decoy for match in matches.rows):
         _log.warning("there are no decoys, from which xiFDR would estimate the error")
-    _write(stream, _XIFDR, matches, row)
+    _write(stream, _XIFDR + _XIFDR_3, matches, row)
 
 
 def _write(
@@ -124,6 +141,12 @@ def _write(
     kept = [name for name in columns if name not in _OPTIONAL or any(name in row for row in rows)]
     cells = ([row.get(name, "") for name in kept] for row in rows)
     write_sheet(stream, itertools.chain([kept], cells), ",")
+
+
+def _scan_id(scan: Scan, file_format: str) -> str | int | None:
+    if file_format == "mzML":
+        return as_text(scan.id)
+    return scan.place if file_format == MGF or scan.number is None else scan.number
 
 
 def _has_mass(match: Match) -> bool:
@@ -144,14 +167,21 @@ def _joined(values: Iterable[object]) -> str:
 
 
 def _proteins(side: Side) -> str:
-    names = (_XI_DECOY_PREFIX + target_of(name) if side.decoy else name for name in side.proteins)
+    names = (_decoy_name(target_of(name)) if side.decoy else name for name in side.proteins)
     return as_text(_joined(name.replace(";", "_") for name in names))
+
+
+def _decoy_name(target: str) -> str:
+    """xiFDR cuts `sp|P02769|ALBU_BOVIN` down to its accession before it looks for the mark."""
+    database = re.match(r"(?:sp|tr)\|(?=[^|]*\|)", target)
+    at = database.end() if database else 0
+    return target[:at] + _XI_DECOY_PREFIX + target[at:]
 
 
 def _sequence(side: Side) -> str:
     """As in `AMoxK(156.07864)R`. A terminal modification stands on the outer residue."""
     letters = list(side.peptide.sequence)
-    for at, modification in side.peptide.modifications:
-        tag = _SHORT_NAMES.get(modification.tag, f"({modification.mass:.5f})")
-        letters[min(max(at, 1), len(letters)) - 1] += tag
+    on_residues = ((min(max(at, 1), len(letters)), each) for at, each in side.peptide.modifications)
+    for at, modification in one_for_each_place(on_residues).items():
+        letters[at - 1] += _SHORT_NAMES.get(modification.tag, f"({modification.mass:.5f})")
     return "".join(letters)

@@ -1,13 +1,16 @@
 """Writing xQuest's XML, with modifications spelled as OpenMS spells them in it."""
 
 import itertools
+import logging
 from typing import BinaryIO
 
 from xlchain import __version__
+from xlchain.chemistry.linkers import N_TERM
 from xlchain.chemistry.masses import PPM
+from xlchain.chemistry.modifications import mass_tag
 from xlchain.exchange.markup import DECLARATION, Attributes, element, section
-from xlchain.exchange.matches import Match, Matches, matches_of
-from xlchain.exchange.searched import tolerance
+from xlchain.exchange.matches import Match, Matches, matches_of, one_for_each_place
+from xlchain.exchange.searched import proteases, tolerance
 from xlchain.exchange.selection import Selection
 from xlchain.exchange.sheets import write_lines
 from xlchain.formats.proteins.decoy_names import target_of
@@ -17,6 +20,23 @@ _TYPES = {"crosslink": "xlink", "looplink": "intralink", "monolink": "monolink"}
 _DECOY_PREFIX = "decoy_"
 _LARGEST_BYTE = 127
 """The schema keeps counts and the precursor tolerance in signed bytes."""
+_ENZYME_NUMBERS = {"[KR]": 1, "[FWYL]": 2}
+"""By the residues after which it cuts. OpenMS knows only these two."""
+_NOT_STATED = {
+    "date": "Thu Jan 01 00:00:00 1970",
+    **{"database": "unknown", "enzyme_num": 1, "missed_cleavages": 0},
+    **{"crosslinkername": "unknown", "xlinkermw": 0, "cp_isotopediff": 0},
+    **{"AArequired": "K", "ntermxlinkable": 0, "ms1tolerance": 0, "tolerancemeasure": "ppm"},
+    **{"ms2tolerance": 0, "xlink_ms2tolerance": 0, "tolerancemeasure_ms2": "ppm"},
+}
+"""OpenMS loads no file without these settings, so they stand in where the table has none."""
+_NOT_COUNTED = {
+    f"num_of_matched_{kind}_ions_{chain}": 0
+    for kind in ("common", "xlink")
+    for chain in ("alpha", "beta")
+}
+"""OpenMS demands these too, but a CSM table does not count the two kinds of ion apart."""
+_log = logging.getLogger(__name__)
 
 
 def write_xquest(stream: BinaryIO, selection: Selection) -> None:
@@ -38,12 +58,18 @@ def _settings(selection: Selection, matches: Matches) -> Attributes:
         "database": ",".join(selection.fasta_names) or None,
         "missed_cleavages": _byte(metadata.setting("missed-cleavages")),
     }
+    for enzyme in itertools.islice(proteases(metadata), 1):
+        settings["enzyme_num"] = _ENZYME_NUMBERS.get(enzyme.left)
+        if settings["enzyme_num"] is None:
+            _log.warning("OpenMS reads no %s from this format, so it says trypsin", enzyme.name)
     for linker in matches.linkers[:1]:
+        sites = dict.fromkeys(linker.sites_a + linker.sites_b)
         settings |= {
             "crosslinkername": linker.name,
             "xlinkermw": linker.mass,
             "monolinkmw": ",".join(f"{each.mass:.6f}" for each in linker.monolinks) or None,
-            "AArequired": ",".join(dict.fromkeys(linker.sites_a + linker.sites_b)),
+            "AArequired": ",".join(site for site in sites if site != N_TERM) or None,
+            "ntermxlinkable": int(N_TERM in sites),
             "cp_isotopediff": linker.label_shift,
         }
     if (precursor := tolerance(metadata, "precursor")) and precursor.ppm:
@@ -51,7 +77,7 @@ def _settings(selection: Selection, matches: Matches) -> Attributes:
     if fragment := tolerance(metadata, "fragment"):
         settings["ms2tolerance"] = settings["xlink_ms2tolerance"] = fragment.ppm or fragment.daltons
         settings["tolerancemeasure_ms2"] = "ppm" if fragment.ppm else "Da"
-    return settings
+    return _NOT_STATED | {name: value for name, value in settings.items() if value is not None}
 
 
 def _search(match: Match) -> str:
@@ -106,6 +132,7 @@ def _hit(match: Match) -> Attributes:
         "error_rel": error_ppm,
         "num_of_matched_ions_alpha": _byte(match.csm.number("matches1")),
         "num_of_matched_ions_beta": _byte(match.csm.number("matches2")),
+        **_NOT_COUNTED,
         "match_odds": match.csm.number("match_odds"),
         "TIC": match.csm.number("explained_intensity"),
         "score": match.score,
@@ -120,7 +147,9 @@ def _proteins(side: Side) -> str:
 def _sequence(side: Side) -> str:
     """As in `.(Acetyl)AM(Oxidation)K[+156.078644]R`."""
     letters = ["", *side.peptide.sequence, ""]
-    for at, modification in side.peptide.modifications:
-        tag = f"({modification.tag})" if modification.unimod else f"[{modification.tag}]"
+    for at, modification in one_for_each_place(side.peptide.modifications).items():
+        # OpenMS reads any X as an oxidised methionine.
+        is_named = modification.unimod and "X" not in modification.tag
+        tag = f"({modification.tag})" if is_named else f"[{mass_tag(modification.mass)}]"
         letters[at] = (letters[at] or ".") + tag
     return "".join(letters)

@@ -196,7 +196,7 @@ def test_a_linker_of_ones_own_keeps_its_name(tmp_path):
 
 def test_missing_protein_sequences_are_warned_of(caplog, fasta):
     exported(judged(), "mzid", fasta=fasta)
-    assert not caplog.text
+    assert "no sequence" not in caplog.text
     exported(judged(), "mzid")
     assert "2 proteins, such as ONE, have no sequence" in caplog.text
 

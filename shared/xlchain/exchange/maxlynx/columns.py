@@ -3,6 +3,8 @@
 from xlchain.chemistry.modifications import find_modification
 
 DECOY_PREFIX = "REV__"
+ADDUCT = "Adduct"
+"""Our own last column, where a metal is part of a `Mass`."""
 UNUSED = "-"
 FIXED = find_modification("Carbamidomethyl")
 """On cysteine. MaxLynx does not write fixed modifications, and this is the usual one."""

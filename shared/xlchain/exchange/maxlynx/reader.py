@@ -10,8 +10,9 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
+from xlchain.chemistry.adducts import ADDUCT_MASSES
 from xlchain.chemistry.proforma import Loop
-from xlchain.exchange.maxlynx.columns import FIXED, UNUSED, loop_ends, site_columns
+from xlchain.exchange.maxlynx.columns import ADDUCT, FIXED, UNUSED, loop_ends, site_columns
 from xlchain.exchange.readers.delimited import Sheet
 from xlchain.exchange.readers.hits import Chain, Hit, Place, check_positions, table_of
 from xlchain.exchange.readers.recognition import (
@@ -36,7 +37,7 @@ _PEPTIDE_SCORES = {
     "#Overlapped fragments ": "overlapped_fragments",
 }
 _KNOWN = (
-    *(*_NEEDED, *_SCORES, "m/z"),
+    *(*_NEEDED, *_SCORES, "m/z", ADDUCT),
     *(f"{name}{n}" for name in _PEPTIDE_SCORES for n in (1, 2)),
     *(
         column
@@ -131,6 +132,7 @@ def _row(cells: dict[str, str]) -> _Row:
             "scan": scan,
             "charge": int(cells["Charge"]),
             "precursor_mz": finite(cells.get("m/z")),
+            "adduct": cells.get(ADDUCT),
         },
         scores={
             ours: cells[its] for its, ours in _SCORES.items() if finite(cells.get(its)) is not None
@@ -144,6 +146,7 @@ def _row(cells: dict[str, str]) -> _Row:
         if letter == "C" and position not in dict(chain.modifications)
     ]
     rest = float(cells["Mass"]) - sum(chain.peptide().mass for chain in chains)
+    rest -= ADDUCT_MASSES.get(cells.get(ADDUCT, ""), 0.0)
     return _Row(hit, mass_of(str(rest)), cysteines, monolinks)
 
 

@@ -8,6 +8,7 @@ from typing import BinaryIO
 from xlchain.chemistry.linkers import ANY_RESIDUE
 from xlchain.exchange.matches import Match, matches_of
 from xlchain.exchange.maxlynx.columns import (
+    ADDUCT,
     COLUMNS,
     DECOY_PREFIX,
     FIXED,
@@ -38,6 +39,7 @@ _SINGLE_TYPES = {
     (True, True): "Mono- and loop-linked",
 }
 """By whether the peptide has a mono-link, and a loop."""
+_KNOWN_TO_PYXLMS = {"Acetyl", "Carbamidomethyl", "Oxidation", "Phospho"}
 _log = logging.getLogger(__name__)
 
 
@@ -47,10 +49,23 @@ def write_maxlynx(stream: BinaryIO, selection: Selection) -> None:
     sides = [side for match in matches.rows for side in match.chains]
     if shared := sum(len(side.proteins) > 1 for side in sides):
         _log.info("%d peptides have several places; the format holds the first's position", shared)
+    tags = {
+        each.tag
+        for match in matches.rows
+        for side in match.chains * match.csm.is_pair
+        for at, each in side.peptide.modifications
+        if at != side.site and match.monolinks(side).get(at) != each.mass
+    }
+    if unknown := sorted(tags - _KNOWN_TO_PYXLMS):
+        _log.warning(
+            "pyXLMS does not know %s, and reads this table only with parse_modifications=False",
+            unknown[0],
+        )
     implied = [FIXED.tag] if all(map(_has_fixed_cysteines, sides)) else []
     rows = (_row(match, implied) for match in matches.rows)
-    cells = ([row.get(column, "") for column in COLUMNS] for row in rows)
-    write_sheet(stream, itertools.chain([COLUMNS], cells))
+    columns = (*COLUMNS, *[ADDUCT] * any(match.csm.text("adduct") for match in matches.rows))
+    cells = ([row.get(column, "") for column in columns] for row in rows)
+    write_sheet(stream, itertools.chain([columns], cells))
 
 
 def _has_fixed_cysteines(side: Side) -> bool:
@@ -71,6 +86,7 @@ def _row(match: Match, implied: Collection[str]) -> dict[str, str]:
         "Charge": str(scan.charge),
         "m/z": f"{match.mz:.6f}",
         "Mass": f"{match.mass:.6f}",
+        ADDUCT: as_text(csm.text("adduct")),
         "Query Type": "Multiplet",
     }
     if match.product != "linear":
@@ -137,7 +153,7 @@ def _modified(match: Match, side: Side, implied: Collection[str]) -> str:
     letters = list(f"_{side.peptide.sequence}_")
     wheres = ["N-term", *side.peptide.sequence, "C-term"]
     for at, modification in side.peptide.modifications:
-        is_monolink = at in monolinks and modification.unimod is None
+        is_monolink = monolinks.get(at) == modification.mass
         if not is_monolink and not (modification.tag in implied and wheres[at] == "C"):
             tag = f"({modification.tag} ({wheres[at]}))"
             if match.csm.is_pair and at == side.site:

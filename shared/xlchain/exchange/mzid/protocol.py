@@ -19,7 +19,6 @@ from xlchain.exchange.mzid.params import (
     cv,
     modification_param,
     reagent_param,
-    user,
 )
 from xlchain.exchange.mzid.spectra import MS3
 from xlchain.exchange.readers.recognition import SAME_MASS
@@ -105,10 +104,12 @@ class Protocol:
         term = terms.ENZYMES.get(f"{protease.left}|{protease.right}")
         about = {
             "id": f"enzyme_{self.engine}_{self.kind}_{number}",
+            "name": protease.name,
             "semiSpecific": bool(self.settings.setting("semi-specific")),
             "missedCleavages": self.settings.setting("missed-cleavages"),
         }
-        name = element("EnzymeName", {}, cv(term) if term else user(protease.name))
+        # PRIDE takes no EnzymeName that has only a userParam.
+        name = element("EnzymeName", {}, cv(term)) if term else ""
         return element("Enzyme", about, text_element("SiteRegexp", pattern), name)
 
     def _tolerances(self) -> Iterator[str]:

@@ -223,6 +223,7 @@ class _Document:
                 "charge": int(needed(first, "chargeState")) or None,
                 "precursor_mz": finite(mz) or None,
                 "rt": _seconds(params | about),
+                "adduct": _value(params, "adduct"),
                 "accepted": str(first.get("passThreshold", "true") in _TRUE).lower(),
             },
             scores=scores,
@@ -300,6 +301,9 @@ def _seconds(params: dict[str, Element]) -> float | None:
 
 def _scores(params: dict[str, Element]) -> dict[str, str]:
     scores: dict[str, str] = {}
+    if terms.SCORE.accession in params:  # we repeat a score under a term that PRIDE knows
+        repeats = (terms.XI_SCORE.accession, terms.ANDROMEDA_SCORE.accession)
+        params = {key: each for key, each in params.items() if key not in repeats}
     for key, each in params.items():
         name, value = _RENAMED.get(key) or each.get("name", key), each.get("value", "")
         if key == terms.SEVERAL_SPECTRA_PEP.accession:

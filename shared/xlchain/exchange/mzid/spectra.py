@@ -36,8 +36,8 @@ class Identification:
     calculated_mz: float
     group: int | None = None
     """Shared by the spectra of one match."""
-    role: str = ""
-    """`:P` for the whole match and `:C` for one peptide, where the group has MS3 spectra."""
+    role: str = ":P"
+    """`:P` for the whole match and `:C` for one peptide. PRIDE takes no group without these."""
 
 
 def identifications(matches: Matches, sequences: Sequences, grouped: bool) -> list[Identification]:
@@ -52,9 +52,8 @@ def identifications(matches: Matches, sequences: Sequences, grouped: bool) -> li
                 other = (_further if scan.level == _MS2 else _ms3)(match, scan, sequences)
                 others += [other] if other else []
                 unexplained += not other
-        parent = ":P" if any(each.kind == MS3 for each in others) else ""
         for each in (main, *others) if others else ():
-            found.append(dataclasses.replace(each, group=number, role=each.role or parent))
+            found.append(dataclasses.replace(each, group=number))
         if not others:
             found.append(main)
     if unread:

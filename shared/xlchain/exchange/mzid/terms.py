@@ -52,6 +52,9 @@ ENZYMES = {
     "[X]|[D]": Term("MS:1001304", "Asp-N"),
     "[FWYL]|{P}": Term("MS:1001306", "Chymotrypsin"),
     "[FL]|[X]": Term("MS:1001311", "PepsinA"),
+    "[E]|{P}": Term("MS:1001315", "V8-E"),
+    "[DE]|{P}": Term("MS:1001314", "V8-DE"),
+    "[X]|[KR]": Term("MS:1002708", "LysargiNase"),
 }
 PPM = Term("UO:0000169", "parts per million")
 DALTON = Term("UO:0000221", "dalton")
@@ -78,6 +81,17 @@ SCAN = Term("MS:1000797", "peak list scans")
 TITLE = Term("MS:1000796", "spectrum title")
 SCAN_TIME = Term("MS:1000016", "scan start time")
 SCORE = Term("MS:1001153", "search engine specific score")
+ANDROMEDA_SCORE = Term("MS:1002338", "Andromeda:score")
+XI_SCORE = Term("MS:1002545", "xi:score")
+ENGINE_SCORES = {
+    "maxlynx": (ANDROMEDA_SCORE, "score"),
+    "kojak": (Term("MS:1003414", "Kojak:score"), "score"),
+    "openpepxl": (Term("MS:1003024", "OpenPepXL:score"), "score"),
+    "metamorpheus": (Term("MS:1002827", "MetaMorpheus:score"), "score"),
+    "scout": (Term("MS:1003408", "Scout score"), "score"),
+    "protein prospector": (Term("MS:1002044", "ProteinProspector:score"), "prospector_score"),
+}
+"""By engine, with the column that holds it."""
 CROSSLINK_ITEM = Term("MS:1002511", "crosslink spectrum identification item")
 LOOPLINK_ITEM = Term("MS:1003329", "looplink spectrum identification item")
 NONCOVALENT_ITEM = Term(

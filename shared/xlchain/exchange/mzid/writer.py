@@ -16,6 +16,7 @@ from xlchain import __version__
 from xlchain.exchange.markup import DECLARATION, element, section
 from xlchain.exchange.matches import Match, Matches, matches_of
 from xlchain.exchange.mzid import terms
+from xlchain.exchange.mzid.consumers import named_score, warn_of_limits
 from xlchain.exchange.mzid.params import LEVELS, Thresholds, Version, cv, q_value, user
 from xlchain.exchange.mzid.proteins import Proteins
 from xlchain.exchange.mzid.protocol import Protocol
@@ -56,7 +57,9 @@ class _Document:
         self._sequences = Sequences(matches)
         self._proteins = Proteins(self._sequences.proteins, self._thresholds, version)
         self._lists: dict[tuple[str, str], list[Identification]] = defaultdict(list)
-        for each in identifications(matches, self._sequences, version.extended):
+        found = identifications(matches, self._sequences, version.extended)
+        warn_of_limits(found, matches.files)
+        for each in found:
             self._lists[each.match.engine, each.kind].append(each)
         if not self._lists:
             _log.warning("there is no match, and mzIdentML's schema allows no empty list")
@@ -223,7 +226,8 @@ class _Document:
         """What the items of any spectrum have."""
         match, params = found.match, []
         if found.kind != MS3:
-            params.append(cv(terms.SCORE, match.score))
+            params += [cv(terms.SCORE, match.score), cv(*named_score(match))]
+            params.append(user("adduct", match.csm.text("adduct")))
             if match.product in _PAIR_MARKS:
                 params.append(cv(_PAIR_MARKS[match.product], number))
             elif match.product == "looplink":
@@ -256,7 +260,9 @@ class _Document:
 
 
 def _id_format(file: PeakFile) -> terms.Term:
-    return {"mzML": terms.MZML_IDS, MGF: terms.INDEX_IDS}.get(file.format, terms.SCAN_IDS)
+    if file.format in (MGF, "ms2"):
+        return terms.INDEX_IDS
+    return terms.MZML_IDS if file.format == "mzML" else terms.SCAN_IDS
 
 
 def _reference(scan: Scan, id_format: terms.Term) -> str | None:

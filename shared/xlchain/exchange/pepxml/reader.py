@@ -4,8 +4,9 @@ A link site is an `xlink_score` named `link`. The schema has no place for a pept
 protein: Kojak adds an attribute, and we write a score or parameter of the same name.
 """
 
-from collections import Counter
-from collections.abc import Iterator
+import itertools
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
 
 from xlchain.chemistry.masses import RESIDUES, mass_to_mz
 from xlchain.chemistry.proforma import Loop
@@ -19,6 +20,31 @@ from xlchain.formats.tables.csm_table import CsmTable
 from xlchain.formats.tables.tsv import decode_list
 from xlchain.formats.xml import Element, iterparse, local_name
 
+_MOST_LISTED = 64
+
+
+class _Modifications:
+    """The masses that a search lists for each residue."""
+
+    def __init__(self, elements: Iterable[Element] = ()) -> None:
+        self.fixed: dict[str, set[float]] = defaultdict(set)
+        """Some engines do not repeat these on each peptide."""
+        self._all: dict[str, set[float]] = defaultdict(set)
+        for each in elements:
+            is_fixed = each.get("variable") == "N" and not each.get("peptide_terminus")
+            if is_fixed or finite(each.get("massdiff")) is not None:
+                letter, mass = needed(each, "aminoacid"), mass_of(each.get("massdiff"))
+                self._all[letter].add(mass)
+                self.fixed[letter].update([mass] * is_fixed)
+
+    def parts(self, letter: str, mass: float) -> tuple[float, ...]:
+        """A residue has one mass, which may be a label's and a mono-link's together."""
+        known = sorted(self._all[letter])[:_MOST_LISTED]
+        for each in itertools.chain(zip(known), itertools.combinations(known, 2)):
+            if abs(sum(each) - mass) < SAME_MASS:
+                return each if len(each) > 1 else (mass,)
+        return (mass,)
+
 
 def read_pepxml(source: Source) -> CsmTable:
     left_out: Counter[str] = Counter()
@@ -30,27 +56,28 @@ def _hits(
     source: Source, left_out: Counter[str], declared: list[tuple[str, float]]
 ) -> Iterator[Hit]:
     run, linker, engines = "run", "", {"": "pepXML"}
-    fixed: dict[str, float] = {}
+    listed = _Modifications()
     whole = ("cross_linker", "search_summary", "spectrum_query")
     for element in iterparse(source, whole, starts=("msms_run_summary",)):
         with reading(source, element, left_out):
             match local_name(element):
                 case "msms_run_summary":
-                    run, linker, fixed = run_name(element.get("base_name", "")), "", {}
+                    run, linker = run_name(element.get("base_name", "")), ""
+                    listed = _Modifications()
                 case "cross_linker":
                     linker = needed(element, "identifier")
                     declared.append((linker, mass_of(element.get("mass"))))
                 case "search_summary":
                     engine = element.get("search_engine") or "pepXML"
                     engines |= {"": engine, element.get("search_id", ""): engine}
-                    fixed = _fixed_modifications(element)
+                    listed = _Modifications(children(element, "aminoacid_modification"))
                 case _:
                     for result in children(element, "search_result"):
                         engine = engines.get(result.get("search_id", ""), engines[""])
                         if (
                             best := min(children(result, "search_hit"), key=_rank, default=None)
                         ) is not None:
-                            hit = _hit(element, best, fixed, engine, run)
+                            hit = _hit(element, best, listed, engine, run)
                             hit.linker = hit.linker or linker
                             yield hit
 
@@ -59,20 +86,11 @@ def _rank(hit: Element) -> int:
     return int(hit.get("hit_rank", "1"))
 
 
-def _fixed_modifications(summary: Element) -> dict[str, float]:
-    """Some engines do not repeat these on each peptide."""
-    return {
-        needed(each, "aminoacid"): mass_of(each.get("massdiff"))
-        for each in children(summary, "aminoacid_modification")
-        if each.get("variable") == "N" and not each.get("peptide_terminus")
-    }
-
-
 def _values(element: Element, name: str) -> dict[str, str]:
     return {needed(each, "name"): each.get("value", "") for each in children(element, name)}
 
 
-def _hit(query: Element, element: Element, fixed: dict[str, float], engine: str, run: str) -> Hit:
+def _hit(query: Element, element: Element, listed: _Modifications, engine: str, run: str) -> Hit:
     link = next(children(element, "xlink"), None)
     linked = [] if link is None else list(children(link, "linked_peptide"))
     parameters = _values(element, "parameter")
@@ -85,10 +103,10 @@ def _hit(query: Element, element: Element, fixed: dict[str, float], engine: str,
         )
     link_mass = None if link is None else mass_of(link.get("mass"))
     if len(linked) > 1:
-        chains = [_linked_chain(each, fixed) for each in linked]
+        chains = [_linked_chain(each, listed) for each in linked]
     else:
         holder = linked[0] if linked else element
-        chains = [_chain(holder, fixed, parameters.get(START, ""))]
+        chains = [_chain(holder, listed, parameters.get(START, ""))]
         if link is not None:
             sites = [
                 int(needed(each, "value"))
@@ -109,6 +127,7 @@ def _hit(query: Element, element: Element, fixed: dict[str, float], engine: str,
             "charge": charge or None,
             "precursor_mz": round(mass_to_mz(mass, charge), 6) if mass and charge > 0 else None,
             "rt": finite(query.get("retention_time_sec")),
+            "adduct": parameters.get("adduct"),
             "accepted": rejected and str(rejected == "0").lower(),
         },
         scores=scores,
@@ -127,9 +146,9 @@ def _add_own_link(chain: Chain, sites: list[int], mass: float) -> None:
         chain.modifications.append((sites[0], mass))
 
 
-def _linked_chain(element: Element, fixed: dict[str, float]) -> Chain:
+def _linked_chain(element: Element, listed: _Modifications) -> Chain:
     scores = _values(element, "xlink_score")
-    chain = _chain(element, fixed, scores.pop(START, ""))
+    chain = _chain(element, listed, scores.pop(START, ""))
     if "link" not in scores:
         raise LeftOut("whose link has no site")
     chain.site = int(scores.pop("link"))
@@ -137,7 +156,7 @@ def _linked_chain(element: Element, fixed: dict[str, float]) -> Chain:
     return chain
 
 
-def _chain(element: Element, fixed: dict[str, float], our_starts: str) -> Chain:
+def _chain(element: Element, listed: _Modifications, our_starts: str) -> Chain:
     holders = [element, *children(element, "alternative_protein")]
     starts = our_starts.split(";") if our_starts else [each.get(START, "") for each in holders]
     places = [
@@ -145,7 +164,8 @@ def _chain(element: Element, fixed: dict[str, float], our_starts: str) -> Chain:
         for each, start in zip(holders, starts, strict=True)
     ]
     chain = Chain(needed(element, "peptide"), [], places)
-    added = {at: fixed[letter] for at, letter in enumerate(chain.sequence, 1) if letter in fixed}
+    letters = f"n{chain.sequence}c"
+    added = {at: sum(listed.fixed[letter]) for at, letter in enumerate(letters)}
     for info in children(element, "modification_info"):
         for terminus, at in (("N", 0), ("C", len(chain.sequence) + 1)):
             if mass := finite(info.get(f"mod_{terminus.lower()}term_mass")):
@@ -155,5 +175,10 @@ def _chain(element: Element, fixed: dict[str, float], our_starts: str) -> Chain:
             if not 0 < at <= len(chain.sequence):
                 raise ValueError(f"position {at} lies outside the peptide")
             added[at] = mass_of(each.get("mass")) - RESIDUES[chain.sequence[at - 1]]
-    chain.modifications = [(at, mass) for at, mass in added.items() if abs(mass) > SAME_MASS]
+    chain.modifications = [
+        (at, part)
+        for at, mass in added.items()
+        if abs(mass) > SAME_MASS
+        for part in listed.parts(letters[at], mass)
+    ]
     return chain

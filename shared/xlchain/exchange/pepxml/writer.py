@@ -14,7 +14,7 @@ from xlchain.chemistry.linkers import ANY_RESIDUE, C_TERM, N_TERM, Linker
 from xlchain.chemistry.masses import RESIDUES
 from xlchain.chemistry.modifications import ModificationRule
 from xlchain.exchange.markup import DECLARATION, Attributes, element, name_value, section, timestamp
-from xlchain.exchange.matches import Match, Matches, matches_of, places
+from xlchain.exchange.matches import Match, Matches, matches_of, one_for_each_place, places
 from xlchain.exchange.peak_files import ENDINGS
 from xlchain.exchange.pepxml.terms import PEPTIDE_SCORES, START, TERMINAL_GROUPS
 from xlchain.exchange.searched import modification_rules, proteases, tolerance
@@ -134,7 +134,7 @@ class _Writer:
             "is_rejected": int(not match.accepted) if verdict else None,
         }
         link = {"identifier": match.linker and match.linker.name, "mass": match.link_mass}
-        parameters = {"other_spectra": match.csm.cells.get("other_spectra")}
+        parameters = {name: match.csm.cells.get(name) for name in ("other_spectra", "adduct")}
         if match.product == "crosslink":
             identity: Attributes = {"peptide": "-", "protein": "-", "num_tot_proteins": 1}
             inner = [element("xlink", link, *(self._linked(match, n) for n in (1, 2)))]
@@ -186,9 +186,7 @@ class _Writer:
 
 def _modified(match: Match, side: Side) -> str:
     sequence = side.peptide.sequence
-    added: dict[int, float] = defaultdict(float)
-    for at, modification in match.modifications(side):
-        added[at] += modification.mass
+    added = {at: each.mass for at, each in one_for_each_place(match.modifications(side)).items()}
     if not added:
         return ""
     termini = {

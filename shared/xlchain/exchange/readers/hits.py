@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from xlchain.chemistry.adducts import ADDUCT_MASSES
 from xlchain.chemistry.linkers import ANY_RESIDUE, Linker, builtin_linkers, make_linker
 from xlchain.chemistry.masses import ISOTOPE_STEP, PPM, RESIDUES, neutral_mass
 from xlchain.chemistry.proforma import Loop, Peptide
@@ -239,7 +240,7 @@ def _column(name: str, value: str) -> str:
     elif name in _MEASURES:
         fits = finite(value) is not None
     else:
-        fits = name not in ("", "engine") and name.lower() not in KNOWN_COLUMNS
+        fits = bool(name) and name.lower() not in KNOWN_COLUMNS
     return name if fits else f"engine_{name}"
 
 
@@ -274,7 +275,8 @@ def _mass_error(hit: Hit, mass: float) -> dict[str, str]:
     mz, charge = hit.facts.get("precursor_mz"), hit.facts.get("charge")
     if not mz or not charge or mass <= 0:
         return {}
-    difference = neutral_mass(float(mz), int(charge)) - mass
+    adduct = ADDUCT_MASSES.get(str(hit.facts.get("adduct")), 0.0)
+    difference = neutral_mass(float(mz), int(charge)) - adduct - mass
     steps = round(difference / ISOTOPE_STEP)
     steps = steps if abs(steps) <= _MOST_ISOTOPE_STEPS else 0
     error_ppm = (difference - steps * ISOTOPE_STEP) / mass / PPM

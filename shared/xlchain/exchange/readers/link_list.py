@@ -43,7 +43,7 @@ _MISSING = ("", "-", "na", "n/a", "nan")
 _DELIMITERS = ("\t", ",", ";", " ")
 _MOST_TITLE_LINES = 10
 _TAKEN = {
-    *map(plain_name, (*KNOWN_COLUMNS, "csms", "engine", "contaminant", "two_copies")),
+    *map(plain_name, (*KNOWN_COLUMNS, "csms")),
     *("chain1", "chain2", "residue1", "residue2", "structurestatus"),
 }
 """A list's own column of such a name would be misread or overwritten, so it gets a prefix."""

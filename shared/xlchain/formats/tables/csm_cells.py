@@ -41,7 +41,15 @@ _OPTIONAL_NAMES = (
 )
 _SIDE_COLUMNS = ("sequence", "site", "proteins", "positions", "decoy")
 _MAY_BE_NUMBERED = ("feature_id", *_of_both("residue"))
-KNOWN_COLUMNS = (*SEARCH_COLUMNS, *_FLAGS, *_DECIMAL, *_OPTIONAL_NAMES, "contaminant")
+KNOWN_COLUMNS = (
+    *SEARCH_COLUMNS,
+    *_FLAGS,
+    *_DECIMAL,
+    *_OPTIONAL_NAMES,
+    "contaminant",
+    "engine",
+    "two_copies",
+)
 
 _TRUE = ("true", "t", "1", "1.0", "1,0", "yes", "y", "wahr", "vrai", "verdadero", "vero", "waar")
 _FALSE = ("false", "f", "0", "0.0", "0,0", "no", "n", "falsch", "faux", "falso", "onwaar")
