@@ -8,7 +8,7 @@ from pathlib import Path
 from xlchain.chemistry import tolerance
 from xlchain.errors import UsageError
 from xlchain.options import Option
-from xlchain.values import UNITS, plain_name, plain_signs
+from xlchain.values import UNITS, choice, plain_name, plain_signs
 
 _SWITCH_WORDS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _NEGATIVE = re.compile(r"-[\d.]")
@@ -50,7 +50,10 @@ def _continues(each: Option, word: str) -> bool:
     if each.repeated and each.kind is int:
         return _WHOLE_NUMBER.fullmatch(word) is not None
     if each.repeated:
-        return word in each.choices
+        try:
+            return not word.startswith("-") and bool(choice(word, each.choices))
+        except ValueError:
+            return False
     units = tolerance.UNITS if each.kind is tolerance.Tolerance else UNITS.get(each.metavar, ())
     return plain_signs(word).lower() in units
 

@@ -4,6 +4,7 @@ import contextlib
 import re
 from collections.abc import Iterator, Sequence
 
+from xlchain.chemistry.labels import is_label, rules_of
 from xlchain.chemistry.linkers import find_linker
 from xlchain.chemistry.masses import RESIDUES
 from xlchain.chemistry.modifications import (
@@ -24,12 +25,13 @@ _ENOUGH_DECIMALS = 3
 
 def doubts_of_digest(fixed: Sequence[str], variable: Sequence[str]) -> Iterator[str]:
     """What cannot be read at all is left to the digest, which refuses it."""
-    with contextlib.suppress(ValueError):
-        for flag, texts in (("--fixed-mod", fixed), ("--variable-mod", variable)):
-            for text in texts:
+    for flag, texts in (("--fixed-mod", fixed), ("--variable-mod", variable)):
+        for text in texts:
+            with contextlib.suppress(ValueError):
                 yield from (f"{flag} {text!r}: {doubt}" for doubt in _doubts(text))
-        always, maybe = ([r for t in texts for r in parse_rules(t)] for texts in (fixed, variable))
-        if always and not any("C" in rule.residues for rule in always + maybe):
+    with contextlib.suppress(ValueError):
+        always, maybe = ([r for t in texts for r in rules_of(t)] for texts in (fixed, variable))
+        if always and not any("C" in r.residues and not is_label(r) for r in always + maybe):
             yield (
                 "--fixed-mod replaces its default, so cysteines are searched unmodified; "
                 "if they were alkylated, also give --fixed-mod 'Carbamidomethyl (C)'"
