@@ -5,7 +5,7 @@ export PATH := $(BIN):$(PATH)
 # Without bytecode, every tool starts several times more slowly.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo docs bench install-test cluster-test slurm-test test lint clean
+.PHONY: demo docs bench install-test cluster-test slurm-test consumer-test fuzz test lint clean
 
 $(VENV)/.has-tools: setup.cfg pyproject.toml
 	test -x "$(BIN)/python" || $(PYTHON) -m venv "$(VENV)"
@@ -41,6 +41,21 @@ cluster-test: $(VENV)/.has-test
 
 slurm-test: $(VENV)/.has-test $(VENV)/.has-cluster
 	tests/tools/with-slurm "$(BIN)/python" -m pytest -m cluster -k slurm tests/tools
+
+# PRIDE's package is called `parser`, so the readers of our exports get an environment of their own.
+# pymol and xmllint must be on the path.
+$(VENV)-consumers/.installed: tests/consumers/requirements.txt
+	$(PYTHON) -m venv "$(@D)"
+	"$(@D)/bin/python" -m pip install --quiet --requirement $<
+	touch $@
+
+consumer-test: export XLCHAIN_CONSUMERS ?= $(abspath $(VENV))-consumers/bin/python
+consumer-test: $(VENV)/.has-test $(VENV)-consumers/.installed
+	"$(BIN)/python" -m pytest -m consumer tests/consumers
+
+FUZZ_SECONDS ?= 60
+fuzz: $(VENV)/.has-test $(VENV)/.has-fuzz
+	"$(BIN)/python" -m tests.fuzzing.run --seconds $(FUZZ_SECONDS) --folder build/fuzzing
 
 test: $(VENV)/.has-test
 	"$(BIN)/python" -m pytest -n auto
@@ -80,4 +95,4 @@ galaxy-test: $(VENV)/.has-tools $(GALAXY_ENVS)/galaxy/.installed $(GALAXY_ENVS)/
 	"$(GALAXY_ENVS)/galaxy/bin/python" galaxy/dev/run_tests.py "$(GALAXY_ENVS)" "$(BIN)"
 
 clean:
-	rm -rf "$(VENV)" "$(VENV)-biosaur2" "$(GALAXY_ENVS)" build dist man demo-results *.egg-info
+	rm -rf "$(VENV)" "$(VENV)-biosaur2" "$(VENV)-consumers" "$(GALAXY_ENVS)" build dist man demo-results *.egg-info
