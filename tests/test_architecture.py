@@ -12,7 +12,7 @@ from tests.conftest import ROOT
 STEPS = ("ms1", "digest", "search", "confidence", "quant", "structure", "exchange", "report")
 LAYERS = (
     ("__init__",),
-    ("errors",),
+    ("errors", "system"),
     ("native", "values", "doubts", "threads"),
     ("options", "kernels"),
     ("chemistry",),
@@ -25,7 +25,7 @@ LAYERS = (
 """From the bottom. A part may import itself and the layers below, but not its neighbours."""
 HEIGHT = {part: height for height, parts in enumerate(LAYERS) for part in parts}
 SEARCH_LAYERS = (
-    *("__init__", "limits", "memory", "settings"),
+    *("__init__", "limits", "settings"),
     *("database", "queries", "scores", "candidates", "ranking", "second_look", "matching"),
     *("engine", "calibration", "checks", "peptide_texts", "rows", "run"),
 )

@@ -231,7 +231,7 @@ def test_too_little_memory_to_start(megabytes, calls, result):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 def test_free_memory_heeds_ulimit():
-    code = "from xlchain.search.memory import available_bytes; print(available_bytes())"
+    code = "from xlchain.system import available_bytes; print(available_bytes())"
     kilobytes = 200_000
     done = bash(f"ulimit -v {kilobytes}; {shlex.join([sys.executable, '-c', code])}")
     assert 0 < int(done.stdout) < kilobytes * 1024

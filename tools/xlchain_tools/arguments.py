@@ -11,6 +11,7 @@ from typing import Any, NoReturn
 from xlchain import __version__
 from xlchain.errors import UsageError, XlchainError
 from xlchain.options import NOTHING, Option, Settings
+from xlchain.system import matching_files
 from xlchain_tools.catalogue import TOOL_MODULES
 from xlchain_tools.tool import WRITE_CTD, Call, Tool
 from xlchain_tools.words import negated, suggestion, tidied
@@ -144,12 +145,14 @@ def _converted(each: Option, given: Any) -> Any:
     value = each.convert(given)
     if not each.file:
         return value
-    return tuple(map(_at_home, value)) if each.repeated else _at_home(value)
+    if each.repeated:
+        return tuple(path for word in value for path in matching_files(_at_home(word)))
+    return _at_home(value)
 
 
 def _at_home(path: str) -> str:
     """No shell expands the `~` of a configuration or of `--fasta=~/db.fasta`."""
-    is_unexpanded = path.startswith("~/") and not os.path.lexists("~")
+    is_unexpanded = path.startswith(("~/", f"~{os.sep}")) and not os.path.lexists("~")
     return os.path.expanduser(path) if is_unexpanded else path  # noqa: PTH111
 
 

@@ -11,6 +11,7 @@ import sys
 from collections.abc import Callable, Sequence
 
 from xlchain.errors import UsageError, XlchainError
+from xlchain.system import BROKEN_PIPE, ending_signals
 from xlchain_tools.arguments import parse_call, warn_of_doubts
 from xlchain_tools.files import check_files
 from xlchain_tools.tool import WRITE_CTD, General, Tool
@@ -39,7 +40,7 @@ def _main(tool: Tool, argv: Sequence[str] | None = None) -> int:
     # Leaving by an exception removes a half-written draft. What nohup ignores stays ignored.
     previous = {
         each: signal.signal(each, lambda number, _: sys.exit(_KILLED_BY + number))
-        for each in (signal.SIGTERM, signal.SIGHUP)
+        for each in ending_signals()
         if signal.getsignal(each) != signal.SIG_IGN
     }
     try:
@@ -58,7 +59,7 @@ def _main(tool: Tool, argv: Sequence[str] | None = None) -> int:
         return 2 if isinstance(error, UsageError) else 1
     except BrokenPipeError:
         _drop_pending_output()
-        return _KILLED_BY + signal.SIGPIPE
+        return _KILLED_BY + BROKEN_PIPE
     except KeyboardInterrupt:
         if argv is None:
             # A shell leaves its loop or script only if the signal itself ended the command.

@@ -56,4 +56,6 @@ def _identity(path: PathLike | None, descriptor: int) -> tuple[int, int] | None:
         found = os.stat(descriptor if path is None or path == STANDARD_STREAM else path)  # noqa: PTH116
     except (OSError, ValueError):
         return None
-    return (found.st_dev, found.st_ino) if stat.S_ISREG(found.st_mode) and found.st_size else None
+    # Some network drives give every file the number 0.
+    is_known = stat.S_ISREG(found.st_mode) and found.st_size and found.st_ino
+    return (found.st_dev, found.st_ino) if is_known else None

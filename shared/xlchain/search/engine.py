@@ -4,7 +4,6 @@ Batch ── read_peaks ──> PEAK ── find_candidates ──> CANDIDATE �
 """
 
 import functools
-import os
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Set
@@ -27,7 +26,6 @@ from xlchain.search.database.links import CROSS, link_options
 from xlchain.search.database.peptides import Database, build_database
 from xlchain.search.database.proteins import list_members
 from xlchain.search.matching import find_matches
-from xlchain.search.memory import available_bytes
 from xlchain.search.queries.batches import Batch
 from xlchain.search.queries.hypotheses import set_tolerance
 from xlchain.search.queries.peaks import read_peaks
@@ -43,6 +41,7 @@ from xlchain.search.second_look.scope import find_scope
 from xlchain.search.second_look.short_peptides import list_short_peptides
 from xlchain.search.second_look.variants import Variants
 from xlchain.search.settings import RANKINGS, SearchSettings
+from xlchain.system import available_bytes, usable_cores
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -52,9 +51,7 @@ _BATCHES_IN_HAND = 3
 
 
 def thread_count(wanted: int) -> int:
-    if wanted:
-        return wanted
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return wanted or usable_cores()
 
 
 @dataclass(frozen=True)

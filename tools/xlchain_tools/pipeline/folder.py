@@ -10,7 +10,6 @@ once. Otherwise they all wait for the last step, so that a failure leaves the ea
 
 import contextlib
 import dataclasses
-import fcntl
 import functools
 import hashlib
 import itertools
@@ -24,6 +23,7 @@ import xlchain
 from xlchain.errors import XlchainError
 from xlchain.formats.streams import open_output
 from xlchain.formats.toml import read_toml
+from xlchain.system import locked
 from xlchain_tools.pipeline.step import Step
 
 _PRIVATE, _SET_ASIDE = ".xlchain", "earlier"
@@ -33,22 +33,20 @@ _log = logging.getLogger("xlchain.pipeline")
 @contextlib.contextmanager
 def open_folder(path: Path) -> Iterator["Folder"]:
     """Make the folder if need be, and keep other pipelines out of it."""
-    try:
-        (path / _PRIVATE).mkdir(parents=True, exist_ok=True)
-        lock = (path / _PRIVATE / "lock").open("ab")
-    except OSError as error:
+
+    def give_up() -> None:
         raise XlchainError(
-            f"{path}: cannot be the results folder: {error.strerror}; choose another with -o"
-        ) from None
-    with lock:
+            f"{path}: another XLPipeline is at work here; wait, or choose another folder"
+        )
+
+    with contextlib.ExitStack() as stack:
         try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
+            (path / _PRIVATE).mkdir(parents=True, exist_ok=True)
+            stack.enter_context(locked(path / _PRIVATE / "lock", give_up))
+        except OSError as error:
             raise XlchainError(
-                f"{path}: another XLPipeline is at work here; wait, or choose another folder"
+                f"{path}: cannot be the results folder: {error.strerror}; choose another with -o"
             ) from None
-        except OSError:
-            pass  # some cluster file systems have no locks
         yield Folder(path)
 
 

@@ -6,7 +6,6 @@ byte, and the rows' text waits in a temporary file until a match needs it.
 
 import functools
 import itertools
-import os
 import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -23,6 +22,7 @@ from xlchain.formats.streams import Source
 from xlchain.formats.tables.cells import Cells, Places
 from xlchain.formats.tables.peptide_columns import CODES, KIND, MAX_PEPTIDE_LENGTH, site_columns
 from xlchain.formats.tables.tsv import Metadata, TableReader, decode_list
+from xlchain.system import read_at
 
 REQUIRED = ("peptide", "proteins", "starts", "decoy", "sites_a", "sites_b")
 _FIRST_FREE_CODE = 128
@@ -53,7 +53,7 @@ class RowText:
 
     def cells(self, row: int) -> dict[str, str]:
         start, end = self.starts[row : row + 2].tolist()
-        line = os.pread(self.file.fileno(), end - start - 1, start).decode()
+        line = read_at(self.file.fileno(), end - start - 1, start).decode()
         return dict(zip(self.columns, line.split("\t"), strict=True))
 
 
