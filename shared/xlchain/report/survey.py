@@ -4,6 +4,7 @@ from collections import Counter
 from itertools import compress
 
 from xlchain.formats.survey_file import WARNING, Survey
+from xlchain.formats.tables.tsv import decode
 from xlchain.report.results import Results
 from xlchain.report.sections import Section, Table
 
@@ -26,14 +27,14 @@ def _counts(results: Results) -> tuple[Counter[str], Counter[str]]:
     sizes = {run["name"]: run.get("precursors") for run in results.table.metadata.all("run")}
     if not all(results.cells("accepted")) or not all(type(n) is int for n in sizes.values()):
         return Counter(), Counter()
-    accepted = compress(results.cells("run"), results.accepted)
+    accepted = map(decode, compress(results.cells("run"), results.accepted))
     return Counter(sizes), Counter(run for run in accepted if run in sizes)
 
 
 def _identified(results: Results) -> Table:
     searched, identified = _counts(results)
     is_link = results.accepted & (results.products == "crosslink")
-    links = Counter(compress(results.cells("run"), is_link))
+    links = Counter(map(decode, compress(results.cells("run"), is_link)))
     rows = [
         [run, *(f"{n:,}" for n in (size, identified[run], links[run])), f"{share:.0%}"]
         for run, size in searched.items()
