@@ -21,6 +21,8 @@ WARNING, LINKER, FASTA = "Warning", "Linker", "FASTA"
 """Topics that other code looks for."""
 MISFIT = "does not fit"
 """A verdict on the FASTA."""
+UNDECIDED = "the data cannot decide"
+"""How a verdict begins that is only the usual value."""
 _HEADING = "# Written by XLSurvey. Give this file to any xlchain tool as --config."
 _DRAFT_HEADING = "# A linker file to start from. Save the lines below without their #."
 _FINDING = re.compile(r"^# ([A-Z][\w ]*): (.*(?:\n#   .*)*)", re.MULTILINE)

@@ -53,6 +53,9 @@ class StepOptions(Settings):
     )
     features: bool = option(True, "find and refine features in the runs that have MS1 scans")
     shards: int = option(1, "search each run in so many parts", minimum=1, maximum=10_000)
+    verbose: bool = option(
+        False, "print each step's command and all its messages, as the log has them"
+    )
     dry_run: bool = option(
         False,
         "write the shell commands to standard output, and run nothing; without --linker, the "

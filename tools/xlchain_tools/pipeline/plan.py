@@ -32,6 +32,7 @@ from xlchain_tools.pipeline.step import Step
 from xlchain_tools.tool import Call, Tool
 
 LINKS, REPORT, SETTINGS = "residue-pairs.tsv", "report.html", "settings.toml"
+SCORED = "scored.tsv"
 _TABLES = ("csms", "peptide-pairs", "residue-pairs", "protein-pairs", "monolinks")
 _RUNS, _MEASURED, _QUANTITIES = "runs", "measured.tsv", "quantities.json"
 
@@ -121,7 +122,7 @@ class Planner:
         return values | {"design": path, "format": "json"}
 
     def _steps(self) -> Iterator[Step]:
-        peptides, scored = self._folder / "peptides.tsv", self._folder / "scored.tsv"
+        peptides, scored = self._folder / "peptides.tsv", self._folder / SCORED
         proteins = {"fasta": self._fasta, "contaminants": self._contaminants}
         yield Step(digest_xl.TOOL, proteins | self._digest | self._linker | self._config, peptides)
 
@@ -132,7 +133,7 @@ class Planner:
         )
         if any(linker.label_shift for linker in self._linkers):
             finding |= self._linker
-        tables = []
+        searches = []
         for run in self._runs:
             named = {"spectra": Path(run.path), "run_name": run.name}
             inputs = named | {"peptides": peptides}
@@ -141,10 +142,13 @@ class Planner:
                 inputs["features"] = refined = self._of_run(run, "refined.json")
                 yield Step(feature_finder_xl.TOOL, named | finding, found)
                 yield Step(peak_refine.TOOL, {"features": found} | refining, refined)
-            for shard, table in self._shards(run):
-                yield Step(search, inputs | {"shard": shard} | searching | self._config, table)
-                tables.append(table)
-        yield Step(xl_fdr.TOOL, {"csms": tuple(tables)} | assessing, scored)
+            searches += [
+                Step(search, inputs | {"shard": shard} | searching | self._config, table)
+                for shard, table in self._shards(run)
+            ]
+        yield from searches
+        tables = tuple(step.output for step in searches)
+        yield Step(xl_fdr.TOOL, {"csms": tables} | assessing, scored)
         if self._quantifying:
             values = {"csms": scored} | self._quantifying
             yield Step(xl_quant.TOOL, values, self._folder / _QUANTITIES)

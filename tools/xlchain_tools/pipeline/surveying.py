@@ -1,26 +1,29 @@
-"""What XLPipeline takes from the survey's file: its warnings, and the linker where none was set."""
+"""What XLPipeline takes from the survey's file: its findings, and the linker where none was set."""
 
 import dataclasses
-import logging
 import tempfile
 from pathlib import Path
 
 from xlchain.errors import XlchainError
 from xlchain.formats.streams import open_output
-from xlchain.formats.survey_file import FASTA, LINKER, MISFIT, WARNING, read_survey
+from xlchain.formats.survey_file import FASTA, LINKER, MISFIT, UNDECIDED, Survey, read_survey
 from xlchain.formats.toml import read_toml
 from xlchain_tools import digest_xl
 from xlchain_tools.arguments import configured
 from xlchain_tools.pipeline.step import Step
 
 _NEW_LINKER = "new-linker.toml"
-_log = logging.getLogger("xlchain.pipeline")
+_MAIN_TOPICS = (LINKER, "Enzyme", "Cysteines", "Labels")
 
 
-def repeat_warnings(settings: Path) -> None:
-    """They hold as much for a survey that was up to date."""
-    for warning in read_survey(settings).texts(WARNING):
-        _log.warning("%s", warning)
+def main_findings(survey: Survey) -> str:
+    """Those that the data decides, in a few words."""
+    verdicts = {each.topic: each.verdict for each in survey.findings}
+    return "; ".join(
+        f"{topic.lower()}: {verdicts[topic].partition(' (or ')[0]}"
+        for topic in _MAIN_TOPICS
+        if not verdicts[topic].startswith(UNDECIDED)
+    )
 
 
 def linkers_for_a_plan(survey: Step, quiet: bool) -> tuple[str, ...]:
