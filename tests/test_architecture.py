@@ -27,7 +27,7 @@ HEIGHT = {part: height for height, parts in enumerate(LAYERS) for part in parts}
 SEARCH_LAYERS = (
     *("__init__", "limits", "settings"),
     *("database", "queries", "scores", "candidates", "ranking", "second_look", "matching"),
-    *("engine", "calibration", "checks", "peptide_texts", "rows", "run"),
+    *("engine", "calibration", "checks", "peptide_texts", "rows", "hints", "run"),
 )
 """A spectrum's way through `search`. Each part may import those before it."""
 MOST_MODULES_IN_A_FOLDER = 18

@@ -7,10 +7,12 @@ from xlchain.formats.features.files import FeatureMap
 from xlchain.formats.spectra.run import Run
 from xlchain.formats.streams import Source
 from xlchain.formats.tables.peptide_table import PeptideTable
-from xlchain.search.queries.scan_kinds import DEFAULT_TOLERANCES, KINDS, is_coarse
+from xlchain.search.queries.scan_kinds import DEFAULT_TOLERANCES, KINDS, is_coarse, tolerance_of
 from xlchain.search.queries.spool import Spool
 from xlchain.search.settings import SearchSettings
+from xlchain.spectra.residue_gaps import gap_errors, looks_like_ion_trap
 
+_SPECTRA_FOR_RESOLUTION = 300
 _log = logging.getLogger(__name__)
 
 
@@ -60,6 +62,19 @@ def check_scans(run: Run, spool: Spool, settings: SearchSettings) -> list[str]:
             )
         warnings.append(f"the ion-trap spectra of {run.name} were searched at {usual}, not {given}")
     return warnings
+
+
+def check_resolution(run: Run, spool: Spool, settings: SearchSettings) -> list[str]:
+    """An MGF file names no analyser, and is searched as an Orbitrap's."""
+    scans = [each.scans[0] for each in spool.sample]
+    fine = [scan for scan in scans if not is_coarse(tolerance_of(KINDS[scan.kind], settings))]
+    some = fine[:: len(fine) // _SPECTRA_FOR_RESOLUTION + 1]
+    if not looks_like_ion_trap(gap_errors(scan.mz, scan.intensity) for scan in some):
+        return []
+    return [
+        f"the peaks of {run.name} are as rough as an ion trap's, so few will match; "
+        f"give --fragment-tolerance {DEFAULT_TOLERANCES['ion-trap']}"
+    ]
 
 
 def check_features(run: Run, features: FeatureMap | None) -> list[str]:

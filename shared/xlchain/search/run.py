@@ -16,8 +16,15 @@ from xlchain.formats.tables.peptide_table import read_peptide_table
 from xlchain.formats.tables.tsv import write_table
 from xlchain.search.calibration.calibration import Calibration
 from xlchain.search.calibration.first_search import calibrate, search_batches
-from xlchain.search.checks import check_features, check_scans, check_settings, check_table
+from xlchain.search.checks import (
+    check_features,
+    check_resolution,
+    check_scans,
+    check_settings,
+    check_table,
+)
 from xlchain.search.engine import Engine, thread_count
+from xlchain.search.hints import Hints
 from xlchain.search.queries.feature_assignment import FeatureAssigner
 from xlchain.search.queries.scan_kinds import KINDS, tolerance_of
 from xlchain.search.queries.spool import Spool, spool_run
@@ -64,7 +71,9 @@ def search_run(
         features = None if inputs.features is None else read_features(inputs.features)
         assigner = FeatureAssigner(features) if features else None
         spool = spool_run(run, assigner, settings, how.shard, spooled)
-        warnings += check_scans(run, spool, settings) + check_features(run, features)
+        trap_warnings = check_resolution(run, spool, settings)
+        warnings += check_scans(run, spool, settings) + trap_warnings
+        warnings += check_features(run, features)
         parameters = engine.parameters(settings, spool.kinds.keys())
         calibration = Calibration()
         if settings.spectra.recalibrate:
@@ -82,13 +91,16 @@ def search_run(
             metadata = metadata.plus("shard", {"run": run.name} | vars(how.shard))
         writer = RowWriter(engine, run.name, settings)
         products: Counter[str] = Counter()
+        hints, sizes = Hints(settings), []
 
         def lines() -> Iterator[str]:
             searched = search_batches(engine, spool.batches(), parameters, calibration)
             for batch, origins, results in searched:
                 for row in writer.rows(batch, origins, results):
                     products[row["product"]] += 1
+                    hints.add(row)
                     yield "\t".join(row.values())
+                sizes.append(len(origins))
                 progress(len(origins))
 
         write_table(stream, KIND, metadata, COLUMNS, lines())
@@ -96,6 +108,8 @@ def search_run(
     _log.info(
         "%s: %d precursors; best matches before any FDR: %s", run.name, spool.precursors, found
     )
+    if not trap_warnings:
+        hints.warn(run.name, sum(sizes))
 
 
 def _run_record(
