@@ -2,13 +2,16 @@
 
 import csv
 import json
+from pathlib import Path
+
+LOG = Path("pipeline.log")
 
 
 def files_of(folder):
-    """The content of each visible file, by its name within the folder."""
+    """The content of each visible file but the log, by its name within the folder."""
     names = (path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
     visible = (name for name in names if not any(part.startswith(".") for part in name.parts))
-    return {name.as_posix(): (folder / name).read_bytes() for name in visible}
+    return {name.as_posix(): (folder / name).read_bytes() for name in visible if name != LOG}
 
 
 def rows_of(table):

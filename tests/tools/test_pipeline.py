@@ -43,7 +43,7 @@ def test_printed_commands_give_the_same_bytes(run, shell, test_data, tmp_path):
         *("--structure", test_data / "structure.pdb", "--variable-mod", "none", "--no-looplinks"),
         *("--title", 'a "title" & `more`', "-o", "my results", awkward[0], f"./{awkward[1]}"),
     ]
-    done = run("XLPipeline", *words, cwd=tmp_path)
+    done = run("XLPipeline", *words, "--verbose", cwd=tmp_path)
     assert done.stdout == b""
     made = files_of((tmp_path / "my results").rename(tmp_path / "first"))
     assert set(made) == {

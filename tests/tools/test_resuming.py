@@ -41,7 +41,7 @@ def redone(capfd):
     """Calls the pipeline, and gives the tools that it ran."""
 
     def call(*words, status=0, base=CALL):
-        assert main([*base, *words]) == status
+        assert main([*base, *words, "--verbose"]) == status
         lines = capfd.readouterr().err.splitlines()
         tools = [line.split()[0] for line in lines if not line.endswith("# up to date")]
         return [tool for tool in tools if tool in TOOL_MODULES]
@@ -115,7 +115,7 @@ def test_two_pipelines_do_not_share_a_folder(earlier, run):
 
 def interrupt(words, at, by):
     """Ends a real pipeline as it announces a step."""
-    command = [Path(sys.executable).parent / "XLPipeline", *CALL, *words]
+    command = [Path(sys.executable).parent / "XLPipeline", *CALL, *words, "--verbose"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
         next(line for line in process.stderr if line.startswith(at))
         process.send_signal(by)
@@ -126,7 +126,7 @@ def interrupt(words, at, by):
 @pytest.mark.parametrize("by", [signal.SIGKILL, signal.SIGTERM])
 def test_interrupted_first_call_is_resumed(by, earlier, redone):
     shutil.rmtree(OUT)
-    interrupt([], "FeatureFinderXL", by)
+    interrupt([], "XLSearchNC b.mzML", by)
     assert files_of(OUT).items() < earlier.items()
     tools = redone()
     assert "DigestXL" not in tools

@@ -16,7 +16,7 @@ from xlchain.errors import XlchainError
 LOG = "pipeline.log"
 _MOST_REMARKS, _MOST_REMARKS_OF_A_STAGE = 11, 6
 """Warnings and notes of compiling. With the stages and the result they make 24 lines at most."""
-_ALWAYS_SHOWN = ("xlchain.kernels", "xlchain.native")
+_ALWAYS_SHOWN = ("xlchain.kernels", "xlchain.native", "xlchain.pipeline.raw")
 """These explain a wait."""
 _log = logging.getLogger("xlchain.pipeline")
 
