@@ -1,9 +1,10 @@
 """Which linker XLSurvey names, given only spectra and a FASTA.
 
-Usage: python -m benchmarks.survey_accuracy {real,simulated} [NAME ...] [--keep FOLDER]
+Usage: python -m benchmarks.survey_accuracy {real,simulated} [NAME ...] [--hidden] [--keep FOLDER]
 
-`real` surveys each public set of the reference folder. `simulated` surveys a run of each linker that
-the simulator knows and of some that are not built in, with links as rare as without enrichment.
+`real` surveys each public set of the reference folder. `simulated` surveys a run of each linker
+that the simulator knows and of some that are not built in, with links in 5% of the spectra.
+With --hidden the survey is not told of the linker that was used, and must work out its bridge.
 """
 
 import argparse
@@ -12,8 +13,10 @@ import os
 import tempfile
 import time
 from pathlib import Path
+from unittest import mock
 
 from simulator import LINKERS, Linker, Settings, simulate
+from xlchain.chemistry.linkers import builtin_linkers
 from xlchain.formats.survey_file import LINKER, WARNING, write_survey
 from xlchain.survey.run import SurveyInputs, survey_runs
 from xlchain.survey.settings import SampleSettings
@@ -63,12 +66,22 @@ def simulated_set(name, scratch):
     return name, SurveyInputs([spectra], [fasta])
 
 
+def hidden(name):
+    """Takes every linker with this one's bridge, light or heavy, out of the survey's list."""
+    every = builtin_linkers()
+    used = [each for each in every if each.name == name]
+    masses = {round(each.mass + shift, 2) for each in used for shift in (0, each.label_shift)}
+    others = tuple(each for each in every if round(each.mass, 2) not in masses)
+    return mock.patch("xlchain.survey.linkers.builtin_linkers", lambda: others)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=("real", "simulated"))
     parser.add_argument("names", nargs="*", metavar="NAME")
+    parser.add_argument("--hidden", action="store_true")
     parser.add_argument("--keep", type=Path, help="write each survey's file to this folder")
-    args = parser.parse_args()
+    args = parser.parse_intermixed_args()
     if args.part == "real" and not DATA.is_dir():
         print("no reference folder with real data; set XLCHAIN_REFERENCE. Skipped.")
         return
@@ -78,7 +91,8 @@ def main():
         with tempfile.TemporaryDirectory() as scratch:
             used, inputs = make(name, Path(scratch))
             start = time.process_time()
-            survey = survey_runs(inputs, {}, SampleSettings(), threads=1)
+            with hidden(used if args.hidden else None):
+                survey = survey_runs(inputs, {}, SampleSettings(), threads=1)
         found = next(each.verdict for each in survey.findings if each.topic == LINKER)
         print(f"{name}: used {used}; found {found}; {time.process_time() - start:.0f} CPU s")
         print("".join(f"    {each}\n" for each in survey.texts(WARNING)), end="", flush=True)

@@ -17,6 +17,7 @@ from xlchain.chemistry.linkers import Linker, builtin_linkers
 from xlchain.chemistry.masses import ISOTOPE_STEP, leucine_form
 from xlchain.search.database.links import MONO
 from xlchain.survey.open_search import shift_of
+from xlchain.survey.peptides import as_seen
 from xlchain.survey.proteins import OpenResult
 from xlchain.survey.sample import Sampled
 from xlchain.survey.trials import Match, Setup, Trial, sure_targets
@@ -94,16 +95,18 @@ def shortlist(linkers: Sequence[Linker], opened: OpenResult) -> list[Linker]:
     bridges = {(m.peptides[0].sequence, p.sequence): shift_of(m) - p.mass for m, p in opened.pairs}
     shifts = {(m.peptides[0].sequence, round(shift_of(m))): shift_of(m) for m in opened.matches}
 
+    apparent = [as_seen(linker, opened.setup.digest.forms[0]) for linker in linkers]
+
     def votes(linker: Linker) -> int:
         monos = [m.mass for m in linker.monolinks if m.mass >= _LIGHTEST_TELLING_MONOLINK]
         return _near(bridges.values(), [linker.mass]) + _near(shifts.values(), monos)
 
-    counts = Counter({linker.mass: votes(linker) for linker in linkers})
+    counts = Counter({linker.mass: votes(linker) for linker in apparent})
     seen = [mass for mass, count in counts.most_common(_SHORTLISTED) if count >= _FEWEST_VOTES]
     return [
         linker
-        for linker in linkers
-        if _near(seen, [linker.mass, linker.mass + linker.label_shift], isotopes=1)
+        for linker, each in zip(linkers, apparent, strict=True)
+        if _near(seen, [each.mass, each.mass + each.label_shift], isotopes=1)
     ]
 
 

@@ -21,6 +21,7 @@ from xlchain.search.settings import SearchSettings
 from xlchain.survey.clusters import Cluster, clusters
 from xlchain.survey.linkers import Candidate, try_linker
 from xlchain.survey.open_search import shift_of
+from xlchain.survey.peptides import as_seen, displaced_mass
 from xlchain.survey.proteins import OpenResult
 from xlchain.survey.sample import Sampled
 from xlchain.survey.trials import Setup
@@ -29,6 +30,7 @@ NAME = "new-linker"
 _BRIDGES = (-40.0, 1500.0)
 _HALF_WIDTH, _FEWEST_PAIRS, _MOST_TRIED = 0.015, 3, 2
 _SHARE_OF_THE_COMMONEST = 0.4
+_NEARLY_AS_GOOD = 0.85
 _NO_BRIDGE = (0.0, WATER)
 """Peptides that only stick together, or one that is cut in two."""
 _USUAL_QUENCHERS = ("water", "ammonia", "tris")
@@ -58,10 +60,15 @@ def new_candidates(
     setup: Setup, bridges: Sequence[Cluster], known: Sequence[Candidate], sample: Sequence[Sampled]
 ) -> Iterator[Candidate]:
     """For the common bridges that no linker with good support explains."""
+
+    def bridges_of(linker: Linker) -> tuple[float, float]:
+        mass = as_seen(linker, setup.digest.forms[0]).mass
+        return mass, mass + linker.label_shift
+
     explained = [
-        each.linker.mass + shift
+        mass
         for each in known
-        for shift in (0.0, each.linker.label_shift)
+        for mass in bridges_of(each.linker)
         if each.support >= _SHARE_OF_THE_COMMONEST * max(each.support for each in known) > 0
     ]
     common = [
@@ -71,8 +78,7 @@ def new_candidates(
     for bridge in common:
         if tried < _MOST_TRIED and not any(_is_isotope(bridge.mass, mass) for mass in explained):
             candidate = _worked_out(setup, bridge.mass, [each.mass for each in bridges], sample)
-            explained += [bridge.mass, candidate.linker.mass + candidate.linker.label_shift]
-            explained.append(candidate.linker.mass)
+            explained += [bridge.mass, *bridges_of(candidate.linker)]
             tried += 1
             yield candidate
 
@@ -96,27 +102,39 @@ def _is_isotope(mass: float, of: float) -> bool:
 def _worked_out(
     setup: Setup, bridge: float, others: Sequence[float], sample: Sequence[Sampled]
 ) -> Candidate:
+    """The masses are as the open search saw them: less the modifications that a link displaces."""
     tried = builtin("survey")
-    monolinks = {name: tried["quenchers"][name] for name in _USUAL_QUENCHERS}
-    table = {"name": NAME, "aliases": [], "mass": round(bridge, _DIGITS), "monolinks": monolinks}
 
-    def best_of(*definitions: dict[str, Any]) -> Candidate:
-        trials = (try_linker(setup, make_linker(each), sample) for each in definitions)
-        return max(trials, key=lambda each: each.support)
+    def displaced(table: dict[str, Any]) -> float:
+        ends = (table["sites_a"], table["sites_b"])
+        return sum(displaced_mass(end[0], setup.digest.forms[0]) for end in ends)
 
-    best = best_of(*(table | sites for sites in tried["sites"]))
+    def trial(table: dict[str, Any]) -> Candidate:
+        return try_linker(setup, make_linker(table), sample)
+
+    def on(sites: dict[str, Any]) -> Candidate:
+        names = _USUAL_QUENCHERS if "K" in sites["sites_a"] else _USUAL_QUENCHERS[:1]
+        monolinks = {name: tried["quenchers"][name] for name in names}
+        mass = round(bridge + displaced(sites), _DIGITS)
+        return trial({"name": NAME, "aliases": [], "mass": mass, "monolinks": monolinks} | sites)
+
+    # Wider sites find whatever narrower ones do, so the first that finds nearly as much wins.
+    by_sites = [on(sites) for sites in tried["sites"]]
+    most = max(each.support for each in by_sites)
+    best = next(each for each in by_sites if each.support >= min(most, _NEARLY_AS_GOOD * most))
     # The commonest bridge may be that of a wrongly picked isotope peak.
-    lighter = best_of(best.linker.definition | {"mass": round(bridge - ISOTOPE_STEP, _DIGITS)})
+    table = best.linker.definition
+    lighter = trial(table | {"mass": round(best.linker.mass - ISOTOPE_STEP, _DIGITS)})
     best = lighter if lighter.support > best.support else best
     pairs = [match for match in best.targets if match.is_crosslink]
     if not pairs:
         return best
     error = np.median([match.error_ppm * PPM * match.precursor_mass for match in pairs])
     mass = round(best.linker.mass + float(error), _DIGITS)
-    table = best.linker.definition | {"mass": mass} | _label(mass, others)
+    table = table | {"mass": mass} | _label(mass, [each + displaced(table) for each in others])
     if stubs := _stubs(best, mass):
         table["stubs"] = {f"stub{n}": stub for n, stub in enumerate(stubs, start=1)}
-    return best_of(table)
+    return trial(table)
 
 
 def _label(bridge: float, others: Sequence[float]) -> dict[str, float]:
@@ -140,7 +158,8 @@ def _stubs(candidate: Candidate, bridge: float) -> list[float]:
         own = peaks[scan["first_peak"] : scan["end_peak"]]
         masses = own["mass"][own["local_rank"] <= _TALLEST_RANK]
         for peptide in match.peptides:
-            added = masses - peptide.mass
+            linked = peptide.sequence[peptide.site - 1]
+            added = masses - peptide.mass + displaced_mass(linked, peptide.form)
             within = added[(added > -_STUB_HALF_WIDTH) & (added < bridge + _STUB_HALF_WIDTH)]
             seen += [(peptide.sequence, mass) for mass in within.tolist()]
     peptides = len({peptide.sequence for match in pairs for peptide in match.peptides})

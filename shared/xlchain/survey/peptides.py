@@ -162,7 +162,7 @@ def make_table(proteome: Proteome, digest: Digest, linker: Linker) -> tuple[Pept
     names = [str(number) for number in range(len(proteome.proteins))]
     table = PeptideTable(
         metadata=Metadata(),
-        linkers=(_on_free_sites(linker, digest.forms[0]),),
+        linkers=(as_seen(linker, digest.forms[0]),),
         code_mass=codes.mass,
         code_letter=codes.letter,
         residues=np.concatenate([residues for residues, _ in parts]),
@@ -291,13 +291,15 @@ def _residues(proteome: Proteome, rows: Rows, codes: _Codes, linker: Linker) -> 
     return residues, sites
 
 
-def _on_free_sites(linker: Linker, form: Form) -> Linker:
-    """A linked residue lacks its fixed modification, so the link weighs that much less here."""
+def displaced_mass(site: str, form: Form) -> float:
+    """The fixed modification that a residue lacks once it is linked."""
     blocking = [rule for rule in rules_in(form.fixed) if not is_label(rule)]
-    a, b = (
-        _added(blocking, end[0], 0) if len(end[0]) == 1 else 0.0
-        for end in (linker.sites_a, linker.sites_b)
-    )
+    return _added(blocking, site, 0) if len(site) == 1 else 0.0
+
+
+def as_seen(linker: Linker, form: Form) -> Linker:
+    """Peptides keep their fixed modifications here, so a link weighs less by those it displaces."""
+    a, b = (displaced_mass(end[0], form) for end in (linker.sites_a, linker.sites_b))
 
     def less(remnants: tuple[Remnant, ...], mass: float) -> tuple[Remnant, ...]:
         return tuple(Remnant(each.name, each.mass - mass) for each in remnants)
