@@ -26,7 +26,8 @@ _FEWEST_NEIGHBOURS = 8
 _SPANS = (1.0, 0.5, 0.25, 0.12, 0.06, 0.03, 0.015)
 """The shares of all anchors that may shape the curve at one time."""
 _GRID_POINTS = 100
-_FOLDS = 3
+_FOLDS, _LONGEST_BLOCK = 3, 4
+"""Neighbouring anchors are left out together, since they are often one peptide's charges."""
 _ROBUST_ROUNDS = 3
 _PAST_LAST_NEIGHBOUR = 1.2
 _RIDGE = 0.1
@@ -66,8 +67,12 @@ def unaligned(seconds: float = _UNKNOWN_SECONDS, ppm: float = _UNKNOWN_PPM) -> A
 
 
 def landmarks(features: Features, identified: Places) -> Features:
-    """The strongest and the identified features, less those that do not stand out at their m/z."""
-    strongest = np.argsort(-features.intensity, kind="stable")[:_STRONGEST]
+    """The strongest and the identified features, less those that do not stand out at their m/z.
+
+    Ions of one charge are mostly contaminants, whose times do not shift as those of peptides do.
+    """
+    charged = np.flatnonzero(features.charge > 1)
+    strongest = charged[np.argsort(-features.intensity[charged], kind="stable")[:_STRONGEST]]
     some = features.take(np.union1d(strongest, identified[:_STRONGEST]))
     one, other, _ = _pairs(some, some, _SAME_PPM)
     total = np.bincount(one, some.intensity[other], len(some.mz))
@@ -104,7 +109,8 @@ def fit_curve(x: Floats, y: Floats) -> tuple[Floats, Floats, float]:
     """For `x` in rising order: a grid, the curve on it, and the scatter of unseen anchors."""
     rising = longest_rising(y)
     residuals = y - _along(x, *_smoothed(x[rising], y[rising], np.ones(len(rising)), _SPANS[2]))
-    fold = np.arange(len(x)) % _FOLDS
+    block = np.clip(len(x) // (_FOLDS * _FEWEST_NEIGHBOURS), 1, _LONGEST_BLOCK)
+    fold = np.arange(len(x)) // block % _FOLDS
     for _ in range(_ROBUST_ROUNDS):
         sigma = peak_width(residuals, _LEAST_SECONDS)
         weights = biweights(residuals, sigma)

@@ -1,7 +1,9 @@
 """Where each ion should be in each run of one fraction, going by the runs that identified it.
 
 A species may be identified on several elution peaks, such as a peak and a piece of its tail. It is
-measured on the one that holds most of its identified intensity, the same in every run.
+expected on the one that holds most of its identified intensity, and also where this run identified
+another of its charges, since a peptide can stray far from the alignment. A light or heavy twin is
+expected only beside its identified form.
 """
 
 from collections.abc import Sequence
@@ -36,6 +38,8 @@ class Expected(NamedTuple):
     mz: Floats
     """A column for each form."""
     rt: Floats
+    other_rt: Floats
+    """A second time that does as well, or NaN."""
     scatter_seconds: Floats
     log_intensity: Floats
     mobility: Floats
@@ -64,6 +68,7 @@ class Expectation:
         self._ions, self._runs = ions, runs
         each_run = [_sightings(ions, number, run) for number, run in enumerate(runs)]
         seen = _Sightings._make(map(np.concatenate, zip(*each_run, strict=True)))
+        self._each_run = each_run
         self._seen = seen = self._on_main_peaks(seen)
         species, count = ions.species[seen.ion], len(ions.all_species)
 
@@ -103,15 +108,19 @@ class Expectation:
 
     def in_run(self, number: int) -> Expected:
         ions, alignment = self._ions, self._runs[number].alignment
-        # Another charge or form that this run identified tells the time best.
-        own = self._seen.take(np.flatnonzero(self._seen.run == number))
+        own = self._each_run[number]
+        own = own.take(best_of_each(ions.species[own.ion], own.log_intensity))
         here = group_means(ions.species[own.ion], own.rt, len(ions.all_species))[ions.species]
+        rt = self._rt
         if len(ions.forms) == 1:
-            here[own.ion] = np.nan
+            here[own.ion] = np.nan  # so that a better peak than its own can be found
+        else:
+            rt = np.where(np.isnan(here), rt, here)
         mz = ions.mz + (self._isotopes * MEAN_ISOTOPE_STEP / ions.charge)[:, None]
         return Expected(
             mz * (1 + (self._ppm[:, None] + alignment.ppm) * PPM),
-            alignment.from_reference(np.where(np.isnan(here), self._rt, here)),
+            alignment.from_reference(rt),
+            alignment.from_reference(here),
             np.hypot(alignment.scatter_seconds, self._apex_scatter),
             self._log_intensity + alignment.log_level,
             self._mobility,

@@ -80,8 +80,9 @@ def _best_features(
         mz, sought.charge, WINDOW_SIGMAS * scatter_ppm, _ISOTOPE_ERRORS
     )
     ion = sought.ion[query]
-    late = (features.rt[feature] - expected.rt[ion]) / expected.scatter_seconds[ion]
-    kept = np.flatnonzero(np.abs(late) <= WINDOW_SIGMAS)
+    seconds = (np.abs(features.rt[feature] - rt[ion]) for rt in (expected.rt, expected.other_rt))
+    late = np.fmin(*seconds) / expected.scatter_seconds[ion]
+    kept = np.flatnonzero(late <= WINDOW_SIGMAS)
     query, feature, ion = query[kept], feature[kept], ion[kept]
     ppm, isotopes, late = ppm[kept], isotopes[kept], late[kept]
     mobility = (features.mobility[feature] - expected.mobility[ion]) / _MOBILITY_SCATTER
