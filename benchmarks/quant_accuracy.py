@@ -11,6 +11,7 @@ import gzip
 import os
 import sys
 import tempfile
+from collections import Counter, defaultdict
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +20,7 @@ from lxml import etree
 from benchmarks.quant_runs import chain, conditions, warped_copy
 from benchmarks.quant_tables import Experiment, Plan
 from simulator import Settings, simulate
+from xlchain import read_features
 from xlchain.quant.run import quantify
 from xlchain.quant.settings import QuantSettings
 
@@ -36,7 +38,10 @@ def median_cv(values):
 
 
 def openms_links(path):
-    """The intensities of the features that it links in all three runs, and which have a peptide."""
+    """The intensities of the features that it links in all three runs, and which have a peptide.
+
+    The file covers only the second half of the runs.
+    """
     with gzip.open(path) as stream:
         groups = list(etree.parse(stream).iter("consensusElement"))
     groups = [each for each in groups if len(list(each.iter("element"))) == 3]
@@ -44,26 +49,38 @@ def openms_links(path):
     return np.array(values), np.array([each.find(".//PeptideHit") is not None for each in groups])
 
 
-def withheld(table, features, run, seed):
-    """A third of the run's identified ions lose their CSMs. Gives how many of them another run
-    has identified, how many of those come back, and how many come back as another feature."""
+def withheld(table, features, run, seeds):
+    """For each seed, a third of the run's identified ions lose their CSMs.
+
+    Counts those that another run knows, by what comes back: the same feature, another one that a
+    withheld CSM lies on, one that none does, or nothing.
+    """
     settings = QuantSettings("ion", ("linear",), normalise="none")
-    whole = quantify(table, None, features, settings=settings)
+    whole, rows = quantify(table, None, features, settings=settings), list(table.rows())
     place = [sample.name for sample in whole.samples].index(run)
     identified = [row for row in whole.rows if row.statuses[place] == "identified"]
-    order = np.random.default_rng(seed).permutation(len(identified))
-    chosen = [identified[at] for at in order[: len(identified) // 3]]
-    keys = {(run, row.cells["peptide1"], row.cells["charge"]) for row in chosen}
-    lines = [
-        line
-        for line, row in zip(table.lines, table.rows(), strict=True)
-        if (row["run"], row["peptide1"], row["charge"]) not in keys
-    ]
-    rest = quantify(dataclasses.replace(table, lines=lines), None, features, (), settings)
-    after = {row.name: row.intensities[place] for row in rest.rows}
-    pairs = [(row.intensities[place], after[row.name]) for row in chosen if row.name in after]
-    back = [(was, now) for was, now in pairs if now is not None]
-    return len(chosen), len(pairs), len(back), sum(was != now for was, now in back)
+    by_intensity = {each.intensity: each for each in read_features(features[place]).features}
+    counts = Counter()
+    for seed in seeds:
+        order = np.random.default_rng(seed).permutation(len(identified))
+        chosen = [identified[at] for at in order[: len(identified) // 3]]
+        keys = {(run, row.cells["peptide1"], row.cells["charge"]) for row in chosen}
+        times, lines = defaultdict(list), []
+        for line, row in zip(table.lines, rows, strict=True):
+            if (key := (row["run"], row["peptide1"], row["charge"])) not in keys:
+                lines.append(line)
+            elif row["accepted"] == "true":
+                times[key[1:]].append(float(row["rt"]))
+        rest = quantify(dataclasses.replace(table, lines=lines), None, features, (), settings)
+        after = {row.name: row.intensities[place] for row in rest.rows}
+        for row in (row for row in chosen if row.name in after):
+            if (now := after[row.name]) in (None, row.intensities[place]):
+                counts["same" if now else "missing"] += 1
+            else:
+                peak, own = by_intensity[now], times[row.cells["peptide1"], row.cells["charge"]]
+                is_own = any(peak.rt_start <= rt <= peak.rt_end for rt in own)
+                counts["second peak" if is_own else "wrong"] += 1
+    return counts
 
 
 def agreement(table, features):
@@ -131,8 +148,7 @@ def real(folder):
     }.items():
         print("{}: {} in all three, median CV {:.1%}".format(name, *median_cv(values)))
     for run in ("BSA1", "BSA2", "BSA3"):
-        counts = np.sum([withheld(table, features, run, seed) for seed in range(20)], axis=0)
-        print("{}: {} withheld, {} known elsewhere, {} back, {} wrong".format(run, *counts))
+        print(f"{run}, a third withheld:", dict(withheld(table, features, run, range(20))))
     (original,) = (data / "ribosome-dsso").glob("*.mzML*")
     runs = [original, warped_copy(original, folder / "copy.mzML")]
     found = agreement(*chain(runs, data / "fasta/ribosome.fasta", "DSSO", folder, fdr=0.1))

@@ -40,3 +40,11 @@ def run():
         return done
 
     return run_tool
+
+
+@pytest.fixture(scope="session")
+def offline_vocabularies():
+    """pyteomics would try to download PSI-MS before it uses the copy that psims ships."""
+    from psims.controlled_vocabulary.controlled_vocabulary import obo_cache
+
+    obo_cache.use_remote = False

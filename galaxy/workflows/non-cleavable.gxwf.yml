@@ -32,6 +32,8 @@ inputs:
 outputs:
   Scored CSMs:
     outputSource: XLFDR/output
+  Features:
+    outputSource: PeakRefine/output
   Accepted CSMs:
     outputSource: Export CSMs/output
   Residue pairs:

@@ -24,11 +24,3 @@ def schema_errors(reference):
         return [entry.message for entry in schema(name).error_log]
 
     return errors
-
-
-@pytest.fixture(scope="session")
-def offline_vocabularies():
-    """pyteomics would try to download PSI-MS before it uses the copy that psims ships."""
-    from psims.controlled_vocabulary.controlled_vocabulary import obo_cache
-
-    obo_cache.use_remote = False
