@@ -41,8 +41,8 @@ def test_msstats(study, design):
         "IsotopeLabelType,Condition,BioReplicate,Run,Intensity",
         "ONE(4)-TWO(10),MAGKLLER(4)-GGKHHR(3),3,NA,NA,L,apo,apo1,a,100",
         "ONE(4)-TWO(10),MAGKLLER(4)-GGKHHR(3),3,NA,NA,L,holo,'=holo1,b,400",
-        "ONE(17)-ONE(25),DDKAGKFR(3)-SSKTPK(3),3,NA,NA,L,apo,apo1,a,NA",
-        "ONE(17)-ONE(25),DDKAGKFR(3)-SSKTPK(3),3,NA,NA,L,holo,'=holo1,b,50",
+        "ONE(18)-ONE(26),DDKAGKFR(3)-SSKTPK(3),3,NA,NA,L,apo,apo1,a,NA",
+        "ONE(18)-ONE(26),DDKAGKFR(3)-SSKTPK(3),3,NA,NA,L,holo,'=holo1,b,50",
     ]
 
 

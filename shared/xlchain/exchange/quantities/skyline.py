@@ -29,6 +29,8 @@ def write_skyline(stream: BinaryIO, selection: Selection) -> None:
         lambda match: len(match.sides) == 2 and not all(side.site for side in match.sides),
         "with no linked site",
     )
+    # Skyline would look for the ion without its metal, at another m/z.
+    matches = matches.without(lambda match: bool(match.csm.text("adduct")), "with a metal adduct")
     has_mobility = any(match.csm.number("mobility") for match in matches.rows)
     rows = (_row(match, matches.files[match.run], has_mobility) for match in matches.rows)
     write_sheet(stream, itertools.chain([_COLUMNS + _MOBILITY_COLUMNS * has_mobility], rows))
