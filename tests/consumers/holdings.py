@@ -7,6 +7,7 @@ It runs in the consumers' environment, and imports nothing of xlchain.
 
 import json
 import logging
+import re
 import sqlite3
 import sys
 import tempfile
@@ -24,7 +25,11 @@ def _work_offline():
     MzIdParser._PSI_MS_OBO_URL = str(vocabulary)
 
 
-def _stored(parse):
+def _residues(peptide):
+    return re.sub("[^A-Z]", "", peptide)
+
+
+def _stored(parse, same_spectrum):
     """The matches in the database that PRIDE and xiVIEW fill."""
     from parser import process_dataset
     from parser.DatabaseWriter import DatabaseWriter
@@ -42,12 +47,11 @@ def _stored(parse):
                 "select pep_start, is_decoy from peptideevidence where peptide_id = ?", [peptide]
             ).fetchall()
             decoy = all(decoy for _, decoy in starts)
-            return [sequence, site, sorted({start for start, _ in starts}), decoy]
+            return [_residues(sequence), site, sorted({start for start, _ in starts}), decoy]
 
         rows = database.execute(
             "select pep1_id, pep2_id, pass_threshold, scores, exp_mz, calc_mz, precursor_mz, "
-            "match.id from match left join spectrum on spectrum.id = spectrum_id "
-            "and spectrum.spectra_data_id = match.spectra_data_id"
+            f"match.id from match left join spectrum on {same_spectrum}"
         ).fetchall()
         return [
             {
@@ -71,7 +75,10 @@ def pride(path):
         if not validate_file(str(path), folder):
             raise ValueError("the validator refuses it")
     log = logging.getLogger()
-    return _stored(lambda to, _: SqliteMzIdParser(str(path), str(path.parent), to, log).parse())
+    return _stored(
+        lambda to, _: SqliteMzIdParser(str(path), str(path.parent), to, log).parse(),
+        "spectrum.id = spectrum_id and spectrum.spectra_data_id = match.spectra_data_id",
+    )
 
 
 def xiview(path):
@@ -79,7 +86,10 @@ def xiview(path):
 
     _work_offline()
     folder, log = str(path.parent), logging.getLogger()
-    return _stored(lambda to, _: FullCsvParser(str(path), folder, folder, to, log).parse())
+    return _stored(
+        lambda to, _: FullCsvParser(str(path), folder, folder, to, log).parse(),
+        "spectrum.rowid = spectrum_id + 1",  # this parser counts the spectra as it meets them
+    )
 
 
 def xifdr(path):
@@ -94,10 +104,14 @@ def xifdr(path):
     bare = table.drop("fdr_group").with_columns(starts)
     by_name = dict(prepare_columns(bare).select("psmid", "fdr_group").rows())
     held = full_fdr(table, min_len=1, unique_csm=False, td_prob=0, td_prot_prob=0)["csm"]
-    names = ("base_sequence", "link_pos", "start_pos", "decoy")
+    # It may swap a match's ends, but then leaves `base_sequence` as it was.
+    names = ("link_pos", "start_pos", "decoy")
     return [
         {
-            "ends": [[row[f"{name}_p{n}"] for name in names] for n in "12"],
+            "ends": [
+                [_residues(row[f"sequence_p{n}"]), *(row[f"{name}_p{n}"] for name in names)]
+                for n in "12"
+            ],
             "score": row["score"],
             "classes": [row["fdr_group"], by_name[row["psmid"]]],
         }

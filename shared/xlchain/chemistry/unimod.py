@@ -3,6 +3,7 @@
 import functools
 import gzip
 import importlib.util
+import warnings
 from pathlib import Path
 from typing import NamedTuple
 
@@ -27,6 +28,8 @@ def unimod_entries() -> tuple[UnimodEntry, ...]:
         raise ImportError("psims, which holds the Unimod names, is not installed")
     with gzip.open(Path(psims.origin).parent / _TABLES) as file:
         rows = etree.fromstring(file.read()).iterfind(".//{*}modifications_row")
+    with warnings.catch_warnings(action="ignore"):  # pyteomics 4 warns of its own tables
+        modifications = list(map(Modification.from_tag, rows))
     return tuple(
         UnimodEntry(
             row.id,
@@ -34,5 +37,5 @@ def unimod_entries() -> tuple[UnimodEntry, ...]:
             (row.code_name, row.full_name),
             row.monoisotopic_mass,
         )
-        for row in map(Modification.from_tag, rows)
+        for row in modifications
     )

@@ -28,7 +28,7 @@ class Kind(Enum):
     JSON = "JSON"
     TABLE = "a table"
     TEXT = "text of an unknown kind"
-    VENDOR = "an instrument maker's raw data"
+    VENDOR = "an instrument maker's raw data (Thermo .raw)"
     COMPOUND = "raw data (SCIEX .wiff) or an old office document (.xls, .doc)"
     HDF5 = "HDF5 data (mzMLb or mz5)"
     ARCHIVE = "an archive or an office document (such as .zip, .xlsx or MeroX's .zhrm)"
@@ -66,7 +66,8 @@ _ROOTS = {
     "HTML": Kind.HTML,
 }
 _REMEDIES = {
-    Kind.VENDOR: "convert it to mzML with ThermoRawFileParser, msconvert or tdf2mzml",
+    Kind.VENDOR: "give it to XLPipeline, or convert it to mzML with ThermoRawFileParser or "
+    "msconvert",
     Kind.DATABASE: "convert a run to mzML with msconvert or tdf2mzml, and export a result as "
     "mzIdentML",
     Kind.COMPOUND: "convert a run to mzML with msconvert, and save a document as plain text",

@@ -17,11 +17,12 @@ _SAME_ION_PPM = 30.0
 def is_profile(peaks: Peaks, stated: bool | None) -> bool:
     """Whether sorted points sample a curve: most then lie in runs of small, equal steps.
 
-    A file that says "centroided" is believed. One that says "profile" needs only a little support,
-    but it needs some: converters leave that label on picked peaks. The points of an ion-mobility
-    frame come from hundreds of scans and form no single curve, whatever the label.
+    A file that says "centroided" is believed unless it has zeros, which no picked peak is. One that
+    says "profile" needs only a little support, but it needs some: converters leave that label on
+    picked peaks. The points of an ion-mobility frame come from hundreds of scans and form no single
+    curve, whatever the label.
     """
-    if stated is False or peaks.mobility is not None:
+    if (stated is False and peaks.intensity.all()) or peaks.mobility is not None:
         return False
     if stated and not peaks.intensity.all():
         return True

@@ -159,6 +159,7 @@ def test_native_ids(tmp_path, native_id, terms, scan):
         ((CID,), "FTMS + c NSI d Full ms2 487.92@hcd30.00 [100-900]", "HCD"),
         ((ETD,), "FTMS + c NSI d Full ms2 487.92@etd25.00@hcd20.00 [100-900]", "EThcD"),
         ((ETD,), "ITMS + c NSI d sa Full ms2 487.92@etd25.00 [100-900]", "EThcD"),
+        ((ETD,), "FTMS + c NSI d sa Full ms2 487.92@etd25.00 487.92@hcd20.00 [100-900]", "EThcD"),
     ],
 )
 def test_activation(tmp_path, methods, scan_filter, activation):

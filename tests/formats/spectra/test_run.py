@@ -90,8 +90,12 @@ def test_isotope_patterns_are_not_taken_for_a_profile(tmp_path, terms):
     assert found.mz.tolist() == mz.tolist()
 
 
-def test_a_file_that_says_centroided_is_believed(tmp_path):
+def test_a_file_that_says_centroided_is_believed_unless_zeros_outline_a_profile(tmp_path):
     assert len(read(tmp_path, mzml(spectrum(peaks=(GRID, CURVE))))[0].mz) == len(GRID)
+    outlined = (GRID, CURVE * (CURVE > 100))
+    assert len(read(tmp_path, mzml(spectrum(peaks=outlined)))[0].mz) == len(CENTRES)
+    sticks = (np.array([200, 310.1, 422.7]).repeat(3) + np.tile([-1e-3, 0, 1e-3], 3), [0, 9, 0] * 3)
+    assert read(tmp_path, mzml(spectrum(peaks=sticks)))[0].mz == pytest.approx([200, 310.1, 422.7])
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from xlchain.errors import UsageError
-from xlchain.formats.spectra.run import Run, open_run
+from xlchain.formats.spectra.run import DEFAULT_RUN_NAME, Run, name_from_file, open_run
 from xlchain.formats.streams import (
     STANDARD_STREAM,
     is_descriptor,
@@ -20,6 +20,7 @@ from xlchain.formats.streams import (
     open_output,
     temporary_file,
 )
+from xlchain_tools.pipeline.raw_files import as_mzml, is_raw
 
 _COPIES = "inputs"
 _BLOCK_BYTES = 1 << 20
@@ -66,11 +67,16 @@ def look_at_runs(paths: Sequence[str], folder: Path, wants_ms1: bool) -> list[Ru
 
 def _look_at(given: str, folder: Path, wants_ms1: bool) -> RunFile:
     path = rereadable(given, folder)
+    named_by = None if given == STANDARD_STREAM else Path(given)
+    if is_raw(path):
+        path = as_mzml(path, _stem(name_from_file(named_by) or DEFAULT_RUN_NAME), folder / _COPIES)
     with open_input(path) as source:
-        named_by = None if given == STANDARD_STREAM else Path(given)
         name = Run(dataclasses.replace(source, path=named_by), (), None).name
-    stem = re.sub(r"[^\w.+-]", "_", name).encode()[:_MAX_STEM_BYTES].decode(errors="ignore")
-    return RunFile(path, name, stem, wants_ms1 and _has_ms1(path))
+    return RunFile(path, name, _stem(name), wants_ms1 and _has_ms1(path))
+
+
+def _stem(name: str) -> str:
+    return re.sub(r"[^\w.+-]", "_", name).encode()[:_MAX_STEM_BYTES].decode(errors="ignore")
 
 
 def _has_ms1(path: str) -> bool:

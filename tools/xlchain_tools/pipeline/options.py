@@ -33,7 +33,7 @@ _log = logging.getLogger("xlchain.pipeline")
 class Files(Settings):
     spectra: tuple[str, ...] = option(
         (),
-        "an mzML, mzXML or MGF file for each run (default: standard input)",
+        "a Thermo .raw, mzML, mzXML or MGF file for each run (default: standard input)",
         positional=True,
         metavar="SPECTRA",
         file="input",

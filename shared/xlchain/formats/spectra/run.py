@@ -54,7 +54,7 @@ class Run:
         self._bad_peaks = 0
         scans = iter(self._reader)
         first = next(scans, None)  # the run's id comes before it
-        self.name = name or _file_name(source.path) or self._reader.run_id or DEFAULT_RUN_NAME
+        self.name = name or name_from_file(source.path) or self._reader.run_id or DEFAULT_RUN_NAME
         self.spectra: Iterator[Spectrum] = self._spectra(first, scans, frozenset(levels))
 
     @property
@@ -207,7 +207,7 @@ def _reader(source: Source, highest_level: int) -> tuple[str, Reader]:
     raise wrong_kind(source, "spectra (mzML, mzXML or MGF)", "convert the run with msconvert")
 
 
-def _file_name(path: Path | None) -> str:
+def name_from_file(path: Path | None) -> str:
     if path is None or is_descriptor(path):
         return ""
     # A name that is not UTF-8 could not be written to a table.

@@ -89,6 +89,9 @@ def read_filter(text: str) -> ScanFilter:
     if not text:
         return _NO_FILTER
     steps = _FILTER_STEP.findall(text)
+    if " sa " in text and len(steps) > 1 and steps[-1][0] == steps[-2][0]:
+        # Thermo's library may write a supplemental activation as a step of its own.
+        steps[-2:] = [(steps[-1][0], steps[-2][1] + steps[-1][1])]
     activation = activation_named(steps[-1][1]) if steps else ""
     voltage = _FILTER_VOLTAGE.search(text)
     return ScanFilter(
