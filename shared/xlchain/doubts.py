@@ -6,7 +6,8 @@ Each function is an option's `doubt`. It completes the warning "--flag VALUE ...
 from typing import Any
 
 _USUAL_FDR = (0.001, 0.2)
-_USUAL_REACH_ANGSTROMS = (5.0, 100.0)
+_USUAL_REACH_ANGSTROMS = (13.0, 100.0)
+"""Catalogues give the spacer arm, which is below this for the common linkers."""
 _SHORTEST_USUAL_SECONDS = 2.0
 _LIGHTEST_RESIDUE = 57.0
 _WIDEST_USUAL_PRECURSOR_DALTONS, _WIDEST_USUAL_PRECURSOR_PPM = 0.1, 100.0
@@ -23,7 +24,7 @@ def fdr(value: float) -> str | None:
 def reach(angstroms: float) -> str | None:
     if _USUAL_REACH_ANGSTROMS[0] <= angstroms <= _USUAL_REACH_ANGSTROMS[1]:
         return None
-    return "is read as angstroms between C-alpha atoms, of which DSS spans about 30"
+    return "is read as angstroms between C-alpha atoms, not as the spacer arm; DSS spans about 30"
 
 
 def seconds(value: float) -> str | None:

@@ -37,13 +37,16 @@ def test_a_bridge_is_its_reagent_less_what_leaves(name, reagent, lost):
         *(("bs³", "BS3"), ("BS3_heavy", "BS3-d4"), ("Xlink:DSSO", "DSSO"), ("EDC-DE", "EDC")),
         *(("BuUrBu", "DSBU"), ("sulfo SMCC", "SMCC"), ("BSPEG5", "BS(PEG)5"), ("SS", "disulfide")),
         *(("DSS-H12/D12", "DSS-d0/d12"), ("XLMOD:02126", "DSSO"), ("Sulfo-LC-SDA", "LC-SDA")),
+        *(("Xlink:BuUrBu[196]", "DSBU"), ("d12-DSS", "DSS-d12")),
     ],
 )
 def test_other_spellings_of_a_linker(spelling, name):
     assert [each.name for each in choose_linkers([spelling])] == [name]
 
 
-@pytest.mark.parametrize("name", ["DSSeb", "DMSO", "SDAD", "BS(PEG)7", "DSP", "SMPB"])
+@pytest.mark.parametrize(
+    "name", ["DSSeb", "DMSO", "SDAD", "BS(PEG)7", "DSP", "SMPB", "Xlink:DSS[156]"]
+)
 def test_an_unknown_name_suggests_no_other_reagent(name):
     with pytest.raises(UsageError, match="TOML file") as caught:
         choose_linkers([name])

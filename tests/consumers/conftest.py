@@ -1,6 +1,7 @@
 """Ordinary experiments, searched and exported, and what each consumer makes of the files."""
 
 import functools
+import gzip
 import json
 import os
 import shutil
@@ -31,6 +32,8 @@ class Result(NamedTuple):
         path = self.spectra.parent / f"result{ENDINGS[name]}"
         settings = xl.ExportSettings(format=name, spectra=self.spectra, fasta=self.fasta)
         xl.export_results(self.table, path, settings)
+        if name == "xiview" and self.spectra.suffix == ".gz":  # as the export's warning asks
+            self.spectra.with_suffix("").write_bytes(gzip.decompress(self.spectra.read_bytes()))
         return str(path)
 
 

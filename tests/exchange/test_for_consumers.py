@@ -29,11 +29,13 @@ def test_each_spectrum_of_a_group_has_its_role(caplog, fasta):
     assert not caplog.text
 
 
-def test_gzipped_spectra_are_named_without_their_ending(tmp_path):
+def test_gzipped_spectra_are_named_without_their_ending(tmp_path, caplog):
     made = row(1, "crosslink", *PAIR, spectrum_id="t")
     (tmp_path / "a.mgf.gz").write_bytes(gzip.compress(SPECTRUM.format(**made).encode()))
     data = exported(judged([made], runs=()), "mzid", spectra=str(tmp_path / "a.mgf.gz"))
     assert parsed(data).find(".//SpectraData").get("location") == "a.mgf"
+    exported(judged([made], runs=()), "xiview", spectra=str(tmp_path / "a.mgf.gz"))
+    assert "xiVIEW reads no gzip" in caplog.text
 
 
 def test_an_enzyme_has_a_term_or_only_a_name():

@@ -10,7 +10,7 @@ from xlchain.formats.tables.csm import csms_of
 from xlchain.formats.tables.tsv import encode
 from xlchain.threads import ThreadPool
 from xlchain.values import UNITS
-from xlchain_tools import digest_xl, xl_distance, xl_export, xl_fdr, xl_search_nc
+from xlchain_tools import digest_xl, xl_distance, xl_export, xl_fdr, xl_quant, xl_search_nc
 from xlchain_tools.arguments import parse_call, warn_of_doubts
 from xlchain_tools.catalogue import all_tools
 
@@ -76,6 +76,9 @@ def test_a_value_is_read_as_meant(tool, typed, plain):
         (xl_search_nc, "--precursor-tolerance 2Da", "is very wide"),
         (digest_xl, "--min-mass 0.5", "0.5kDa"),
         (xl_distance, "--reach 3", "read as angstroms"),
+        (xl_distance, "--reach 11.4", "not as the spacer arm"),
+        (xl_quant, "--transfer-fdr 1", "means 100%"),
+        (digest_xl, "--variable-mod 156.0786@K", "a mono-link of DSS"),
     ],
 )
 def test_a_probable_slip_still_works_but_is_warned_of(tool, typed, warning, caplog):
@@ -129,6 +132,12 @@ def test_an_output_takes_the_place_of_no_input(tool, line, victim, folder, capsy
     assert tool.main(line.split()) == 2
     assert "would be overwritten" in capsys.readouterr().err
     assert (folder / victim).read_bytes() == before
+
+
+def test_two_outputs_cannot_share_a_file(folder, capsys):
+    line = "csms.tsv --format boltz --fasta db.fasta --sequences x -o ./x"
+    assert xl_export.main(line.split()) == 2
+    assert "named for two outputs" in capsys.readouterr().err
 
 
 def test_a_csm_table_may_be_updated_in_place(folder):

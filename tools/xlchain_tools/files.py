@@ -1,5 +1,8 @@
 """A look at the files that a call names, before any of them is written."""
 
+import os
+
+from xlchain.errors import UsageError
 from xlchain_tools.tool import FOLDER, Call, Tool
 
 
@@ -18,6 +21,10 @@ def check_files(tool: Tool, call: Call) -> None:
             inputs += paths
         elif each.file == "output" and each.metavar != FOLDER:
             outputs += paths or [STANDARD_STREAM] * bool(each.short)
+    named = [os.path.realpath(path) for path in outputs if path != STANDARD_STREAM]
+    for path in named:
+        if named.count(path) > 1 and path != os.devnull:
+            raise UsageError(f"{path}: is named for two outputs; give each a file of its own")
     for output in outputs:
         replaced = [path for path in main_inputs if is_same_file(path, output)]
         is_update = replaced and output != STANDARD_STREAM and tool.updates(call, output)

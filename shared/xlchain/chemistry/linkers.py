@@ -8,6 +8,7 @@ import contextlib
 import difflib
 import functools
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -152,6 +153,8 @@ def is_called(linker: Linker, name: str) -> bool:
         *(linker.name, *_aliases(linker), linker.accession or linker.name),
         *builtin("linker_spellings").get(linker.name, ()),
     )
+    # Unimod adds the bridge's whole mass, as in `Xlink:DSS[138]`, and papers write `d12-DSS`.
+    name = re.sub(r"(?i)^(d\d+)-(\w+)$", r"\2-\1", name.removesuffix(f"[{linker.mass:.0f}]"))
     wanted = plain_name(name).removeprefix("xlink")
     return bool(wanted) and wanted in map(plain_name, spellings)
 

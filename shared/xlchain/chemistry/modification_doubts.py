@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from xlchain.chemistry.labels import is_label, rules_of
-from xlchain.chemistry.linkers import find_linker
+from xlchain.chemistry.linkers import builtin_linkers, find_linker
 from xlchain.chemistry.masses import RESIDUES
 from xlchain.chemistry.modifications import (
     Modification,
@@ -65,6 +65,10 @@ def _of_mass(text: str, rules: Sequence[ModificationRule]) -> str | None:
     mass, letters = float(text), "".join(rule.residues for rule in rules)
     if _named(mass):
         return None
+    for linker in builtin_linkers():
+        is_its_own = any(abs(each.mass - mass) < _SAME_MASS for each in linker.monolinks)
+        if is_its_own and set(letters) & {*linker.sites_a, *linker.sites_b}:
+            return f"this is a mono-link of {linker.name}, which --linker searches by itself"
     for letter in letters:
         if known := _named(mass - RESIDUES[letter], 0.05):
             return f"this is {letter} together with {known.tag}; give only what it adds to {letter}"

@@ -89,6 +89,8 @@ def write_xiview(stream: BinaryIO, selection: Selection) -> None:
     used = {matches.files[match.run] for match in matches.rows}
     for file in sorted(file for file in used if file.format not in ("mzML", MGF, "")):
         _log.warning("xiVIEW reads no %s, so it cannot show %s", file.format, file.name)
+    if packed := [path for path in selection.settings.spectra if path.lower().endswith(".gz")]:
+        _log.warning("with a CSV, xiVIEW reads no gzip; unpack %s, or use --format mzid", packed[0])
     _write(stream, _XIVIEW, matches, row)
 
 

@@ -8,9 +8,9 @@ from dataclasses import replace
 
 from xlchain.formats.kinds import Kind, kind_of, wrong_kind
 from xlchain.formats.limits import MAX_FASTA_BYTES, MAX_FASTA_ENTRIES, MAX_PROTEIN_LENGTH
+from xlchain.formats.proteins import words
 from xlchain.formats.proteins.decoys import find_decoys
 from xlchain.formats.proteins.protein import Protein as Protein
-from xlchain.formats.proteins.words import first_line_of_words, from_three_letter_codes
 from xlchain.formats.streams import (
     PathLike,
     Source,
@@ -36,6 +36,18 @@ _WORDS = (
     "join it to its header, or start it with > if it is one"
 )
 _CODES = "starts a sequence in three-letter codes, which is read as such"
+_PARTLY_CODES = (
+    "looks like three-letter codes mixed with other text, and is read letter by letter; "
+    "write the sequence in one-letter codes"
+)
+_MARK = (
+    "seems to name an end group, tag or modification, whose letters are read as residues; "
+    "give the bare sequence"
+)
+_NO_HEADER = (
+    "may start another protein, but is joined to the one before; "
+    "if its header was lost, put a line such as >name before it"
+)
 _RUN_ON = "ends in what looks like residues, which are not read; start them on a new line"
 _DNA = "starts what looks like DNA or RNA, but is read as a protein; translate or remove it"
 
@@ -163,18 +175,27 @@ def _protein(number: int, entry: dict[int, str], doubts: dict[str, list[int]]) -
     letters = "".join(lines)
     if not letters.isalpha():
         letters = _LAYOUT.sub("", letters)
-    if converted := from_three_letter_codes(letters.rstrip("*")):
+    if converted := words.from_three_letter_codes(letters.rstrip("*")):
         letters = converted
         doubts.setdefault(_CODES, []).append(line_numbers[1])
-    elif lines and (place := first_line_of_words(lines)) is not None:
-        doubts.setdefault(_WORDS, []).append(line_numbers[place + 1])
+    elif lines:
+        places = {
+            _PARTLY_CODES: 0 if words.resembles_codes(letters) else None,
+            _WORDS: words.first_line_of_words(lines),
+            _MARK: words.first_line_with_a_mark(lines),
+            _NO_HEADER: words.first_line_of_another_protein(lines, line_numbers),
+        }
+        for doubt, place in places.items():
+            if place is not None:
+                doubts.setdefault(doubt, []).append(line_numbers[place + 1])
+                break
     sequence = letters.upper().rstrip("*")
     if len(sequence) >= _SURELY_NUCLEOTIDES and _NUCLEOTIDES.fullmatch(sequence):
         doubts.setdefault(_DNA, []).append(line_numbers[1])
     if _SEQUENCE_IN_HEADER.search(header) and header.split()[-1] not in sequence:
         doubts.setdefault(_RUN_ON, []).append(line_numbers[0])
-    words = _CONTROLS.sub(" ", header[1:]).strip().split(maxsplit=1) or [f"protein_{number}"]
-    return Protein(words[0], "".join(words[1:]), sequence)
+    parts = _CONTROLS.sub(" ", header[1:]).strip().split(maxsplit=1) or [f"protein_{number}"]
+    return Protein(parts[0], "".join(parts[1:]), sequence)
 
 
 def with_unique_names(entries: list[Protein]) -> list[Protein]:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from xlchain import doubts
 from xlchain.chemistry.tolerance import Tolerance
 from xlchain.options import Settings, option
 from xlchain.values import FRACTION
@@ -35,6 +36,7 @@ class QuantSettings(Settings):
         minimum=0,
         maximum=1,
         metavar=FRACTION,
+        doubt=doubts.fdr,
     )
     normalise: str = option(
         "auto",

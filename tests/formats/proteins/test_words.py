@@ -25,11 +25,31 @@ def read(folder, text):
         (f">P1\n{ONE}\nActin\n{TWO}\n", 3),
         (f">P1\n{ONE}\nP2 second protein\n{TWO}\n", 3),
         (f">P1\n{ONE}\nSequence\n", 3),
+        (f">P1 kinase,\nPARTIAL\n{ONE}\n", 2),
+        (f">P1\n{ONE}\nGAPDH\n{TWO}\n", 3),
     ],
 )
 def test_words_among_residues_are_reported_with_their_line(text, line, tmp_path, caplog):
     read(tmp_path, text)
     assert f"line {line}: looks like words" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("sequence", "doubt"),
+    [
+        ("H-Met-Lys-Trp-Val-Thr-OH", "line 2: looks like three-letter codes"),
+        ("MET LYS TRP MSE THR PHE", "line 2: looks like three-letter codes"),
+        (f"NH2-{ONE}-COOH", "line 2: seems to name an end group"),
+        (f"6xHis-{ONE}", "line 2: seems to name an end group"),
+        (f"{ONE}\n{TWO}pSAK", "line 3: seems to name an end group"),
+        (f"{ONE}*\n{TWO}", "line 3: may start another protein"),
+        (f"{ONE}\n\n{TWO}", "line 4: may start another protein"),
+        (f"{TWO}\n{ONE[:25]}\n{TWO}", "line 4: may start another protein"),
+    ],
+)
+def test_other_notations_and_a_lost_header_are_reported(sequence, doubt, tmp_path, caplog):
+    read(tmp_path, f">P\n{sequence}\n")
+    assert doubt in caplog.text
 
 
 def test_a_uniprot_header_that_lost_its_mark_is_refused(tmp_path):
@@ -59,6 +79,9 @@ def test_residues_on_the_header_line_are_reported(tmp_path, caplog):
         "1 mseqgtravl kdefghtrll sakynpqwvr\n31 ggstedak",
         "MSEQGTRAVL KDEFGHTRLL SAK",
         "ALAK",
+        f"MGSSHHHHHH\n{ONE}",
+        f"\n{ONE}\n\n{TWO}",
+        f"N--{ONE}-A--C",
     ],
 )
 def test_sequences_as_databases_print_them_raise_no_doubt(sequence, tmp_path, caplog):

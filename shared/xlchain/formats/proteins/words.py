@@ -10,7 +10,14 @@ from collections.abc import Sequence
 from xlchain.chemistry.sites import THREE_LETTER_CODES
 
 _CODES = THREE_LETTER_CODES | {"xaa": "X", "asx": "B", "glx": "Z", "xle": "J", "ter": "*"}
-_IN_CODES = re.compile(f"(?:{'|'.join(_CODES)})++", re.IGNORECASE)
+_CODE = re.compile("|".join(_CODES), re.IGNORECASE)
+_IN_CODES = re.compile(f"(?:{_CODE.pattern})++", re.IGNORECASE)
+_LETTERS_LOOKED_AT, _SHARE_IN_CODES = 30, 0.6
+_END_GROUP = re.compile(
+    r"^(?:NH2|H2N|[HN]|Ac|Biotin|\d+x\w+|His\d+)-(?!-)|(?<!-)-(?:COOH|OH|(?:CO)?NH2|C|amide)$"
+)
+_PHOSPHO_MARK = re.compile(r"(?<=[A-Z]{2})p[STY]")
+_HIS_TAG = "HHHHH"
 _FEWEST_CODES_IN_CAPITALS = 4
 _RARE_RESIDUE = re.compile(r"[BJOUZbjouz]")
 _CAPITALISED = re.compile(r"[A-Z][a-z]{1,19}")
@@ -27,6 +34,38 @@ def from_three_letter_codes(letters: str) -> str | None:
     if len(codes) < _FEWEST_CODES_IN_CAPITALS and not all(map(str.istitle, codes)):
         return None
     return "".join(_CODES[code.lower()] for code in codes)
+
+
+def resembles_codes(letters: str) -> bool:
+    """Three-letter codes with something else among them, as in `AcMetLysHypValNH`."""
+    start = letters[:_LETTERS_LOOKED_AT]
+    count = len(_CODE.findall(start))
+    return count >= _FEWEST_CODES_IN_CAPITALS and 3 * count >= _SHARE_IN_CODES * len(start)
+
+
+def first_line_with_a_mark(lines: Sequence[str]) -> int | None:
+    """Of a line with a chemist's notation, such as `NH2-...-COOH`, `His6-` or `pS`."""
+    for place, line in enumerate(lines):
+        if "-" in line and place in (0, len(lines) - 1) and _END_GROUP.search(line):
+            return place
+        if not line.isupper() and _PHOSPHO_MARK.sub("", line).isupper():
+            return place
+    return None
+
+
+def first_line_of_another_protein(lines: Sequence[str], numbers: Sequence[int]) -> int | None:
+    """Of a line that starts with M after a sequence seems to have ended: its header may be lost.
+
+    `numbers` are those of the header's line and of `lines`. Some files are double-spaced.
+    """
+    for place in range(1, len(lines)):
+        if lines[place][0] in "Mm":
+            before = lines[place - 1]
+            is_set_off = numbers[place + 1] - numbers[place] > numbers[1] - numbers[0]
+            is_last = place > 1 and len(before) < len(lines[place - 2]) == len(lines[place])
+            if before.endswith("*") or is_set_off or is_last:
+                return place
+    return None
 
 
 def first_line_of_words(lines: Sequence[str]) -> int | None:
@@ -52,6 +91,7 @@ def first_line_of_words(lines: Sequence[str]) -> int | None:
                 and (
                     (capitals > 0 and not line.isupper())
                     or bool(_RARE_RESIDUE.search(line) or _ACCESSION.match(line))
+                    or _is_stray(lines, place)
                 )
             )
         else:
@@ -59,6 +99,13 @@ def first_line_of_words(lines: Sequence[str]) -> int | None:
         if is_words:
             return place
     return None
+
+
+def _is_stray(lines: Sequence[str], place: int) -> bool:
+    """Wrapping leaves no short line before a long one, but a tag may have a line of its own."""
+    line = lines[place].upper()
+    is_tag = _HIS_TAG in line or (place == 0 and line.startswith("M"))
+    return _is_one_word(lines[place + 1]) and not is_tag
 
 
 def _is_one_word(line: str) -> bool:
