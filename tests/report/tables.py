@@ -1,8 +1,10 @@
 """CSM tables made from the simulator's truth, and ways to look into a report."""
 
+import base64
 import io
 import itertools
 import json
+import zlib
 
 from lxml import html
 
@@ -78,11 +80,18 @@ def report(table, spectra=(), proteins=(), include_all=False, **settings):
     return stream.getvalue().decode()
 
 
+def unpacked(text):
+    return text[0] if isinstance(text, list) else zlib.decompress(base64.b64decode(text)).decode()
+
+
 def embedded(page):
-    """The page's data, with its columns split."""
+    """The page's data, unpacked and with its columns split."""
     text = html.fromstring(page).get_element_by_id("data").text
     data = json.loads(text.removeprefix("<!--").removesuffix("-->"))
-    return data | {"columns": {name: cells.split("\t") for name, cells in data["columns"]}}
+    return json.loads(unpacked(data["overview"])) | {
+        "columns": {name: unpacked(cells).split("\t") for name, cells in data["columns"] if cells},
+        "matches": {row: json.loads(unpacked(each)) for row, each in data["matches"].items()},
+    }
 
 
 def static(page):

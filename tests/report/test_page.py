@@ -96,13 +96,22 @@ def test_mass_error_ccs_and_distances_are_plotted_where_the_table_has_them():
     )
 
 
-def test_map_draws_each_link_at_its_residues(rows):
-    found = figures(report(table_of(rows), proteins=[Protein("P1", "", "A" * 100)]))
-    bar, arc = found["Links within proteins"].xpath(".//rect[@stroke] | .//path[contains(@d, 'C')]")
-    path = [float(each) for each in re.findall(r"[\d.]+", arc.get("d"))]
-    ends = [(x - float(bar.get("x"))) / float(bar.get("width")) for x in (path[0], path[-2])]
-    assert ends == pytest.approx([0.1, 0.4], abs=0.001)
-    assert numbers(found["Links between proteins"]) == [["P1 – P2", "1"]]
+def test_the_most_linked_proteins_read_without_scripts_under_their_genes(rows):
+    proteins = [Protein("P1", "Albumin OS=Bos taurus GN=ALB", "A" * 100)]
+    found = static(report(table_of(rows), proteins=proteins)).xpath("//*[@id='top-pairs']/tbody/tr")
+    assert [[words(cell) for cell in row] for row in found] == [
+        ["ALB – ALB", "1"],
+        ["ALB – P2", "1"],
+    ]
+    isoforms = [*proteins, Protein("P2", "GN=ALB", "A" * 100)]
+    assert "P1 – P2" in words(static(report(table_of(rows), proteins=isoforms)))
+
+
+def test_an_empty_result_says_so():
+    text = words(static(report(table_of([crosslink(n, accepted="false") for n in range(1, 4)]))))
+    assert "no match accepted" in text
+    assert "the best match of 3 spectra, but none passed" in text
+    assert "holds no match at all" in words(static(report(table_of([]))))
 
 
 def test_settings_and_warnings_are_shown(rows):
@@ -144,7 +153,7 @@ def test_page_needs_no_other_file_and_its_figures_are_well_formed(rows):
     assert all(address.startswith(("#", "data:")) for address in addresses)
     assert not re.search(r"url\(|@import|fetch\(", page)
     drawings = re.findall(r"<svg .*?</svg>", page)
-    assert len([etree.fromstring(drawing) for drawing in drawings]) == len(figures(page)) > 3
+    assert len([etree.fromstring(drawing) for drawing in drawings]) == len(figures(page)) > 2
 
 
 def test_a_sanitiser_that_keeps_text_finds_no_code(rows):

@@ -4,13 +4,21 @@ from statistics import median
 
 import pytest
 
-from tests.report.tables import embedded, report, simulated, static, table_of, words
+from tests.report.tables import crosslink, embedded, report, simulated, static, table_of, words
+from xlchain.chemistry.modifications import find_modification
+from xlchain.chemistry.proforma import Peptide
 
 ONLY_CROSSLINKS = {"products": {"crosslink": 1}}
+DSSO_MASS = 158.003765
 
 
-def spectra_of(page):
-    return [each for match in embedded(page)["matches"].values() for each in match["spectra"]]
+def spectra_of(page, reading=0):
+    """As annotated with the match, or with its runner-up."""
+    return [
+        each | {key: each[key][reading] for key in ("ions", "explained")}
+        for match in embedded(page)["matches"].values()
+        for each in match["spectra"]
+    ]
 
 
 def series_of(spectra):
@@ -37,6 +45,58 @@ def test_a_wrong_match_explains_little(tmp_path):
         for row in rows
     ]
     assert median(each["explained"] for each in spectra_of(report(table_of(wrong), [path]))) < 0.2
+
+
+@pytest.mark.parametrize("product", ["crosslink", "looplink", "monolink", "linear"])
+def test_the_runner_up_is_annotated_too(tmp_path, product):
+    rows, path = simulated(tmp_path, "DSSO", products={product: 1}, spectra=6)
+    swapped = [
+        row
+        | {"peptide1": row["sequence1"][::-1], "peptide2": row["sequence2"][::-1]}
+        | {"runner_up": f"{row['peptide1']};{row['peptide2']}".strip(";")}
+        | {"runner_up_sites": f"{row['site1']};{row['site2']}".strip(";")}
+        | {"runner_up_product": product}
+        for row in rows
+    ]
+    right = spectra_of(report(table_of(rows, "DSSO"), [path]))
+    page = report(table_of(swapped, "DSSO"), [path])
+    assert [each["ions"] for each in spectra_of(page, 1)] == [each["ions"] for each in right]
+    assert [each["ions"] for each in spectra_of(page, 0)] != [each["ions"] for each in right]
+
+
+def test_an_unknown_partner_gives_the_ions_that_the_known_one_would(tmp_path):
+    rows, path = simulated(tmp_path, "DSSO", spectra=6, **ONLY_CROSSLINKS)
+    unknown = []
+    for row in rows:
+        partner, peptide = (Peptide.parse(row[name]) for name in ("peptide2", "peptide1"))
+        tag = int(row["site1"]), find_modification(f"{partner.mass + DSSO_MASS:+.6f}")
+        peptide = Peptide(peptide.sequence, (*peptide.modifications, tag))
+        unknown.append(
+            row
+            | dict.fromkeys(("sequence2", "peptide2", "site2", "proteins2", "positions2"), "")
+            | {"product": "unknownpartner", "peptide1": str(peptide), "decoy2": ""}
+            | {"partner_mass": f"{partner.mass:.4f}"}
+        )
+    pages = (report(table_of(each, "DSSO"), [path]) for each in (rows, unknown))
+    for known, alone in zip(*map(spectra_of, pages), strict=True):
+        wanted, found = (
+            {tuple(ion[1:5]) for ion in each["ions"] if ion[0] == 0 and ion[1] in "by signature"}
+            for each in (known, alone)
+        )
+        assert any(ion[0] == "signature" for ion in found)
+        assert len(wanted & found) > 0.9 * len(wanted)
+
+
+def test_a_metal_stays_on_the_precursor_and_a_mass_shift_on_its_fragments(tmp_path):
+    # AGE[Methyl]K is 417.2224 Da. With Na for H its 2+ ion is at 220.6094.
+    path = tmp_path / "run.mgf"
+    peaks = "147.1128 9\n209.6185 9\n220.6094 9\n276.1554 9\n290.1710 9"
+    path.write_text(f"BEGIN IONS\nTITLE=one\nPEPMASS=220.6094\nCHARGE=2+\n{peaks}\nEND IONS\n")
+    row = crosslink(product="linear", spectrum_id="one", sequence1="AGEK", charge="2", adduct="Na")
+    row |= dict.fromkeys(("site1", "site2", "sequence2", "proteins2", "positions2", "decoy2"), "")
+    (spectrum,) = spectra_of(report(table_of([row | {"peptide1": "AGE[Methyl]K"}]), [path]))
+    found = [(ion[1], spectrum["mz"][ion[-1][0]]) for ion in spectrum["ions"]]
+    assert found == [("y", 147.1128), ("precursor", 220.6094), ("y", 290.171)]
 
 
 def test_etd_and_ms3_spectra_have_their_own_ions(tmp_path):
@@ -82,7 +142,9 @@ def test_the_caps_are_stated_and_keep_each_links_best_match(tmp_path):
     best = {str(links.index(link)) for link in links}
     page = report(table_of(rows), [path], max_spectra=len(best), max_peaks=3)
     assert set(embedded(page)["matches"]) == best
-    assert f"for {len(best)} of the {len(rows)} matches. --max-spectra" in words(static(page))
+    assert f"for {len(best)} of the {len(rows)} accepted matches. --max-spectra" in words(
+        static(page)
+    )
     for spectrum in spectra_of(page):
         assert (
             len(spectrum["mz"]) == len({peak for ion in spectrum["ions"] for peak in ion[-1]}) + 3

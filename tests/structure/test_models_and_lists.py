@@ -138,6 +138,15 @@ def test_overlapping_peptides_are_flagged_and_measured_between_two_copies(measur
     ]
 
 
+@pytest.mark.parametrize(("others", "second_chain"), [(9, "B"), (10, "A")])
+def test_a_rare_overlapping_match_does_not_move_its_link(measure, others, second_chain):
+    usual = link(PROTEINS, ("P", 20), ("P", 31))
+    longer = usual | {"sequence1": P[20 - int(usual["site1"]) : 31]}
+    found = measure(table([longer, *[usual] * others]), DIMER, self_links="within")
+    assert cells(found, "two_copies")[:2] == [("true",), ("false",)]
+    assert set(cells(found, "chain1", "chain2")) == {("A", second_chain)}
+
+
 def test_the_table_carries_the_chains_with_their_numbers(measure):
     text = pdb({"A": chain(P[10:], first=101, at=(0.26, 7), without=range(131, 135))})
     [trace] = traces_of(measure([(("P", 20), ("P", 61))], text))

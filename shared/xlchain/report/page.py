@@ -1,12 +1,15 @@
 """The HTML report: one file that needs no network.
 
-Counts, figures and top links are plain HTML and SVG. Scripts add only the table of all matches and
-the spectrum viewer. Galaxy's sanitiser removes scripts, styles and SVG but keeps their text, so the
+Counts, figures and top links are plain HTML and SVG. Scripts add the filters and the views that
+follow them. Galaxy's sanitiser removes scripts, styles and SVG but keeps their text, so the
 template wraps those in comments, and gives each figure's numbers in a table that the styles hide.
 """
 
+import base64
 import json
 import logging
+import re
+import zlib
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -22,19 +25,27 @@ from xlchain.formats.streams import PathLike
 from xlchain.formats.survey_file import WARNING, Survey, read_survey
 from xlchain.formats.tables.csm_columns import SEARCH_COLUMNS
 from xlchain.formats.tables.csm_table import CsmTable
-from xlchain.formats.tables.tsv import encode
 from xlchain.report import summary
-from xlchain.report.link_map import link_maps
+from xlchain.report.listing import Listing
+from xlchain.report.methods import methods
+from xlchain.report.network import links_and_proteins
 from xlchain.report.plots import plots
 from xlchain.report.quantities.section import quantities_section
-from xlchain.report.results import Results
+from xlchain.report.results import PRODUCT_NAMES, Results
 from xlchain.report.sections import Section
 from xlchain.report.settings import ReportSettings
 from xlchain.report.survey import identified_share, survey_section
 from xlchain.report.viewer import embedded_matches
 
 _ASSETS = Path(__file__).parent / "assets"
-_SCRIPTS = ("dom.js", "sequences.js", "spectrum.js", "viewer.js", "table.js", "main.js")
+_SCRIPTS = (
+    *("dom", "data", "filters", "marks", "layout", "proteins", "network", "pairs", "contacts"),
+    *("trace", "sequences", "spectrum", "viewer", "table", "main"),
+)
+_NUMBERS = re.compile(r"(?:[-+.\deE\t]++|inf|nan)++", re.IGNORECASE)
+_LONGEST_PLAIN_TEXT = 30_000
+_EFFORT = 3
+"""zlib's level. Higher ones take several times as long, and save a tenth."""
 SECTIONS: tuple[Callable[[Results], Section | None], ...] = (quantities_section,)
 """They stand between Quality and Methods, in this order."""
 _log = logging.getLogger(__name__)
@@ -53,23 +64,33 @@ def write_report(
     marked = contaminants.mark_contaminants(table)
     table = contaminants.without_contaminants(marked) if settings.hide_contaminants else marked
     hidden = len(marked.lines) - len(table.lines)
-    results = Results(table, quantities)
+    results = Results(table, quantities, proteins)
     survey = read_survey(settings.survey) if settings.survey else Survey([])
     sections = [survey_section(results, survey), *(build(results) for build in SECTIONS)]
-    rows = [row for row in results.ranked if include_all or results.accepted[row]]
+    confidence = summary.confidence(results)
+    listing = Listing(results, confidence, include_all)
+    rows = listing.rows
     matches = embedded_matches(results, rows, spectra, settings)
-    data = {
-        "columns": _columns(results, rows),
+    columns = dict(listing.columns())
+    overview = {
+        "numeric": [name for name, text in columns.items() if _NUMBERS.fullmatch(text)],
         "meanings": SEARCH_COLUMNS,
+        "products": PRODUCT_NAMES,
         "score": results.score_column,
-        "contaminants": [
-            place
-            for place, row in enumerate(rows)
-            if contaminants.is_marked(results.cells(contaminants.COLUMN)[row])
-        ],
-        "matches": {place: matches[row] for place, row in enumerate(rows) if row in matches},
+        "fdr": confidence and confidence.fdr,
+        "fdrChoices": listing.fdr_choices,
+        "withDecoys": include_all,
+        **links_and_proteins(results, listing),
     }
-    lengths = {protein.name: len(protein.sequence) for protein in proteins}
+    data = {
+        "overview": _part(_json(overview)),
+        "columns": [(name, text and _part(text)) for name, text in columns.items()],
+        "matches": {
+            place: _packed(_json(matches[row])) for place, row in enumerate(rows) if row in matches
+        },
+    }
+    accepted = int(results.accepted.sum())
+    shown = sum(bool(results.accepted[row]) for row in matches)
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     page = environment.from_string(_asset("report.html")).render(
         title=settings.title,
@@ -82,22 +103,24 @@ def write_report(
         warnings=[*survey.texts(WARNING), *summary.warnings(results)],
         counts=summary.crosslink_counts(results),
         other_counts=summary.other_counts(results),
-        confidence=summary.confidence(results),
+        confidence=confidence,
+        why_empty=summary.why_empty(results),
+        protein_pairs=summary.protein_pairs(results),
+        methods=methods(results, confidence),
         top_links=summary.top_links(results),
         settings=summary.settings(table.metadata),
         plots=plots(results),
         sections=[section for section in sections if section],
-        maps=link_maps(results, lengths),
         listed=len(rows),
-        spectra_note=_spectra_note(len(matches), len(rows), bool(spectra), settings),
+        spectra_note=_spectra_note(shown, accepted, bool(spectra), settings),
         style=_commented(_asset("report.css")),
         data=_commented(_json(data)),
-        script=_commented("\n".join(map(_asset, _SCRIPTS))),
+        script=_commented("\n".join(_asset(f"{name}.js") for name in _SCRIPTS)),
     )
     stream.write(page.encode(errors="replace"))
     _log.info(
-        "the report has %d cross-linked residue pairs and %d matches, %d of them with spectra",
-        *(len(results.crosslinks), len(rows), len(matches)),
+        "the report has %d cross-linked residue pairs and %d accepted matches, %d with spectra",
+        *(len(results.crosslinks), accepted, shown),
     )
 
 
@@ -116,30 +139,21 @@ def _json(data: Any) -> str:
     return text.replace("<", "\\u003c").replace(">", "\\u003e")
 
 
-def _columns(results: Results, rows: list[int]) -> list[tuple[str, str]]:
-    """Each column's encoded cells as one text, which the page splits only when it needs it.
+def _part(text: str) -> str | list[str]:
+    """A short text stays as it is, in a list, so that a search of the file finds its names."""
+    return _packed(text) if len(text) > _LONGEST_PLAIN_TEXT else [text]
 
-    The first three are the page's own: each row's link, and the names of that link's ends.
-    """
-    table = results.table
-    link_numbers = {results.links[pair.number].residue_pair: pair.number for pair in results.pairs}
-    links, ends = [], []
-    for row in rows:
-        links.append(str(link_numbers.setdefault(results.links[row].residue_pair, row)))
-        ends.append([*map(encode, results.end_names(row)), ""])
-    own = [links, [each[0] for each in ends], [each[1] for each in ends]]
-    cells = "\t".join([table.lines[row] for row in rows]).split("\t")
-    width = len(table.columns)
-    columns = [*own, *(cells[place::width] for place in range(width))]
-    names = ("#link", "#end1", "#end2", *table.columns)
-    return [(name, "\t".join(each)) for name, each in zip(names, columns, strict=True) if any(each)]
+
+def _packed(text: str) -> str:
+    """The page unpacks each part when it first needs it, so a large one opens quickly."""
+    return base64.b64encode(zlib.compress(text.encode(errors="replace"), _EFFORT)).decode()
 
 
 def _spectra_note(embedded: int, listed: int, given: bool, settings: ReportSettings) -> str:
     if not given:
         return "No spectra are embedded: give the searched files with --spectra."
     wanted = min(listed, settings.max_spectra)
-    note = f"Spectra are embedded for {embedded:,} of the {listed:,} matches."
+    note = f"Spectra are embedded for {embedded:,} of the {listed:,} accepted matches."
     if wanted < listed:
         note += f" --max-spectra {wanted} limits them; each link's best match comes first."
     if embedded < wanted:

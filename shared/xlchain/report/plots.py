@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from xlchain.chemistry.masses import PROTON
+from xlchain.formats.tables.csm_columns import UNKNOWN
 from xlchain.formats.tables.tsv import decode
 from xlchain.report import svg
 from xlchain.report.results import PRODUCT_NAMES, Floats, Results
@@ -84,6 +85,9 @@ def _single_scores(results: Results) -> Iterator[Figure]:
     yield from _scores(
         results, products, "Scores of single peptides", ("Targets", "Decoys"), caption
     )
+    caption = "One clear peptide, linked to something that is in no database."
+    title = "Scores of links to an unknown partner"
+    yield from _scores(results, [UNKNOWN], title, ("Targets", "Decoys"), caption)
 
 
 def _scores(

@@ -1,8 +1,9 @@
 """What the parts of the report need to know about a CSM table, worked out once."""
 
+import functools
 import math
-from collections import defaultdict
-from collections.abc import Callable
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -10,10 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xlchain.errors import XlchainError
+from xlchain.formats.fasta import Protein
+from xlchain.formats.protein_names import gene_in, short_name
 from xlchain.formats.quantities.document import Quantities
 from xlchain.formats.tables.csm import finite
+from xlchain.formats.tables.csm_columns import UNKNOWN
 from xlchain.formats.tables.csm_table import CsmTable
-from xlchain.formats.tables.links import LINK_COLUMNS, Key, link_of_cells
+from xlchain.formats.tables.links import LINK_COLUMNS, Key, csm_count, link_of_cells
+from xlchain.formats.tables.remarks import ProteinNames
 from xlchain.formats.tables.tsv import decode
 
 Floats = NDArray[np.float64]
@@ -26,10 +31,20 @@ PRODUCT_NAMES = {
     "looplink": "Loop links",
     "monolink": "Mono-links",
     "linear": "Linear peptides",
+    UNKNOWN: "Links to an unknown partner",
 }
+LEVEL_NAMES = {
+    "csm": "CSMs",
+    "peptide-pair": "Peptide pairs",
+    "residue-pair": "Residue pairs",
+    "protein-pair": "Protein pairs",
+}
+Q_COLUMNS = {level: f"q_{level.replace('-', '_')}" for level in LEVEL_NAMES}
 _OTHER_COLUMNS = (
-    *("run", "score", "final_score", "accepted", "q_residue_pair", "distance", "within_reach"),
+    *("run", "score", "final_score", "accepted", "distance", "within_reach", *Q_COLUMNS.values()),
     *("mass_error_ppm", "raw_mass_error_ppm", "ccs", "charge", "precursor_mz", "contaminant"),
+    *("chain1", "residue1", "chain2", "residue2", "low_plddt", "second_look", "listed_csms"),
+    "engine",
 )
 
 
@@ -47,8 +62,16 @@ class ResiduePair:
 
 
 class Results:
-    def __init__(self, table: CsmTable, quantities: Quantities | None = None) -> None:
+    def __init__(
+        self,
+        table: CsmTable,
+        quantities: Quantities | None = None,
+        proteins: Iterable[Protein] = (),
+    ) -> None:
         self.table, self.quantities = table, quantities
+        self.names = ProteinNames(proteins := list(proteins))
+        self._genes = Counter(gene_in(protein.description) for protein in proteins)
+        self.label = functools.cache(self._label)
         names = [name for name in (*LINK_COLUMNS, *_OTHER_COLUMNS) if name in table.columns]
         self._cells: dict[str, list[str]] = {name: [] for name in names}
         for block in table.column_blocks(names):
@@ -68,7 +91,7 @@ class Results:
         for row in self.ranked:
             if self.accepted[row]:
                 groups[self.links[row].residue_pair].append(row)
-        self.pairs = [self._pair(rows) for rows in groups.values()]
+        self.pairs = [self.pair_of(rows) for rows in groups.values()]
         self.crosslinks = [pair for pair in self.pairs if pair.product == "crosslink"]
 
     def cells(self, column: str) -> list[str]:
@@ -102,12 +125,22 @@ class Results:
         is_loop = self._cells["product"][row] == "looplink"
         return self._cells[f"{column}{1 if is_loop else end + 1}"][row]
 
+    def csms(self, rows: Iterable[int]) -> int:
+        listed = self.cells("listed_csms")
+        return sum(csm_count({"listed_csms": listed[row]}) for row in rows)
+
+    def _label(self, name: str) -> str:
+        """What the page calls a protein: its gene, unless the FASTA has another of that gene."""
+        protein = self.names.protein(name)
+        gene = gene_in(protein.description) if protein else ""
+        return gene if gene and self._genes[gene] == 1 else short_name(name)
+
     def end_names(self, row: int) -> list[str]:
-        """Such as `ALBU_BOVIN K117`, or `ALBU_BOVIN K117 +2` for an end with two more places."""
+        """Such as `ALB K117`, or `ALB K117 +2` for an end with two more places."""
         link, names = self.links[row], []
         for number, (end, place) in enumerate(zip(link.ends, self._places(row), strict=True)):
             sequence, site = self.peptide(row, number)
-            name = short_name(place[0] if place else decode(min(end.targets)))
+            name = self.label(place[0] if place else decode(min(end.targets)))
             if self._own(row, number, "decoy") == "true":
                 name = f"decoy {name}"
             if place and site:
@@ -122,16 +155,10 @@ class Results:
         chosen = (min(end.places, key=lambda p: p[0] not in shared, default=None) for end in ends)
         return [(decode(place[0]), place[1]) if place else None for place in chosen]
 
-    def _pair(self, rows: list[int]) -> ResiduePair:
+    def pair_of(self, rows: list[int]) -> ResiduePair:
         best, places = rows[0], self._places(rows[0])
         known = tuple(place for place in places if place) if all(places) else ()
         return ResiduePair(best, rows, str(self.products[best]), self.links[best].link_class, known)
-
-
-def short_name(protein: str) -> str:
-    """UniProt's `sp|P02769|ALBU_BOVIN` is known as ALBU_BOVIN."""
-    parts = protein.split("|")
-    return parts[2] if len(parts) == 3 and parts[0] in ("sp", "tr") and parts[2] else protein
 
 
 def _number(cell: str) -> float:

@@ -10,15 +10,9 @@ import numpy as np
 
 from xlchain.formats.tables.links import Link
 from xlchain.formats.tables.tsv import Metadata
-from xlchain.report.results import PRODUCT_NAMES, Results
+from xlchain.report.results import LEVEL_NAMES, PRODUCT_NAMES, Results
 
 _TOP_LINKS = 20
-_LEVEL_NAMES = {
-    "csm": "CSMs",
-    "peptide-pair": "Peptide pairs",
-    "residue-pair": "Residue pairs",
-    "protein-pair": "Protein pairs",
-}
 _MOST_SETTING_LETTERS = 300
 
 
@@ -31,10 +25,15 @@ class Count:
 
 @dataclass(frozen=True)
 class Confidence:
-    threshold: str
+    fdr: float
+    level: str
     ranking: str
     counts: dict[str, list[str]]
     """For each class, `TT / TD / DD` at each level."""
+
+    @property
+    def threshold(self) -> str:
+        return f"{100 * self.fdr:g}% FDR up to the {self.level.replace('csm', 'CSM')} level"
 
 
 def crosslink_counts(results: Results) -> list[Count]:
@@ -47,7 +46,7 @@ def crosslink_counts(results: Results) -> list[Count]:
         {link.protein_pair: link for link in links}.values(),
     )
     counts = []
-    for name, items in zip(_LEVEL_NAMES.values(), levels, strict=True):
+    for name, items in zip(LEVEL_NAMES.values(), levels, strict=True):
         classes = Counter(link.link_class for link in items)
         detail = f"{classes['self']:,} self, {classes['between']:,} between"
         counts.append(Count(name, classes.total(), detail))
@@ -66,11 +65,10 @@ def other_counts(results: Results) -> list[Count]:
 def top_links(results: Results) -> list[dict[str, Any]]:
     return [
         {
-            "number": pair.number,
             "ends": results.end_names(pair.number),
             "peptides": [_split_at_site(*results.peptide(pair.number, end)) for end in (0, 1)],
             "link_class": pair.link_class,
-            "csms": len(pair.rows),
+            "csms": results.csms(pair.rows),
             "score": _shown(results.scores[pair.number], ".4g"),
             "q": _shown(results.number("q_residue_pair", pair.number), ".2g"),
             "distance": _shown(results.number("distance", pair.number), ".1f"),
@@ -93,11 +91,43 @@ def facts(results: Results) -> list[str]:
     """A few words each on what was searched."""
     metadata = results.table.metadata
     runs = {run["name"] for run in metadata.all("run")} or set(results.cells("run"))
-    return [
-        *(linker.name for linker in metadata.linkers()),
-        f"{len(runs)} run{'s' * (len(runs) != 1)}",
-        f"{len(results.links):,} spectra matched",
-    ]
+    linkers = [linker.name for linker in metadata.linkers()]
+    if metadata.all("link_list"):
+        return [*linkers, "a list of links"]
+    matches = counted(int(results.accepted.sum()), "match", "matches")
+    verdict = "accepted" if all(results.cells("accepted")) else "with no error control"
+    return [*linkers, counted(len(runs), "run", "runs"), f"{matches} {verdict}"]
+
+
+def counted(number: int, one: str, several: str) -> str:
+    return f"{number:,} {one if number == 1 else several}" if number else f"no {one}"
+
+
+def why_empty(results: Results) -> str:
+    """What to tell the reader of a result without a cross-link."""
+    if results.crosslinks:
+        return ""
+    if not results.links:
+        return "The table holds no match at all. Check the proteins, the linker and the tolerances."
+    targets = int(np.sum((results.products == "crosslink") & (results.decoys == 0)))
+    if not targets:
+        return (
+            "No spectrum's best match was a target cross-link. Check the proteins and the linker."
+        )
+    return (
+        f"A target cross-link was the best match of {counted(targets, 'spectrum', 'spectra')}, "
+        "but none passed XLFDR. Most spectra have some best match by chance."
+    )
+
+
+def protein_pairs(results: Results) -> list[tuple[str, int]]:
+    """The most linked ones, with their numbers of residue pairs."""
+    pairs = Counter(
+        " – ".join(sorted(results.label(protein) for protein, _ in pair.places))
+        for pair in results.crosslinks
+        if pair.places
+    )
+    return pairs.most_common(_TOP_LINKS)
 
 
 def confidence(results: Results) -> Confidence | None:
@@ -111,11 +141,13 @@ def _confidence(record: dict[str, Any]) -> Confidence:
         keys = ("TT", "TD") if kind in ("looplink", "monolink", "linear") else ("TT", "TD", "DD")
         row = table.setdefault(PRODUCT_NAMES.get(kind, f"Cross-links, {kind}"), {})
         row[each["level"]] = " / ".join(f"{each[key]:,}" for key in keys)
-    top_level = record["level"].replace("csm", "CSM")
+    if record["level"] not in LEVEL_NAMES:
+        raise ValueError
     return Confidence(
-        f"{100 * float(record['fdr']):g}% FDR up to the {top_level} level",
+        float(record["fdr"]),
+        record["level"],
         record.get("ranking", ""),
-        {name: [row.get(level, "") for level in _LEVEL_NAMES] for name, row in table.items()},
+        {name: [row.get(level, "") for level in LEVEL_NAMES] for name, row in table.items()},
     )
 
 

@@ -1,4 +1,7 @@
-"""The annotated spectra that the report embeds, as `assets/viewer.js` reads them."""
+"""The annotated spectra that the report embeds, as `assets/viewer.js` reads them.
+
+`peptides`, `ions` and `explained` each have an item for the match, and one for any runner-up.
+"""
 
 import dataclasses
 from collections.abc import Sequence
@@ -6,24 +9,21 @@ from typing import Any
 
 import numpy as np
 
+from xlchain.chemistry.adducts import ADDUCT_MASSES
 from xlchain.chemistry.fragments import Backbone
-from xlchain.chemistry.linkers import Linker, Remnant
-from xlchain.chemistry.masses import neutral_mass
 from xlchain.chemistry.proforma import Peptide
 from xlchain.chemistry.tolerance import Tolerance
 from xlchain.formats.spectra.row_spectra import find_spectra
 from xlchain.formats.streams import PathLike
-from xlchain.formats.tables.csm import Csm, Side, csms_of
-from xlchain.formats.tables.csm_columns import LINK_PRODUCTS
+from xlchain.formats.tables.csm import csms_of
 from xlchain.formats.tables.tsv import Metadata
+from xlchain.report.backbones import backbones_of, charge_of, in_label_of, runner_up_of
 from xlchain.report.results import Results
 from xlchain.report.settings import ReportSettings
 from xlchain.spectra.annotation import Label, annotate, explained_share
 from xlchain.spectra.spectrum import Spectrum
 
 _HIGH_RESOLUTION, _ION_TRAP, _ION_TRAP_MS3 = map(Tolerance.parse, ("20ppm", "0.5Da", "0.6Da"))
-_SAME_MASS = 0.01
-_MOST_CHARGES = 12
 _FULL_HEIGHT = 10_000
 
 
@@ -46,79 +46,24 @@ def embedded_matches(
         csm = csms[row]
         named = (each for each in linkers if each.name == csm.text("linker") or len(linkers) == 1)
         linker = next(named, None)
-        backbones = backbones_of(csm, linker, found.spectra[0])
+        own = found.spectra[0]
+        rivals = [each for each in (csm, runner_up_of(csm)) if each]
+        backbones = [backbones_of(each, linker, own) for each in rivals]
+        adduct = ADDUCT_MASSES.get(csm.text("adduct"), 0.0)
         spectra = []
         for spectrum in found.spectra:
             tolerance = _tolerance(spectrum, csm.text("run"), metadata, settings)
-            charge = _charge(csm, spectrum, backbones)
+            charge = charge_of(csm, spectrum, backbones[0])
             seen = backbones
-            if linker and linker.label_shift and spectrum is not found.spectra[0]:
-                seen = _in_label_of(spectrum, charge, backbones, linker.label_shift)
-            labels = annotate(spectrum, seen, charge, tolerance)
+            if linker and linker.label_shift and spectrum is not own:
+                seen = [in_label_of(spectrum, charge, each, linker.label_shift) for each in seen]
+            labels = [annotate(spectrum, each, charge, tolerance, adduct) for each in seen]
             spectra.append(_spectrum(spectrum, labels, tolerance, settings.max_peaks))
-        matches[row] = {"peptides": list(map(_peptide, backbones)), "spectra": spectra}
+        matches[row] = {
+            "peptides": [list(map(_peptide, each)) for each in backbones],
+            "spectra": spectra,
+        }
     return matches
-
-
-def backbones_of(csm: Csm, linker: Linker | None, spectrum: Spectrum) -> list[Backbone]:
-    """One for each peptide. `spectrum` gives the link's mass where nothing else does."""
-    first, last = csm.sides[0], csm.sides[-1]
-    stubs = tuple(dict.fromkeys(linker.stubs_a + linker.stubs_b)) if linker else ()
-    if csm.product == "monolink" and linker:
-        return [_monolinked(first, linker, stubs)]
-    if csm.product not in LINK_PRODUCTS or len(csm.sides) == 1:
-        return [Backbone(side.peptide) for side in csm.sides]
-    peptides = first.peptide.mass + (last.peptide.mass if csm.is_pair else 0)
-    link = csm.number("link_mass")
-    if link is None and linker:
-        link = linker.mass + linker.label_shift * (csm.text("label") == "heavy")
-    if link is None:
-        link = _precursor_mass(spectrum, _charge(csm, spectrum, [])) - peptides
-    if csm.is_pair:
-        return [
-            Backbone(side.peptide, side.site or 1, link + other.peptide.mass, stubs)
-            for side, other in ((first, last), (last, first))
-        ]
-    site, loop_end = sorted((first.site or 1, last.site or 1))
-    return [Backbone(first.peptide, site, link, stubs, loop_end)]
-
-
-def _monolinked(side: Side, linker: Linker, stubs: tuple[Remnant, ...]) -> Backbone:
-    """The mono-link stands among the modifications; taken out of them, it can cleave."""
-    masses = [each.mass + shift for each in linker.monolinks for shift in (0, linker.label_shift)]
-    modifications = side.peptide.modifications
-    for index, (position, modification) in enumerate(modifications):
-        site = min(max(position, 1), len(side.peptide.sequence))
-        if side.site in (site, None) and any(
-            abs(modification.mass - m) < _SAME_MASS for m in masses
-        ):
-            rest = modifications[:index] + modifications[index + 1 :]
-            bare = dataclasses.replace(side.peptide, modifications=rest)
-            return Backbone(bare, site, modification.mass, stubs)
-    return Backbone(side.peptide)
-
-
-def _precursor_mass(spectrum: Spectrum, charge: int) -> float:
-    return neutral_mass(spectrum.precursor.mz, charge) if spectrum.precursor else 0.0
-
-
-def _charge(csm: Csm, spectrum: Spectrum, backbones: list[Backbone]) -> int:
-    """The row's; but a further MS2 spectrum may be of another charge."""
-    precursor = spectrum.precursor
-    charge = csm.number("charge") or (precursor and precursor.charges and precursor.charges[0]) or 2
-    is_further = spectrum.id in csm.items("other_spectra") and spectrum.ms_level == 2
-    if precursor and backbones and (is_further or not csm.number("charge")):
-        charge = backbones[0].mass / precursor.mz
-    return min(max(round(charge), 1), _MOST_CHARGES)
-
-
-def _in_label_of(
-    spectrum: Spectrum, charge: int, backbones: list[Backbone], label_shift: float
-) -> list[Backbone]:
-    """The light or heavy form, whichever the spectrum's precursor is."""
-    excess = _precursor_mass(spectrum, charge) - backbones[0].mass
-    shift = min((0, label_shift, -label_shift), key=lambda each: abs(each - excess))
-    return [dataclasses.replace(each, attached=each.attached + shift) for each in backbones]
 
 
 def _tolerance(
@@ -154,15 +99,17 @@ def _peptide(backbone: Backbone) -> dict[str, Any]:
         "site": backbone.site if backbone.loop_end is None else None,
         "attached": round(backbone.attached, 3),
         "loops": [*loops, [backbone.site, backbone.loop_end]] if backbone.loop_end else loops,
-        "modifications": [[position, each.tag] for position, each in peptide.modifications],
+        "modifications": [
+            [at, each.tag, round(each.mass, 4)] for at, each in peptide.modifications
+        ],
     }
 
 
 def _spectrum(
-    spectrum: Spectrum, labels: list[Label], tolerance: Tolerance, most_unmatched: int
+    spectrum: Spectrum, readings: list[list[Label]], tolerance: Tolerance, most_unmatched: int
 ) -> dict[str, Any]:
     matched = np.zeros(len(spectrum.mz), bool)
-    matched[[peak for label in labels for peak in label.peaks]] = True
+    matched[[peak for labels in readings for label in labels for peak in label.peaks]] = True
     by_height = np.argsort(-spectrum.intensity, kind="stable")
     kept = matched.copy()
     kept[by_height[~matched[by_height]][:most_unmatched]] = True
@@ -170,10 +117,13 @@ def _spectrum(
 
     ions = [
         [
-            *(side, ion.series, ion.number, charge, ion.stub or int(ion.linked), change),
-            *(round(mz, 4), [places[peak] for peak in peaks]),
+            [
+                *(side, ion.series, ion.number, charge, ion.stub or int(ion.linked), change),
+                *(round(mz, 4), [places[peak] for peak in peaks]),
+            ]
+            for side, ion, charge, change, mz, peaks in labels
         ]
-        for side, ion, charge, change, mz, peaks in labels
+        for labels in readings
     ]
     heights = spectrum.intensity[kept] / spectrum.intensity.max() * _FULL_HEIGHT
     return {
@@ -181,7 +131,7 @@ def _spectrum(
         "kind": f"MS{spectrum.ms_level} {spectrum.activation}".strip(),
         "precursor": round(spectrum.precursor.mz, 4) if spectrum.precursor else None,
         "tolerance": {"ppm": tolerance.ppm, "daltons": tolerance.daltons},
-        "explained": round(explained_share(spectrum, labels), 3),
+        "explained": [round(explained_share(spectrum, labels), 3) for labels in readings],
         "leftOut": int(np.sum(~kept)),
         "mz": spectrum.mz[kept].round(4).tolist(),
         "height": np.ceil(heights).astype(int).tolist(),

@@ -60,14 +60,21 @@ _Wanted = tuple[int, Ion, int, str]
 
 
 def annotate(
-    spectrum: Spectrum, backbones: Sequence[Backbone], charge: int, tolerance: Tolerance
+    spectrum: Spectrum,
+    backbones: Sequence[Backbone],
+    charge: int,
+    tolerance: Tolerance,
+    adduct: float = 0.0,
 ) -> list[Label]:
-    """In order of m/z, at most one a peak and peptide. `charge` is that of the match."""
+    """In order of m/z, at most one a peak and peptide. `charge` is that of the match.
+
+    `adduct` is the mass of a metal, which the precursor carries and the fragments have lost.
+    """
     peaks = _Peaks(spectrum, tolerance, charge)
     if spectrum.ms_level > 2:
         choices = map(peaks.label, _released_peptides(spectrum, backbones, charge))
         return max(choices, key=lambda labels: explained_share(spectrum, labels), default=[])
-    return peaks.label(_ms2_ions(spectrum, backbones, charge))
+    return peaks.label(_ms2_ions(spectrum, backbones, charge, adduct))
 
 
 def explained_share(spectrum: Spectrum, labels: list[Label]) -> float:
@@ -75,11 +82,13 @@ def explained_share(spectrum: Spectrum, labels: list[Label]) -> float:
     return float(spectrum.intensity[peaks].sum() / spectrum.intensity.sum()) if peaks else 0.0
 
 
-def _ms2_ions(spectrum: Spectrum, backbones: Sequence[Backbone], charge: int) -> Iterator[_Wanted]:
+def _ms2_ions(
+    spectrum: Spectrum, backbones: Sequence[Backbone], charge: int, adduct: float
+) -> Iterator[_Wanted]:
     # Linked peptides each carry the other; those of a non-covalent pair do not.
     mass = backbones[0].mass if backbones[0].site else sum(each.mass for each in backbones)
     for electrons in range(charge if spectrum.activation in _SERIES else 1):
-        yield 0, Ion(PRECURSOR, 0, mass + electrons * HYDROGEN), charge - electrons, ""
+        yield 0, Ion(PRECURSOR, 0, mass + adduct + electrons * HYDROGEN), charge - electrons, ""
     for side, backbone in enumerate(backbones):
         if spectrum.activation == "ETD":
             backbone = dataclasses.replace(backbone, stubs=())

@@ -9,7 +9,7 @@ from xlchain.chemistry.linkers import Linker
 from xlchain.formats.tables.csm_columns import LINK_PRODUCTS
 from xlchain.formats.tables.csm_table import CsmTable
 from xlchain.formats.tables.links import DEFAULT_REACH, SELF, Key, Link, link_of
-from xlchain.formats.tables.remarks import TWO_COPIES, needs_two_copies
+from xlchain.formats.tables.remarks import TWO_COPIES, needs_two_copies, shows_two_copies
 from xlchain.formats.tables.traces import Trace
 from xlchain.formats.tables.tsv import decode
 from xlchain.structure import plddt
@@ -108,13 +108,15 @@ class _Links:
         self._reaches = {each.name: _reach(each, settings) for each in self.linkers}
         self.reach = max(self._reaches.values(), default=_reach(None, settings))
         pieces: set[Piece] = set()
-        self.of_two_copies: set[Key] = set()
-        """One accepted match with overlapping peptides settles it for its residue pair."""
+        overlaps: dict[Key, list[bool]] = defaultdict(list)
         for cells in table.rows():
             link = link_of(cells)
             pieces.update(_pieces(cells, link))
-            if _is_accepted_crosslink(cells, link) and needs_two_copies(cells, link):
-                self.of_two_copies.add(link.residue_pair)
+            if _is_accepted_crosslink(cells, link):
+                overlaps[link.residue_pair].append(needs_two_copies(cells, link))
+        self._two_copies = {pair: shows_two_copies(each) for pair, each in overlaps.items()}
+        """All matches of an accepted residue pair are measured alike."""
+        self.of_two_copies = [pair for pair, is_so in self._two_copies.items() if is_so]
         is_bare_list = bool(pieces) and all(len(peptide) == 1 for _, _, peptide in pieces)
         self._listed = pieces if is_bare_list else None
         self._sequences = {} if is_bare_list else protein_sequences(pieces, fasta)
@@ -136,7 +138,7 @@ class _Links:
         if product == "noncovalent" or not all(cells[f"site{end + 1}"] for end in ends):
             return _Row(None, {"structure_status": "no-link"})
         copies = self._settings.self_links if link.link_class == SELF else "either"
-        if overlaps or link.residue_pair in self.of_two_copies:
+        if self._two_copies.get(link.residue_pair, overlaps):
             copies = "between"
         reach = self._reaches.get(decode(cells.get("linker", "")), self.reach)
         places = tuple(_places(cells, link, end) for end in ends)

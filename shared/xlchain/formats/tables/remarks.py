@@ -18,6 +18,8 @@ from xlchain.formats.tables.tsv import decode_list, encode_list
 
 TWO_COPIES, ADJACENT = "two_copies", "adjacent"
 NAME_COLUMNS = ("genes1", "descriptions1", "genes2", "descriptions2")
+_LEAST_OVERLAPPING_SHARE = 0.1
+"""Rarer matches of a link may be its wrong ones: a misplaced site is enough to make an overlap."""
 
 Cells = Mapping[str, str]
 
@@ -41,11 +43,16 @@ def is_adjacent(cells: Cells, link: Link) -> bool:
 
 
 def pair_flags(matches: Sequence[tuple[Cells, Link]]) -> dict[str, str]:
-    """For the matches of one link. One of them can prove two copies, or clear it of adjacency."""
+    """For the matches of one link. One of them is enough to clear it of adjacency."""
     return {
         ADJACENT: str(all(is_adjacent(*each) for each in matches)).lower(),
-        TWO_COPIES: str(any(needs_two_copies(*each) for each in matches)).lower(),
+        TWO_COPIES: str(shows_two_copies([needs_two_copies(*each) for each in matches])).lower(),
     }
+
+
+def shows_two_copies(verdicts: Sequence[bool]) -> bool:
+    """From `needs_two_copies` of each match of a link."""
+    return sum(verdicts) >= _LEAST_OVERLAPPING_SHARE * len(verdicts) > 0
 
 
 def _gaps(cells: Cells, link: Link) -> Iterator[int]:
@@ -94,13 +101,13 @@ class ProteinNames:
 
 
 def with_remarks(table: CsmTable, names: ProteinNames) -> CsmTable:
-    """The table with `two_copies`, and with `NAME_COLUMNS` where there is a FASTA."""
-    added = (TWO_COPIES, *NAME_COLUMNS * bool(names))
+    """The table with both flags, and with `NAME_COLUMNS` where there is a FASTA."""
+    added = (TWO_COPIES, ADJACENT, *NAME_COLUMNS * bool(names))
     columns = tuple(dict.fromkeys((*table.columns, *added)))
     lines = []
     for row in table.rows():
-        is_crosslink = row["product"] == "crosslink"
-        row[TWO_COPIES] = str(needs_two_copies(row, link_of(row))).lower() if is_crosslink else ""
+        if row["product"] == "crosslink":
+            row |= pair_flags([(row, link_of(row))])
         row |= names.cells(row) if names else {}
-        lines.append("\t".join(row.values()))
+        lines.append("\t".join([row.get(column, "") for column in columns]))
     return dataclasses.replace(table, columns=columns, lines=lines)

@@ -13,7 +13,7 @@ function filled(node, attributes, children) {
     if (typeof value === "function") node.addEventListener(name, value);
     else if (value != null && value !== false) node.setAttribute(name.replaceAll("_", "-"), value);
   }
-  node.append(...children.flat(Infinity).filter((child) => child != null && child !== false));
+  for (const child of children.flat(Infinity)) if (child != null && child !== false) node.append(child);
   return node;
 }
 
@@ -45,4 +45,41 @@ function saveSvg(drawing, name) {
   const { width, height } = drawing.viewBox.baseVal;
   filled(copy, { width, height }, []).prepend(svg("rect", { width, height, fill: "white" }));
   download(`${name}.svg`, "image/svg+xml", new XMLSerializer().serializeToString(copy));
+}
+
+function count(number) {
+  return number.toLocaleString("en");
+}
+
+function counted(number, one, several = `${one}s`) {
+  return `${count(number)} ${number === 1 ? one : several}`;
+}
+
+function clamp(value, low, high) {
+  return Math.min(Math.max(value, low), high);
+}
+
+/** A Map from each key to its items, in their order. */
+function grouped(items, keyOf) {
+  const groups = new Map();
+  for (const item of items) {
+    const key = keyOf(item);
+    if (groups.has(key)) groups.get(key).push(item);
+    else groups.set(key, [item]);
+  }
+  return groups;
+}
+
+/** A button that copies `text()`. Where the browser forbids that, it shows the text to copy by hand. */
+function copyButton(words, text, attributes) {
+  const self = button(words, async () => {
+    try {
+      await navigator.clipboard.writeText(text());
+      self.textContent = "Copied";
+      setTimeout(() => { self.textContent = words; }, 1500);
+    } catch {
+      prompt("Copy this:", text());
+    }
+  }, attributes);
+  return self;
 }

@@ -1,6 +1,7 @@
 // The peptides of a match, their link, and a hook at each bond that an ion supports.
 
-const RESIDUE_WIDTH = 27, PEPTIDE_ROW = 74, PREFIX_SERIES = "abc";
+const RESIDUE_WIDTH = 27, PEPTIDE_ROW = 74, PREFIX_SERIES = "abc", MODIFIED = "#b36b00";
+const SHORT_TAGS = new Map([["Carbamidomethyl", "cam"], ["Oxidation", "ox"]]);
 
 /** Returns the drawing, centred on `width`, and its height. */
 function drawSequences(peptides, ions, linker, width) {
@@ -26,18 +27,18 @@ function drawResidues(peptide, side, x, y) {
   return [...sequence].map((letter, index) => {
     const position = index + 1;
     const linked = position === site || loops.flat().includes(position);
-    const tags = modifications.filter(([at]) => Math.min(Math.max(at, 1), sequence.length) === position).map(([, tag]) => tag);
-    const look = { font_size: 20, font_weight: 600, fill: linked ? "white" : tags.length ? "#b36b00" : INK };
+    const tags = modifications.filter(([at]) => Math.min(Math.max(at, 1), sequence.length) === position);
+    const look = { font_size: 20, font_weight: 600, fill: linked ? "white" : tags.length ? MODIFIED : INK };
     return svg("g", {},
-      tags.length > 0 && svg("title", {}, tags.join(", ")),
+      tags.length > 0 && svg("title", {}, tags.map(([, tag]) => tag).join(", ")),
       linked && svg("rect", { x: x(position) - 10.5, y: y - 12, width: 21, height: 24, rx: 5, fill: SIDE_COLOURS[side] }),
       svg("text", { x: x(position), y: y + 7, ...look }, letter),
-      tags.length > 0 && svg("text", { x: x(position), y: y + (side ? 38 : -30), font_size: 10, fill: "#b36b00" }, tags.map(shortTag).join(" ")));
+      tags.length > 0 && svg("text", { x: x(position), y: y + (side ? 38 : -30), font_size: 10, fill: MODIFIED }, tags.map(shortTag).join(" ")));
   });
 }
 
-function shortTag(tag) {
-  return /^[-+]/.test(tag) ? tag[0] + Math.abs(Number(tag)).toFixed(0) : tag === "Carbamidomethyl" ? "cam" : tag.slice(0, 4).toLowerCase().replace("oxid", "ox");
+function shortTag([, tag, mass]) {
+  return SHORT_TAGS.get(tag) ?? `${mass < 0 ? "−" : "+"}${Math.abs(mass).toFixed(0)}`;
 }
 
 /** Prefix ions hook down and to the left, suffix ions up and to the right. */
@@ -71,7 +72,7 @@ function drawLinks(peptides, side, linker, x, y) {
   ]);
   if (site && peptides.length === 1) {
     parts.push(svg("path", { d: `M${x(site)} ${y - 12}v-24`, ...stroke }), svg("circle", { cx: x(site), cy: y - 39, r: 4, ...stroke }));
-    parts.push(label(x(site) + 10, y - 35, `${linker} mono-link, +${attached}`, "start"));
+    parts.push(label(x(site) + 10, y - 35, `${linker}, +${attached} Da`, "start"));
   } else if (site && side === 0) {
     parts.push(svg("path", { d: `M${x(site)} ${y + 12}v${PEPTIDE_ROW - 24}`, ...stroke }));
     parts.push(label(x(site) + 7, y + PEPTIDE_ROW / 2 + 4, linker, "start"));

@@ -1,12 +1,22 @@
 // The spectrum viewer: one SVG, so that it saves as it looks, and the controls above it.
 
 const VIEWER_WIDTH = 1160, NARROWEST_MZ = 2;
+const MOST_LEAD = 100; // the search states no larger delta_score
 const KEY = "+α, +β: with the other peptide · *: with the whole linker · ◆: signature peak";
+const PRODUCT_WORDS = {
+  crosslink: "cross-link", noncovalent: "non-covalent pair", looplink: "loop link", monolink: "mono-link", linear: "linear peptide",
+  unknownpartner: "link to an unknown partner",
+};
 const SERIES_ORDER = ["a", "b", "c", "y", "z", "signature", "precursor"];
 
+const FOR_VIEWER = [
+  "run", "spectrum_id", "engine", "linker", "label", "adduct", "calculated_mass", "delta_score",
+  "runner_up", "runner_up_product", "runner_up_proteins",
+];
+
 /** The fields of an ion, in the order in which viewer.py writes them. */
-function ionsOf(spectrum) {
-  return spectrum.ions
+function ionsOf(spectrum, reading) {
+  return spectrum.ions[reading]
     .map(([side, series, number, charge, carries, change, mz, peaks]) => ({ side, series, number, charge, carries, change, mz, peaks }))
     .sort((a, b) => a.side - b.side);
 }
@@ -16,31 +26,93 @@ class Viewer {
     this.root = root;
     this.data = data;
     this.off = new Set(["root"]); // the toggles that are off; they hold from match to match
+    this.steps = html("div", { class: "controls" });
     this.controls = html("div", { class: "controls" });
-    this.canvas = html("div", { pointerdown: (event) => this.drag(event), dblclick: () => this.zoom(null) });
+    this.canvas = html("div", { pointerdown: (event) => this.drag(event), dblclick: () => this.match && this.zoom(null) });
     this.ions = html("div", { class: "scroll" });
     this.cells = html("dl");
     this.ionDetails = html("details", {}, html("summary", {}, "Matched ions"), this.ions);
-    const cellDetails = html("details", {}, html("summary", {}, "All columns of this match"), this.cells);
-    root.append(this.controls, this.canvas, html("div", { class: "more" }, this.ionDetails, cellDetails, html("small", {}, KEY)));
+    this.cellDetails = html("details", { toggle: () => this.listCells() }, html("summary", {}, "All columns of this match"), this.cells);
+    root.append(this.steps, this.controls, this.canvas, html("div", { class: "more" }, this.ionDetails, this.cellDetails, html("small", {}, KEY)));
   }
 
-  show(row) {
-    this.row = row;
+  /** `row` stands at `place` among so many `others`. `tab` picks one of its spectra. */
+  async show(row, place, others, tab = 0) {
+    this.wanted = row;
+    const [match] = await Promise.all([this.data.match(row), this.data.load(FOR_VIEWER)]);
+    if (row !== this.wanted) return; // the reader has moved on
+    Object.assign(this, { row, match, place, others, reading: 0, spectrum: null });
     this.root.hidden = row === undefined;
     if (row === undefined) return;
-    this.match = this.data.matches[row];
-    this.ionDetails.hidden = !this.match;
-    refill(this.cells, this.data.names.filter((name) => this.data.text(name, row)).map((name) => [
-      html("dt", { title: this.data.meanings[name] }, name), html("dd", {}, this.data.text(name, row)),
-    ]));
-    if (this.match) return this.choose(this.match.spectra[0]);
-    refill(this.controls, html("b", {}, this.title()));
+    this.ionDetails.hidden = !match;
+    this.listCells();
+    if (match) return this.choose(match.spectra[tab] ?? match.spectra[0]);
+    this.drawSteps();
+    refill(this.controls, html("b", {}, this.title()), html("small", {}, this.findings()));
     refill(this.canvas, html("p", { class: "note" }, "This match's spectrum is not embedded; the note under the table says why."));
   }
 
+  async listCells() {
+    if (!this.cellDetails.open) return;
+    const { data } = this;
+    await data.load(data.names);
+    refill(this.cells, data.names.filter((name) => this.cell(name)).map((name) => [html("dt", { title: data.meanings[name] }, name), html("dd", {}, this.cell(name))]));
+  }
+
+  cell(name) {
+    return this.data.text(name, this.row);
+  }
+
   title() {
-    return ["#end1", "#end2"].map((name) => this.data.text(name, this.row)).filter(Boolean).join(" – ");
+    return this.reading ? `Runner-up to ${this.data.title(this.row)}` : this.data.title(this.row);
+  }
+
+  /** It names the run and the spectrum, so it also holds in a report that is made again. */
+  address() {
+    const tab = this.match?.spectra.indexOf(this.spectrum) ?? 0, engine = this.cell("engine");
+    return `#${new URLSearchParams({ run: this.cell("run"), spectrum: this.cell("spectrum_id"), ...(engine && { engine }), ...(tab > 0 && { tab }) })}`;
+  }
+
+  /** The row and tab of an address; null if it is none, or names a match that the page lacks. */
+  async addressed(hash) {
+    const { data } = this, given = new URLSearchParams(hash.slice(1)), notice = byId("no-such-spectrum");
+    notice.hidden = true;
+    if (!given.has("spectrum")) return null;
+    await data.load(FOR_VIEWER);
+    const columns = Object.entries({ spectrum: "spectrum_id", run: "run", engine: "engine" }).filter(([key]) => given.has(key));
+    const row = data.linkOf.findIndex((_, each) => columns.every(([key, name]) => data.text(name, each) === given.get(key)));
+    if (row >= 0) return { row, tab: Number(given.get("tab")) };
+    refill(notice, `This report has no match for spectrum ${given.get("spectrum")} of run ${given.get("run") ?? "any"}.`).hidden = false;
+    byId("matches").scrollIntoView();
+    return null;
+  }
+
+  drawSteps() {
+    const { place, others } = this, address = this.address();
+    const step = (words, by, title) => button(words, async () => {
+      await this.step(by);
+      this.steps.querySelector(`[title="${title}"]`).focus({ preventScroll: true });
+    }, { title, disabled: place + by < 0 || place + by >= others });
+    refill(this.steps,
+      step("‹", -1, "Previous match"), step("›", 1, "Next match"), html("small", {}, `${count(place + 1)} of ${count(others)}`),
+      html("span", { class: "gap runner-up" }, this.runnerUp()),
+      html("a", { href: address, id: "address", title: "Opens this report at this spectrum" }, "Address"),
+      copyButton("Copy", () => new URL(address, location.href).href, { title: "Copy this spectrum's address" }));
+  }
+
+  runnerUp() {
+    const { data, row } = this, peptides = data.items("runner_up", row), lead = this.cell("product") !== "unknownpartner" && this.cell("delta_score");
+    if (!peptides.length) return data.has("runner_up") && html("small", {}, "No runner-up");
+    const proteins = data.items("runner_up_proteins", row), isDecoy = proteins.some((name) => name.startsWith("DECOY_"));
+    const words = [
+      peptides.map((peptide) => peptide.replace(/\[[^\]]*\]|-/g, "")).join(" – "),
+      `${isDecoy ? "decoy " : ""}${PRODUCT_WORDS[this.cell("runner_up_product")] ?? ""}`, lead && `log odds ${lead >= MOST_LEAD ? "at least " : ""}${formatNumber(Number(lead))} lower`,
+    ].filter(Boolean).join(", ");
+    const compare = () => { this.reading = 1 - this.reading; this.listIons(); this.draw(); };
+    return [
+      this.match?.peptides.length > 1 ? button("Runner-up", compare, { aria_pressed: String(this.reading === 1), title: "Annotate the spectrum with the runner-up" }) : html("small", {}, "Runner-up:"),
+      html("small", { id: "runner-up", title: [...peptides, ...proteins].join("\n") }, words),
+    ];
   }
 
   choose(spectrum) {
@@ -85,42 +157,62 @@ class Viewer {
   }
 
   draw() {
-    const { spectrum, off, match: { peptides } } = this;
-    const every = ionsOf(spectrum);
+    const { spectrum, off } = this, peptides = this.match.peptides[this.reading];
+    const every = ionsOf(spectrum, this.reading);
     const ions = every.filter((ion) => !off.has(ion.series) && !(ion.change && off.has("losses")) &&
       (ion.series === "precursor" || peptides.length === 1 || !off.has(SIDE_CLASSES[ion.side])));
-    const [sequences, sequencesHeight] = drawSequences(peptides, ions, this.data.text("linker", this.row), VIEWER_WIDTH);
+    const [sequences, sequencesHeight] = drawSequences(peptides, ions, this.linkWords(), VIEWER_WIDTH);
     const [peaks, peaksHeight] = drawSpectrum(spectrum, ions, peptides, { range: this.range, root: !off.has("root"), showMz: !off.has("mz") });
-    const top = 56;
+    const findings = this.findings(), top = findings ? 68 : 52;
     this.plotTop = top + sequencesHeight;
     const looks = { viewBox: `0 0 ${VIEWER_WIDTH} ${Math.ceil(this.plotTop + peaksHeight)}`, font_family: FONT, font_size: 13, fill: INK };
     refill(this.canvas, svg("svg", { ...looks, role: "img", aria_label: `Annotated spectrum of ${this.title()}` },
       svg("text", { x: 4, y: 18, font_size: 17, font_weight: 600 }, this.title()),
       svg("text", { x: 4, y: 36, font_size: 12, fill: MUTED }, this.subtitle()),
+      findings !== "" && svg("text", { class: "findings", x: 4, y: 53, font_size: 12, fill: MODIFIED }, findings),
       svg("g", { transform: `translate(0 ${top})` }, sequences),
       svg("g", { transform: `translate(0 ${this.plotTop})` }, peaks)));
     this.drawControls(every);
+    this.drawSteps();
+  }
+
+  /** What stands beside the link in the drawing of the peptides. */
+  linkWords() {
+    const product = this.cell(this.reading ? "runner_up_product" : "product"), linker = [this.cell("linker"), this.cell("label")].filter(Boolean).join(" ");
+    return product === "monolink" ? `${linker} mono-link` : product === "unknownpartner" ? `${linker} and an unknown partner` : linker;
+  }
+
+  /** The remarks, then each modification with its mass. One that many residues carry is named once. */
+  findings() {
+    const peptides = this.match?.peptides[this.reading] ?? [];
+    const modifications = peptides.flatMap(({ sequence, modifications: all }, side) => {
+      const name = peptides.length > 1 ? `${SIDE_LETTERS[side]} ` : "";
+      return [...grouped(all, ([, tag]) => tag.replace(/^(Label:15N)\(\d\)$/, "$1"))].filter(([tag]) => tag !== "Carbamidomethyl").map(([tag, own]) => {
+        const places = own.map(([at]) => (at < 1 ? "N-term" : at > sequence.length ? "C-term" : sequence[at - 1] + at));
+        const mass = own.reduce((sum, each) => sum + each[2], 0), signed = `${mass < 0 ? "−" : "+"}${Math.abs(mass).toFixed(3)} Da`;
+        return `${name}${own.length > 3 ? `${own.length} residues` : places.join(", ")}: ${/^[-+]/.test(tag) ? signed : `${tag} (${signed})`}`;
+      });
+    });
+    return [...(this.reading ? [] : remarksOf(this.data, this.row)), ...modifications].join("  ·  ");
   }
 
   subtitle() {
-    const { spectrum } = this, cell = (name) => this.data.text(name, this.row);
+    const { spectrum, reading } = this, cell = (name) => this.cell(name);
     const own = spectrum === this.match.spectra[0];
     return [
       cell("run"),
       spectrum.scan == null ? own && cell("spectrum_id") : `scan ${spectrum.scan}`,
       spectrum.kind,
       spectrum.precursor && `precursor m/z ${spectrum.precursor}${own && cell("charge") ? ` (${cell("charge")}+)` : ""}`,
-      `score ${formatNumber(Number(cell(this.data.score)))}`,
-      `${Math.round(100 * spectrum.explained)}% of intensity explained`,
-      cell("distance") && `Cα–Cα ${Number(cell("distance")).toFixed(1)} Å`,
-      cell("adjacent") === "true" && "adjacent peptides",
-      cell("accepted") === "false" && "not accepted",
+      !reading && `score ${formatNumber(Number(cell(this.data.score)))}`,
+      `${Math.round(100 * spectrum.explained[reading])}% of intensity explained`,
+      !reading && cell("distance") && `Cα–Cα ${Number(cell("distance")).toFixed(1)} Å`,
       spectrum.leftOut && `${spectrum.leftOut} low peaks left out`,
     ].filter(Boolean).join("  ·  ");
   }
 
   drawControls(ions) {
-    const { spectra, peptides } = this.match;
+    const { spectra } = this.match, peptides = this.match.peptides[this.reading];
     const toggle = (key, words, attributes) => button(words, () => {
       if (!this.off.delete(key)) this.off.add(key);
       this.draw();
@@ -141,9 +233,9 @@ class Viewer {
   }
 
   listIons() {
-    const { spectrum, match: { peptides } } = this;
+    const { spectrum } = this, peptides = this.match.peptides[this.reading];
     const heads = ["Peptide", "Ion", "Charge", "Measured m/z", "Calculated m/z", `Error (${spectrum.tolerance.ppm ? "ppm" : "Da"})`];
-    const rows = ionsOf(spectrum).map((ion) => {
+    const rows = ionsOf(spectrum, this.reading).map((ion) => {
       const [letter, number, , rest] = ionName(ion, peptides);
       const side = ion.series === "precursor" ? "" : SIDE_LETTERS[ion.side];
       return [side, letter + number + rest, ion.charge, spectrum.mz[ion.peaks[0]].toFixed(4), ion.mz.toFixed(4), errorOf(ion, spectrum).toFixed(2)];
