@@ -8,6 +8,7 @@ drawn     drawn features (`quant_tables`): conditions with each kind of label, a
 
 import dataclasses
 import gzip
+import math
 import os
 import sys
 import tempfile
@@ -118,8 +119,9 @@ def drawn_transfers(plan, folder):
         for sample, value, status in zip(found.samples, row.intensities, row.statuses, strict=True):
             key = (sample.name, first_position(row), int(row.cells["charge"]), 0)
             possible += key in drawn.true_features and status != "identified"
-            made += status == "transferred"
-            wrong += status == "transferred" and value != drawn.true_features.get(key)
+            if status == "transferred":
+                made += 1
+                wrong += not math.isclose(value, drawn.true_features.get(key, 0), rel_tol=1e-7)
     return possible, made, wrong
 
 

@@ -59,6 +59,14 @@ def test_known_changes_are_found(label, tmp_path):
     assert np.mean(false) <= 0.1  # one draw of about 100 calls; the benchmark pools ten
 
 
+def test_normalisation_holds_when_nearly_half_of_the_links_change(tmp_path):
+    drawn = Experiment(Plan(links=300, monolinks=0, linear=0, changed=0.45, proteins=999), tmp_path)
+    rows = quantify(drawn.table, drawn.design, drawn.features).rows
+    still = [r.changes[0] for r in rows if not drawn.changes[accuracy.first_position(r)]]
+    found = np.array([each.log2_fold_change for each in still], float)
+    assert abs(np.nanmedian(found)) < 0.1
+
+
 def test_more_protein_is_told_from_a_change_of_shape(tmp_path):
     """The protein P1 doubles, and nothing else changes."""
     drawn = Experiment(Plan(proteins=8, links=600, changed=0), tmp_path)

@@ -144,4 +144,4 @@ def test_transfers_in_a_crowded_run_keep_their_error_rate(tmp_path):
     plan = Plan(links=1000, replicates=1, background=30_000, absent=0.5, gradient_seconds=1200)
     possible, made, wrong = accuracy.drawn_transfers(plan, tmp_path)
     assert made - wrong >= 0.7 * possible > 50
-    assert wrong <= 0.03 * made
+    assert wrong <= 0.02 * made

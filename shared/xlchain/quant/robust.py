@@ -8,7 +8,10 @@ Places = NDArray[np.intp]
 _MAD_TO_SIGMA = 1.4826
 _BIWEIGHT_SIGMAS = 4.685
 """Where Tukey's biweight reaches zero, for 95% efficiency on normal values."""
-_ROUNDS = 10
+_CENTRE_SIGMAS = 2.0
+"""Values farther from a peak's centre have no say in it. With the usual 4.685, links that double
+would still pull at the centre of those that do not change."""
+_ROUNDS = 20
 _TINY = 1e-9
 
 
@@ -31,7 +34,7 @@ def peak_centre(values: Floats) -> float:
     widths = ordered[half:] - ordered[: len(values) - half]
     first = int(widths.argmin())
     centre = float(np.median(ordered[first : first + half + 1]))
-    sigma = _MAD_TO_SIGMA * float(widths[first]) / 2
+    sigma = _MAD_TO_SIGMA * float(widths[first]) / 2 * _CENTRE_SIGMAS / _BIWEIGHT_SIGMAS
     for _ in range(_ROUNDS):
         centre = float(np.average(values, weights=biweights(values - centre, sigma)))
     return centre

@@ -72,7 +72,20 @@ def normalisation_factors(
         names = [each.sample for each in replicates]
         for name, factor in zip(names, _equalising(sums, names), strict=True):
             factors[_places(design, "sample", name)] *= factor
+    if not design.has_channels:
+        factors *= _condition_factors(measured.intensity * factors, design)
     return factors
+
+
+def _condition_factors(intensity: Floats, design: Design) -> Floats:
+    """The means of replicates scatter less than runs, and so show better which ions are equal."""
+    replicates, names = replicates_of(design), design.values("condition")
+    if not 1 < len(names) < len(replicates) or not all(names):
+        return np.ones(len(design.entries))
+    logs = np.log2(by_replicate(intensity, replicates))
+    conditions = np.array([each.condition for each in replicates])
+    means = np.column_stack([row_means(logs[:, conditions == name]) for name in names])
+    return _equalising(2**means, names)[[names.index(each.condition) for each in design.entries]]
 
 
 def _places(design: Design, field: str, value: str) -> list[int]:

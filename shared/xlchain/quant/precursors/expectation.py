@@ -66,10 +66,11 @@ class _Sightings(NamedTuple):
 class Expectation:
     def __init__(self, ions: Ions, runs: Sequence[MeasuredRun]) -> None:
         self._ions, self._runs = ions, runs
-        each_run = [_sightings(ions, number, run) for number, run in enumerate(runs)]
-        seen = _Sightings._make(map(np.concatenate, zip(*each_run, strict=True)))
-        self._each_run = each_run
-        self._seen = seen = self._on_main_peaks(seen)
+        self._each_run = [_sightings(ions, number, run) for number, run in enumerate(runs)]
+        seen = _Sightings._make(map(np.concatenate, zip(*self._each_run, strict=True)))
+        strongest = self._strongest(seen)
+        self._log_intensity = group_means(strongest.ion, strongest.log_intensity, len(ions))
+        self._seen = seen = self._strongest(self._on_main_peaks(seen))
         species, count = ions.species[seen.ion], len(ions.all_species)
 
         def by_species(values: Floats, default: Floats | float) -> Floats:
@@ -79,18 +80,19 @@ class Expectation:
         self._rt = by_species(seen.rt, self._times_of_scans())
         self._apex_scatter = by_species(_APEX_SCATTER * seen.duration, _MS2_SCATTER_SECONDS)
         self._ppm = by_species(seen.ppm, float(np.median(seen.ppm)) if len(seen.ppm) else 0.0)
-        self._log_intensity = group_means(seen.ion, seen.log_intensity, len(ions))
         self._isotopes = np.nan_to_num(self._of_best(-np.abs(seen.isotopes), seen.isotopes))
         self._mobility = self._of_best(seen.log_intensity, seen.mobility)
         self._voltage = self._of_best(seen.log_intensity, seen.faims_voltage)
 
     def _on_main_peaks(self, seen: _Sightings) -> _Sightings:
-        """The strongest sighting of each ion in each run, of those on its species' main peak."""
         species = self._ions.species[seen.ion]
         centre = _weighted_medians(species, seen.rt, np.exp(seen.log_intensity))
         scatter = np.array([run.alignment.scatter_seconds for run in self._runs])[seen.run]
         window = WINDOW_SIGMAS * np.hypot(scatter, _APEX_SCATTER * seen.duration)
-        seen = seen.take(np.flatnonzero(np.abs(seen.rt - centre) <= window))
+        return seen.take(np.flatnonzero(np.abs(seen.rt - centre) <= window))
+
+    def _strongest(self, seen: _Sightings) -> _Sightings:
+        """Of each ion in each run."""
         return seen.take(best_of_each(seen.ion * len(self._runs) + seen.run, seen.log_intensity))
 
     def _times_of_scans(self) -> Floats:

@@ -76,7 +76,9 @@ def variation(quantities: Quantities, logs: Floats) -> Iterator[Figure]:
 
 
 def correlation(quantities: Quantities, logs: Floats) -> Iterator[Figure]:
-    names = [sample.name for sample in quantities.samples]
+    conditions = [sample.condition for sample in quantities.samples]
+    order = sorted(range(len(conditions)), key=lambda at: conditions.index(conditions[at]))
+    names, logs = [quantities.samples[at].name for at in order], logs[:, order]
     r = np.array([[_pearson(one, other) for other in logs.T] for one in logs.T])
     if not len(between := r[np.isfinite(r) & ~np.eye(len(names), dtype=bool)]):
         return

@@ -44,9 +44,10 @@ def quantities_section(results: Results) -> Section | None:
 
 def _paragraphs(quantities: Quantities, rows: Sequence[ShownRow]) -> Iterator[str]:
     counts = Counter(status for each in rows for status in each.row.statuses)
+    identified, transferred, missing = (counts[status] for status in STATUSES[::-1])
     yield (
-        f"Quantified: {len(rows):,}. Samples: {len(quantities.samples)}. Values: "
-        f"{', '.join(f'{counts[status]:,} {status}' for status in STATUSES[::-1])}."
+        f"Of {counts.total():,} values, one for each link and sample, {identified:,} rest on a "
+        f"match in that sample, {transferred:,} were transferred, and {missing:,} are missing."
     )
     for place, comparison in enumerate(quantities.comparisons):
         changes = [each.row.changes[place] for each in rows]
