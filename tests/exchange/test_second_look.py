@@ -6,7 +6,7 @@ import re
 import pytest
 
 from tests.exchange.mzid import rules as mzid_rules
-from tests.exchange.samples import exported, judged, read, records, second_look_rows
+from tests.exchange.samples import exported, judged, read, records, row, second_look_rows
 from xlchain.chemistry.masses import RESIDUES, WATER, neutral_mass
 from xlchain.chemistry.modifications import find_modification
 from xlchain.errors import UsageError
@@ -74,12 +74,12 @@ def test_a_metal_is_no_mass_error(schema_errors):
 def test_xi_peptides_add_up(name, scan, peptide, link):
     found = records(exported(TABLE, name, product=FORMATS[name].products), ",")
     assert len(found) == (7 if name == "xiview" else 5)
-    for row in found:
-        texts = filter(None, (row[f"{peptide}1"], row[f"{peptide}2"]))
-        mass = sum(weight(text, r"ox|cm|\([-\d.]+\)") for text in texts) + float(row[link])
-        assert mass == without_metal(int(row[scan]))
+    for line in found:
+        texts = filter(None, (line[f"{peptide}1"], line[f"{peptide}2"]))
+        mass = sum(weight(text, r"ox|cm|\([-\d.]+\)") for text in texts) + float(line[link])
+        assert mass == without_metal(int(line[scan]))
         if name == "xiview":
-            assert float(row["CalcMz"]) == pytest.approx(float(row["ExpMz"]), abs=1e-5)
+            assert float(line["CalcMz"]) == pytest.approx(float(line["ExpMz"]), abs=1e-5)
 
 
 def test_xquest_peptides_add_up():
@@ -103,6 +103,22 @@ def test_an_unknown_partner_is_left_out_and_counted(name, caplog):
     assert re.search(r"left out: .*1 unknownpartner", caplog.text)
     with pytest.raises(UsageError, match="cannot hold unknownpartner"):
         exported(TABLE, name, product="unknownpartner")
+
+
+def test_no_other_format_takes_an_unknown_partner():
+    assert [name for name, each in FORMATS.items() if "unknownpartner" in each.products] == ["csms"]
+
+
+@pytest.mark.parametrize("name", ["mzid", "pepxml", "xiview", "xifdr", "residue-pairs"])
+def test_a_short_partner_keeps_all_its_places(name, tmp_path):
+    places = {"proteins2": "P1;P2;P2", "starts2": "20;7;90", "positions2": "21;8;91"}
+    data = exported(judged([row(1, "crosslink", ("MAGKLLER", 4), ("FKR", 2), **places)]), name)
+    if name in ("mzid", "pepxml"):
+        (csm,) = csms_of(read(data, tmp_path))
+        found = {"proteins": csm.text("proteins2"), "positions": csm.text("positions2")}
+    else:
+        (found,) = records(data, "\t" if name == "residue-pairs" else ",")
+    assert "P1;P2;P2" in found.values() and {"20;7;90", "21;8;91"} & set(found.values())
 
 
 def test_the_table_of_csms_holds_an_unknown_partner():

@@ -18,16 +18,22 @@ _LONGEST_INPUT, _SECONDS_FOR_AN_INPUT = 20_000, 20
 _WORD = re.compile(rb"[\w.+-]+")
 
 
+def modules_with_kernels():
+    """numba cannot compile instrumented code."""
+    library = Path(__file__).parents[2] / "shared"
+    return [
+        ".".join(path.relative_to(library).with_suffix("").parts)
+        for path in library.rglob("*.py")
+        if re.search(r"xlchain\.(kernels|native)\b", path.read_text("utf-8"))
+    ]
+
+
 def fuzz(name, folder, seconds):
     import atheris
 
-    # numba cannot compile instrumented code, and the parsers' hot loops are all that need it.
-    kernels = ["xlchain.native", "xlchain.kernels", "xlchain.spectra", "xlchain.search"]
-    kernels += [f"xlchain.formats.{each}" for each in ("spectra.numpress", "spectra.peak_lines")]
-    kernels += ["xlchain.formats.tables.cells", "xlchain.ms1", "xlchain.structure.surface"]
     scratch = Path(tempfile.mkdtemp(dir=folder, prefix=".scratch"))
     logging.disable()
-    with atheris.instrument_imports(include=["xlchain"], exclude=kernels):
+    with atheris.instrument_imports(include=["xlchain"], exclude=modules_with_kernels()):
         from tests.formats.test_fuzz import ODD
         from tests.fuzzing.targets import seeds_of, survives
 

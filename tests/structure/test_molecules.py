@@ -87,12 +87,30 @@ LIGAND = atoms("E", first=501).replace("ATOM  ", "HETATM")
         CAP + ONE,
         ONE.replace("ATOM  ", "HETATM"),
         ONE.replace("HIS", "HSD").replace("CYS", "CYX").replace("LYS", "LYN"),
+        ONE.replace("LYS ", "LYSH").replace("HIS ", "HISE").replace("GLY ", "NGLY"),
     ],
-    ids=["TER at a gap", "segments at a gap", "ligands", "cap", "HETATM", "force field"],
+    ids=["TER at a gap", "segments at a gap", "ligands", "cap", "HETATM", "force field", "LYSH"],
 )
 def test_one_molecule_stays_one_and_whole(read, caplog, text):
     [model] = read(text)
     assert (molecules(model), model.origins, caplog.text) == ({"A": (P, 0)}, {}, "")
+
+
+def test_chain_names_of_two_letters_stay(read):
+    [model] = read(ONE + "".join(f"{line[:20]}H{line[21:]}" for line in FURTHER.splitlines(True)))
+    assert molecules(model) == {"A": (P, 0), "HA": (P, 9)}
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        (ONE + atoms(Q, "B").replace(" CA ", " BB "), "chain B is left out"),
+        (f"MODEL        1\n{ONE}ENDMDL\n{atoms(Q, 'B')}", "its models hold different chains"),
+    ],
+)
+def test_a_molecule_that_is_not_in_the_model_is_warned_of(read, caplog, text, warning):
+    assert list(molecules(read(text)[0])) == ["A"]
+    assert warning in caplog.text
 
 
 def test_frames_between_ends_are_models_and_no_dimer(read, caplog):

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 from xlchain.chemistry.masses import PROTON, mass_to_mz
 from xlchain.chemistry.proforma import Loop
-from xlchain.exchange.readers.delimited import Row, Sheet, number, row_of
+from xlchain.exchange.readers.delimited import Row, Sheet, number, row_of, warn_of_rounding
 from xlchain.exchange.readers.hits import Chain, Hit, Place, check_positions, table_of
 from xlchain.exchange.readers.recognition import (
     LeftOut,
@@ -88,6 +88,7 @@ def read_plink(source: Source) -> CsmTable:
         sheet.columns = [_OF_UNFILTERED.get(name, name) for name in sheet.columns]
         sheet.require([n for n in _NEEDED if n != "Score" or "SVM_Score" not in sheet.columns])
         found = list(sheet.rows(_read, left_out))
+    warn_of_rounding(source.name, "Peptide_Mass", [each.row["Peptide_Mass"] for each in found])
     if found and "Score" in found[0].row:
         upwards = _runs_upwards(source.name, [each.row for each in found])
         _log.info(

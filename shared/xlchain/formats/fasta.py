@@ -6,6 +6,8 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from xlchain.formats.kinds import Kind, kind_of, wrong_kind
 from xlchain.formats.limits import MAX_FASTA_BYTES, MAX_FASTA_ENTRIES, MAX_PROTEIN_LENGTH
 from xlchain.formats.proteins import words
@@ -89,11 +91,14 @@ def _within_limits(path: PathLike | None) -> Iterator[Source]:
         file = source.path
         is_file = file is not None and file.is_file() and not is_descriptor(file)
         copy = None if is_file else stack.enter_context(temporary_file())
+        if file and is_file and file.stat().st_size > MAX_FASTA_BYTES:
+            raise _too_large(source)
         size = headers = 0
         for block in byte_blocks(source, _COUNTED_BYTES):
             size += len(block)
-            if b">" in block:
-                headers += block.count(b"\n>") or block.count(b"\r>")
+            codes = np.frombuffer(block, np.uint8)
+            before_marks = codes[np.flatnonzero(codes[1:] == ord(">"))]
+            headers += int(np.isin(before_marks, list(b"\r\n")).sum())
             if size > MAX_FASTA_BYTES or headers >= MAX_FASTA_ENTRIES:
                 raise _too_large(source)
             if copy:

@@ -1,6 +1,7 @@
 """The protein chains of a PDB or mmCIF file, as arrays."""
 
 import functools
+import logging
 from dataclasses import dataclass, field
 
 import gemmi
@@ -21,6 +22,7 @@ _FORCE_FIELD_NAMES = {
     **{"CYX": "CYS", "CYM": "CYS", "ASH": "ASP", "GLH": "GLU", "LYN": "LYS", "LSN": "LYS"},
 }
 """CHARMM and AMBER name a residue by its protons and bonds."""
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +88,14 @@ def read_models(source: Source, assembly: str | None = None) -> list[Model]:
                 "choose another, or leave out --assembly"
             )
         origins = _assemble(structure, structure.assemblies[names.index(assembly)], origins)
-    return [_model(source, structure, model, origins) for model in structure]
+    models = [_model(source, structure, model, origins) for model in structure]
+    if len({frozenset(chain.name for chain in model.chains) for model in models}) > 1:
+        _log.warning(
+            "%s: its models hold different chains, and no link is measured between two models; "
+            "if they are parts of one complex, remove the MODEL and ENDMDL lines",
+            source.name,
+        )
+    return models
 
 
 def _assemble(structure: gemmi.Structure, assembly: gemmi.Assembly, origins: Origins) -> Origins:

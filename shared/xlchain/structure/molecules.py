@@ -26,7 +26,8 @@ Origins = dict[str, dict[str, Any]]
 _ATOM = (b"ATOM", b"HETATM")
 _END = re.compile(rb"(?m)^END[ \t]*$")
 _NAME, _ALTERNATIVE, _RESIDUE = slice(12, 16), slice(16, 17), slice(17, 20)
-_CHAIN, _NUMBER, _SEGMENT = slice(21, 22), slice(22, 27), slice(72, 76)
+_CHAIN, _NUMBER, _SEGMENT = slice(20, 22), slice(22, 27), slice(72, 76)
+_FOURTH_LETTER, _NEVER_LONGER = slice(20, 21), (b"ALA", b"GLY", b"LEU", b"VAL")
 _POSITION = (slice(30, 38), slice(38, 46), slice(46, 54))
 _REPEATED_RESIDUES = 20
 """A stretch whose first residues, so many, already stand in its chain is a second copy."""
@@ -77,11 +78,23 @@ def read_structure(source: Source) -> tuple[gemmi.Structure, Origins]:
             )
             + " and so on" * (len(renamed) > 4),
         )
+    if bare := [chain.name for chain in structure[0] if _lacks_alpha_carbons(chain)]:
+        _log.warning(
+            "%s: chain %s is left out, since its amino acids have no atoms named CA",
+            *(source.name, ", ".join(bare[:4]) + " and others" * (len(bare) > 4)),
+        )
     structure.add_entity_types()
     for chain in (chain for model in structure for chain in model):
         _keep_protein(chain)
     structure.setup_entities()
     return structure, origins
+
+
+def _lacks_alpha_carbons(chain: gemmi.Chain) -> bool:
+    """As in a coarse-grained model."""
+    if any(each.find_atom("CA", "*") for each in chain if each.name != "CA"):
+        return False
+    return sum(_is_amino_acid(each.name) for each in chain) > 1
 
 
 def _keep_protein(chain: gemmi.Chain) -> None:
@@ -140,7 +153,7 @@ def _with_namesakes(origins: Origins, labels: list[str], chains: list[str]) -> O
 
 
 def _read_pdb(text: bytes, source: Source) -> tuple[gemmi.Structure, Origins]:
-    lines = _as_one_file(text, source)
+    lines = _with_short_names(_as_one_file(text, source))
     taken = {line[_CHAIN].decode("latin-1").strip() for line in lines if line.startswith(_ATOM)}
     origins: Origins = {}
     names: dict[tuple[str, int], str] = {}
@@ -173,6 +186,26 @@ def _read_pdb(text: bytes, source: Source) -> tuple[gemmi.Structure, Origins]:
             if origins[name]["chain"] in generator.chains:
                 generator.chains = [*generator.chains, name]
     return structure, origins
+
+
+def _with_short_names(lines: list[bytes]) -> list[bytes]:
+    """GROMACS's `LYSH` and AMBER's `NLYS` reach into the column of a chain name's first letter."""
+    atoms = [line for line in lines if line.startswith(_ATOM)]
+    if any(line[_RESIDUE] in _NEVER_LONGER and line[_FOURTH_LETTER].strip() for line in atoms):
+        return lines  # so that column does hold chain names
+
+    def shortened(line: bytes) -> bytes:
+        if not line.startswith(_ATOM) or not line[_FOURTH_LETTER].strip():
+            return line
+        is_terminal = line[17:18] in b"NC" and _is_amino_acid(line[18:21].decode("latin-1"))
+        return line[:17] + (line[18:21] if is_terminal else line[_RESIDUE]) + b" " + line[21:]
+
+    return list(map(shortened, lines))
+
+
+def _is_amino_acid(name: str) -> bool:
+    known = gemmi.find_tabulated_residue(name)
+    return bool(known and known.is_amino_acid())
 
 
 def _as_one_file(text: bytes, source: Source) -> list[bytes]:

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from xlchain.chemistry.adducts import ADDUCT_MASSES
 from xlchain.chemistry.proforma import Loop
 from xlchain.exchange.maxlynx.columns import ADDUCT, FIXED, UNUSED, loop_ends, site_columns
-from xlchain.exchange.readers.delimited import Sheet
+from xlchain.exchange.readers.delimited import Sheet, warn_of_rounding
 from xlchain.exchange.readers.hits import Chain, Hit, Place, check_positions, table_of
 from xlchain.exchange.readers.recognition import (
     exact_link_mass,
@@ -55,6 +55,7 @@ _log = logging.getLogger(__name__)
 @dataclass
 class _Row:
     hit: Hit
+    stated_mass: str
     rest: float
     """What `Mass` has over the peptides as written."""
     cysteines: list[tuple[Chain, int]]
@@ -74,6 +75,7 @@ def read_maxlynx(source: Source) -> CsmTable:
     sheet = Sheet(source, "a MaxLynx table", _KNOWN)
     sheet.require(_NEEDED)
     rows = list(sheet.rows(_row, left_out))
+    warn_of_rounding(source.name, "Mass", [row.stated_mass for row in rows])
     cysteine_mass, usual_link = _vote(rows)
     for row in rows:
         _complete(row, cysteine_mass, usual_link)
@@ -113,6 +115,8 @@ def _complete(row: _Row, cysteine_mass: float, usual_link: float) -> None:
 
 
 def _row(cells: dict[str, str]) -> _Row:
+    # R writes NA for an empty cell, but influenza has a protein of that name.
+    cells = {k: "" if v == "NA" and not k.startswith("Proteins") else v for k, v in cells.items()}
     numbers = (1,) if cells["Sequence2"] in ("", UNUSED) else (1, 2)
     chains, monolinks = [], []
     for number in numbers:
@@ -147,7 +151,7 @@ def _row(cells: dict[str, str]) -> _Row:
     ]
     rest = float(cells["Mass"]) - sum(chain.peptide().mass for chain in chains)
     rest -= ADDUCT_MASSES.get(cells.get(ADDUCT, ""), 0.0)
-    return _Row(hit, mass_of(str(rest)), cysteines, monolinks)
+    return _Row(hit, cells["Mass"], mass_of(str(rest)), cysteines, monolinks)
 
 
 def _indices(cells: dict[str, str], column: str) -> list[int]:

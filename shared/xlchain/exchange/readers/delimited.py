@@ -6,6 +6,7 @@ with one name, the second is called `name.1`, as pandas calls it.
 
 import csv
 import io
+import logging
 import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
@@ -21,7 +22,11 @@ Row = dict[str, str]
 HEADER_LINES = 5
 """A title, empty rows or Excel's `sep=;` may come before the column names."""
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+(?:[eE][-+]?\d+)?")
+_THOUSANDS = re.compile(r"\d{1,3}(?:,\d{3})+\.\d+|\d{1,3}(?:\.\d{3})+,\d+")
+_EXACT_MASS = re.compile(r"\.\d{3}")
+_FEWEST_TO_SEEM_ROUNDED = 3
 _WHOLE_WITH_DECIMALS = re.compile(r"(-?\d+)[.,]0+")
+_log = logging.getLogger(__name__)
 
 
 def plain_column(name: str) -> str:
@@ -37,6 +42,16 @@ def number(row: Row, column: str) -> float:
     if (value := finite(row[column])) is None:
         raise ValueError(f"{column} is {row[column][:40]!r}, not a number")
     return value
+
+
+def warn_of_rounding(table_name: str, column: str, cells: Sequence[str]) -> None:
+    """For masses from which a linker's is worked out. A spreadsheet saves what it shows."""
+    if len(cells) >= _FEWEST_TO_SEEM_ROUNDED and not any(map(_EXACT_MASS.search, cells)):
+        _log.warning(
+            "%s: %s has been rounded, so linkers and mono-links may be misread; "
+            "give the file as the engine wrote it",
+            *(table_name, column),
+        )
 
 
 class Sheet:
@@ -105,6 +120,8 @@ def row_of(columns: Sequence[str], cells: Sequence[str]) -> Row:
 
 def _as_written(cell: str) -> str:
     cell = cell.strip()
+    if "," in cell and _THOUSANDS.fullmatch(cell):
+        cell = cell.replace(min(".,", key=cell.index), "")
     if cell.endswith("0") and (whole := _WHOLE_WITH_DECIMALS.fullmatch(cell)):
         return whole[1]
     return cell.replace(",", ".") if "," in cell and _DECIMAL_COMMA.fullmatch(cell) else cell
