@@ -7,6 +7,7 @@ from pathlib import Path
 import xlchain
 from xlchain.chemistry.linkers import builtin_linkers
 from xlchain.confidence.assess import ADDED_COLUMNS
+from xlchain.formats.proteins import contaminants
 from xlchain.formats.tables import peptide_columns
 from xlchain.formats.tables.csm_columns import SEARCH_COLUMNS
 from xlchain.structure.distances import COLUMNS as DISTANCE_COLUMNS
@@ -39,7 +40,7 @@ def present(folder):
         yield tool.name, [*shorts, *(each.flag for each in flags), *choices]
     yield "linkers", [linker.name for linker in builtin_linkers()]
     yield "peptide table", peptide_columns.columns(1)
-    yield "CSM table", [*SEARCH_COLUMNS, *ADDED_COLUMNS, *DISTANCE_COLUMNS]
+    yield "CSM table", [*SEARCH_COLUMNS, *ADDED_COLUMNS, contaminants.COLUMN, *DISTANCE_COLUMNS]
     table = xlchain.read_results(HERE / "version1/csms.tsv")
     for form in SHEETS:
         xlchain.export_results(table, folder / form, xlchain.ExportSettings(format=form))
