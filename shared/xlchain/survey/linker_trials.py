@@ -13,16 +13,15 @@ import numpy as np
 from xlchain.chemistry.linkers import Linker
 from xlchain.chemistry.masses import PPM
 from xlchain.chemistry.tolerance import Tolerance
-from xlchain.survey.clusters import Cluster
+from xlchain.survey.bridges import LIGHTEST_TELLING_MONOLINK, Bridge, from_pairs
 from xlchain.survey.linkers import Candidate, distinct_linkers, shortlist, try_linker, winners
-from xlchain.survey.new_linker import is_new, new_candidates, seen_bridges
+from xlchain.survey.new_linker import is_new, new_candidates
 from xlchain.survey.open_search import shift_of
 from xlchain.survey.proteins import LARGEST_OFFSET_PPM, OpenResult, with_offset
 from xlchain.survey.sample import Sampled
 from xlchain.survey.trials import Setup
 
 _SPECTRA_ON_TRIAL = 400
-_LIGHTEST_LINK = 60.0
 _NEW_MUST_LEAD = 1.2
 """A new linker's mass and sites are fitted to the spectra, which favours it."""
 
@@ -32,7 +31,7 @@ class LinkerResult(NamedTuple):
     found: list[Candidate]
     """The best first."""
     tried: list[Candidate]
-    bridges: list[Cluster]
+    bridges: list[Bridge]
     spectra: int
     """How many were on trial."""
 
@@ -45,8 +44,8 @@ def find_linkers(
     listed = shortlist(every, opened)
     first = [each for each in every if each in own or each in listed]
     tried = [try_linker(setup, linker, sample) for linker in first]
-    bridges = seen_bridges(opened, setup.offset_ppm)
-    new = list(new_candidates(setup, bridges, tried, sample))
+    bridges = from_pairs(opened)
+    new = list(new_candidates(setup, opened, tried, sample))
     found = _winners(tried, new)
     if not (found and found[0].is_clear):
         tried += [try_linker(setup, linker, sample) for linker in every if linker not in first]
@@ -75,7 +74,7 @@ def _likeliest_linked(sample: Sequence[Sampled], opened: OpenResult) -> list[Sam
 
     def rank(sampled: Sampled) -> tuple[int, int, int]:
         shift = shifts.get(id(sampled))
-        kind = 1 if shift is None else 0 if shift > _LIGHTEST_LINK else 2
+        kind = 1 if shift is None else 0 if shift > LIGHTEST_TELLING_MONOLINK else 2
         return kind, -len(sampled.precursor.scans), -sampled.gaps
 
     return sorted(sample, key=rank)[:_SPECTRA_ON_TRIAL]

@@ -16,6 +16,7 @@ import numpy as np
 from xlchain.chemistry.linkers import Linker, builtin_linkers
 from xlchain.chemistry.masses import ISOTOPE_STEP, leucine_form
 from xlchain.search.database.links import MONO
+from xlchain.survey.bridges import LIGHTEST_TELLING_MONOLINK
 from xlchain.survey.open_search import shift_of
 from xlchain.survey.peptides import as_seen
 from xlchain.survey.proteins import OpenResult
@@ -27,8 +28,6 @@ SAME_BRIDGE = 0.003
 _MOST_SCORE = 20.0
 _LEAST_SUPPORT, _CLEAR_SUPPORT, _LEAD = 30.0, 100.0, 2.0
 _FEWEST_CROSSLINKS, _FEWEST_WITHOUT_CROSSLINKS, _CLEAR_CROSSLINKS = 2, 5, 5
-_LIGHTEST_TELLING_MONOLINK = 60.0
-"""In Da. Lighter ones weigh what common modifications do: CDI's is a carbamylation."""
 _SHARE_OF_A_SECOND_LINKER, _SHARE_OF_A_LABEL = 0.25, 0.15
 _VOTE_DALTONS, _FEWEST_VOTES, _SHORTLISTED = 0.04, 2, 4
 
@@ -98,7 +97,7 @@ def shortlist(linkers: Sequence[Linker], opened: OpenResult) -> list[Linker]:
     apparent = [as_seen(linker, opened.setup.digest.forms[0]) for linker in linkers]
 
     def votes(linker: Linker) -> int:
-        monos = [m.mass for m in linker.monolinks if m.mass >= _LIGHTEST_TELLING_MONOLINK]
+        monos = [m.mass for m in linker.monolinks if m.mass >= LIGHTEST_TELLING_MONOLINK]
         return _near(bridges.values(), [linker.mass]) + _near(shifts.values(), monos)
 
     counts = Counter({linker.mass: votes(linker) for linker in apparent})
@@ -144,7 +143,7 @@ def _shows_both_forms(candidate: Candidate) -> bool:
 def _is_telling(match: Match, setup: Setup) -> bool:
     """Whether nothing commoner than a linker gives the same mass."""
     if not match.is_crosslink:
-        return match.link.kind == MONO and match.link.mass >= _LIGHTEST_TELLING_MONOLINK
+        return match.link.kind == MONO and match.link.mass >= LIGHTEST_TELLING_MONOLINK
     one, other = match.peptides
     if one.protein != other.protein or one.is_decoy != other.is_decoy:
         return True

@@ -31,7 +31,7 @@ _SPECTRA_ON_TRIAL, _MOST_PAIRED = 150, 250
 _MUST_GAIN, _MUST_GAIN_PEPTIDES = 1.5, 2
 _WIDE_FRAGMENTS = Tolerance(ppm=60)
 LARGEST_OFFSET_PPM, _OFFSET_WINDOW_PPM, _FEWEST_FOR_OFFSET = 100.0, 5.0, 5
-_LIGHTEST_PARTNER = 400.0
+LIGHTEST_PARTNER = 400.0
 
 
 class OpenResult(NamedTuple):
@@ -63,7 +63,7 @@ def search_openly(usual: Setup, given: Digest, sample: Sequence[Sampled]) -> Ope
             best, most = other, _distinct(found)
     trial = trial or OpenTrial(best)
     matches = trial.search(sample)
-    heavy = [match for match in matches if shift_of(match) > _LIGHTEST_PARTNER]
+    heavy = [match for match in matches if shift_of(match) > LIGHTEST_PARTNER]
     pairs = trial.partners(heavy[:_MOST_PAIRED])
     return OpenResult(with_offset(best, _precursor_offset(matches)), matches, pairs)
 
