@@ -19,6 +19,8 @@ _ION_TRAP = DEFAULT_TOLERANCES["ion-trap"]
 _TOO_MANY_OUTSIDE, _TOO_WIDE = 0.25, 10.0
 """A tolerance draws a warning if it loses this share, or is so many times what is needed."""
 _FEWEST_RICH, _SHARE_THAT_FITS = 20, 0.08
+_MANY_PEPTIDES, _SHARE_THAT_FITS_WITH_MANY = 15, 0.02
+"""A digest of one protein is mostly background, but shows many of that protein's peptides."""
 _PROTEINS_SHOWN = 3
 _KEPT = " The value that was set is kept."
 
@@ -44,7 +46,9 @@ def fasta_findings(study: Study, runs: Sequence[RunSample], fasta: str) -> Itera
         f"Of {len(sample)} spectra sampled, {len(names)} hold one of its peptides. Of the "
         f"{len(rich)} with a clear series of fragments, {known} do."
     )
-    if len(rich) >= _FEWEST_RICH and known < _SHARE_THAT_FITS * len(rich):
+    peptides = {each.sequence for match in study.matches for each in match.peptides}
+    share = _SHARE_THAT_FITS if len(peptides) < _MANY_PEPTIDES else _SHARE_THAT_FITS_WITH_MANY
+    if len(rich) >= _FEWEST_RICH and known < share * len(rich):
         yield Finding(FASTA, f"{MISFIT}. {counts}")
         yield Finding(
             WARNING,
