@@ -29,6 +29,13 @@ def test_the_linker_is_named_with_the_reagents_that_are_like_it(used, named, sur
     assert found.values["fixed-mod"] == ["Carbamidomethyl (C)"]
 
 
+def test_links_too_rare_for_the_first_sample(survey, sample):
+    rare = {"linear": 0.99, "crosslink": 0.01}
+    found = survey(*sample(spectra=700, products=rare, csms_per_link=1.0), "--sample-size", 30)
+    assert found.values["linker"] == "DSS"
+    assert "Among 300 spectra tried" in found.texts["Linker"]
+
+
 def test_no_linker_is_named_where_there_is_none(survey, sample):
     found = survey(*sample(products={"linear": 0.95, "noncovalent": 0.05}, spectra=80))
     assert "linker" not in found.values

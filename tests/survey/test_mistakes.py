@@ -62,7 +62,7 @@ def test_each_wrong_setting_is_kept_and_named(survey, words):
 
 
 def test_a_fasta_that_does_not_fit_is_named(pipeline, words, wrong_fasta, tmp_path, caplog):
-    wrong = [words[0], "--fasta", wrong_fasta, "--survey-sample-size", 50]
+    wrong = [words[0], "--fasta", wrong_fasta, "--survey-sample-size", 100]
     (line,) = pipeline(*wrong, status=1).err.splitlines()
     assert "no linker was found, as the proteins do not fit; check --fasta" in line
     assert (

@@ -61,11 +61,24 @@ def search_openly(usual: Setup, given: Digest, sample: Sequence[Sampled]) -> Ope
         found = OpenTrial(other).search(on_trial)
         if _distinct(found) > most:
             best, most = other, _distinct(found)
-    trial = trial or OpenTrial(best)
+    return open_result(trial or OpenTrial(best), sample)
+
+
+def open_result(trial: OpenTrial, sample: Sequence[Sampled]) -> OpenResult:
     matches = trial.search(sample)
     heavy = [match for match in matches if shift_of(match) > LIGHTEST_PARTNER]
     pairs = trial.partners(heavy[:_MOST_PAIRED])
-    return OpenResult(with_offset(best, _precursor_offset(matches)), matches, pairs)
+    return OpenResult(with_offset(trial.setup, _precursor_offset(matches)), matches, pairs)
+
+
+def open_again(setup: Setup, first: OpenResult, sample: Sequence[Sampled]) -> OpenResult:
+    """Further spectra, against the proteins and with the enzymes of `setup`."""
+    like_first = dataclasses.replace(
+        first.setup, proteome=setup.proteome, calibration=Calibration()
+    )
+    return open_result(
+        OpenTrial(_with(like_first, setup.digest.enzymes, setup.digest.forms[:1])), sample
+    )
 
 
 def narrowed(setup: Setup, whole: Proteome, proteins: Sequence[int], most_residues: int) -> Setup:

@@ -17,9 +17,9 @@ from xlchain.survey.findings.linker import linker_draft, linker_findings
 from xlchain.survey.findings.runs import odd_runs
 from xlchain.survey.findings.spectra import fasta_findings, tolerance_findings
 from xlchain.survey.peptides import Digest, Form, Proteome, rules_in
-from xlchain.survey.sample import sample_runs
+from xlchain.survey.sample import larger_sample, sample_runs
 from xlchain.survey.settings import Given, SampleSettings
-from xlchain.survey.study import study_sample
+from xlchain.survey.study import study_sample, with_rare_linker
 from xlchain.survey.trials import Setup
 from xlchain.threads import ThreadPool
 
@@ -48,6 +48,9 @@ def survey_runs(
         setup = Setup(proteome, Digest(usual.enzyme, (Form(usual.fixed_mod),)), pool, threads)
         sample = [each for run in runs for each in run.precursors]
         study = study_sample(setup, mine, modifications, own, sample)
+        if study.wants_more_spectra(own) and any(run.has_more for run in runs):
+            more = larger_sample(inputs.spectra, settings.sample_size)
+            study = with_rare_linker(study, own, more) if more else study
         unlike = list(odd_runs(study, runs, own))
     finally:
         pool.shutdown(cancel_futures=True)

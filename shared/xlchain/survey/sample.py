@@ -11,7 +11,7 @@ from typing import TypeVar
 
 from xlchain.errors import XlchainError
 from xlchain.formats.spectra.run import Run, open_run
-from xlchain.formats.streams import PathLike, is_descriptor, open_input
+from xlchain.formats.streams import STANDARD_STREAM, PathLike, is_descriptor, open_input
 from xlchain.search.queries.batches import PreparedPrecursor, prepare_precursors
 from xlchain.search.queries.grouping import Group, group_scans
 from xlchain.search.queries.scan_kinds import KINDS
@@ -21,7 +21,7 @@ from xlchain.survey.excerpt import excerpt_of
 
 Item = TypeVar("Item")
 _FEWEST_OF_A_RUN = 250
-_READ_PER_SAMPLED = 5
+_READ_PER_SAMPLED, _LARGER = 5, 10
 _HIGH_CHARGES = (4, 3)
 _GAPS_OF_A_PEPTIDE = 6
 _PREPARING = SearchSettings(SpectrumSettings(check_charge=False))
@@ -54,11 +54,24 @@ class RunSample:
     precursors: list[Sampled]
     is_unnamed_ion_trap: bool
     """Whether its spectra are an ion trap's, which the file does not say."""
+    has_more: bool
+    """Whether it has precursors that were not sampled."""
 
 
 def sample_runs(paths: Sequence[PathLike | None], size: int) -> list[RunSample]:
     each = max(size // len(paths), min(size, _FEWEST_OF_A_RUN))
     return [_sample(path, number, each) for number, path in enumerate(paths)]
+
+
+def larger_sample(paths: Sequence[PathLike | None], size: int) -> list[Sampled]:
+    """Empty if a run came through a pipe, which cannot be read again."""
+    if not all(path is not None and _is_file(Path(path)) for path in paths):
+        return []
+    return [each for run in sample_runs(paths, _LARGER * size) for each in run.precursors]
+
+
+def _is_file(path: Path) -> bool:
+    return str(path) != STANDARD_STREAM and path.is_file() and not is_descriptor(path)
 
 
 def evenly(items: Sequence[Item], most: int) -> list[Item]:
@@ -86,7 +99,7 @@ def _sample(path: PathLike | None, number: int, size: int) -> RunSample:
         for i, scan in firsts.items()
         for ready in prepare_precursors([groups[i]], _PREPARING)
     ]
-    return RunSample(name, precursors, is_ion_trap)
+    return RunSample(name, precursors, is_ion_trap, len(groups) > len(chosen))
 
 
 def _read(path: PathLike | None, most: int) -> tuple[str, list[Group]]:
@@ -102,7 +115,7 @@ def _read(path: PathLike | None, most: int) -> tuple[str, list[Group]]:
 
 def _find_fault(path: Path | None, name: str) -> None:
     """An excerpt's lines have other numbers than the file's."""
-    if path is None or is_descriptor(path) or not path.is_file():
+    if path is None or not _is_file(path):
         raise XlchainError(f"{name}: is damaged; give it as a file to learn where") from None
     with open_run(path) as run:
         for _ in run.spectra:

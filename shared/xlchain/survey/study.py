@@ -16,7 +16,7 @@ from xlchain.survey.enzymes import Cleavage, likeliest_enzymes
 from xlchain.survey.linker_trials import LinkerResult, find_linkers
 from xlchain.survey.modifications import Chemistry, FormCounts, RivalForms, chemistry_of, decide
 from xlchain.survey.peptides import Digest, Proteome
-from xlchain.survey.proteins import OpenResult, narrowed, search_openly
+from xlchain.survey.proteins import OpenResult, narrowed, open_again, search_openly
 from xlchain.survey.sample import Sampled, evenly
 from xlchain.survey.trials import Match, Setup, Trial
 
@@ -27,6 +27,7 @@ _MISSED, _MISSED_AT_LAST = 3, 6
 _LENGTHS = (4, 45)
 _SPECTRA_FOR_CHEMISTRY = 400
 _ROUNDS = 2
+_FEWEST_TO_LOOK_ON, _FEWEST_RARE_LINKS = 10, 3
 _WIDE_PRECURSORS, _WIDE_FRAGMENTS = Tolerance(ppm=30), Tolerance(ppm=35)
 _NO_LINKER = dataclasses.replace(
     make_linker({"name": "none", "mass": 1.0, "sites": ["C-term"]}), mass=1e5
@@ -45,6 +46,11 @@ class Study:
     """That of the last trial, which takes all that was learned."""
     matches: list[Match]
     """Of the last trial, on the whole sample."""
+
+    def wants_more_spectra(self, own: Sequence[Linker]) -> bool:
+        """Whether peptides were identified, but no linker, not even the user's."""
+        shows_own = any(each.targets for each in self.linkers.tried if each.linker in own)
+        return len(self.matches) >= _FEWEST_TO_LOOK_ON and not (self.linkers.found or shows_own)
 
 
 def study_sample(
@@ -84,6 +90,13 @@ def study_sample(
     last = _widened(setup, sample)
     matches = Trial(last, _with_every_quencher(linker)).search(sample)
     return Study(whole, opened, linkers, cleavage, chemistry, counts, setup, matches)
+
+
+def with_rare_linker(study: Study, own: Sequence[Linker], more: Sequence[Sampled]) -> Study:
+    """Among more spectra more mono-links fit by chance, so only cross-links count here."""
+    linkers = find_linkers(study.setup, open_again(study.setup, study.opened, more), own, more)
+    found = [each for each in linkers.found if each.crosslinks >= _FEWEST_RARE_LINKS]
+    return dataclasses.replace(study, linkers=linkers._replace(found=found))
 
 
 def _proteins_seen(setup: Setup, opened: OpenResult, linkers: LinkerResult) -> list[int]:

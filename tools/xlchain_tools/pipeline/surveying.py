@@ -48,7 +48,10 @@ def found_linkers(settings: Path, folder: Path | None) -> tuple[str, ...]:
     if verdicts[FASTA] == MISFIT:
         raise XlchainError("no linker was found, as the proteins do not fit; check --fasta")
     evidence = f" ({settings} has the evidence)" if folder else ""
-    raise XlchainError(f"no linker was found in the spectra{evidence}; name it with --linker")
+    remedy = "check --fasta, or " * verdicts[FASTA].startswith(UNDECIDED)
+    raise XlchainError(
+        f"no linker was found in the spectra{evidence}; {remedy}name it with --linker"
+    )
 
 
 def _saved(draft: str, folder: Path) -> Path:
