@@ -65,9 +65,8 @@ def test_a_fasta_that_does_not_fit_is_named(pipeline, words, wrong_fasta, tmp_pa
     wrong = [words[0], "--fasta", wrong_fasta, "--survey-sample-size", 100]
     (line,) = pipeline(*wrong, status=1).err.splitlines()
     assert "no linker was found, as the proteins do not fit; check --fasta" in line
-    assert (
-        "warning: --fasta wrong.fasta does not fit" in (tmp_path / "out/pipeline.log").read_text()
-    )
+    log = (tmp_path / "out/pipeline.log").read_text("utf-8")
+    assert "warning: --fasta wrong.fasta does not fit" in log
     chain = Chain(tmp_path)
     chain.search(words[0], chain.digest(wrong_fasta, "--linker", "DSS"))
     assert "check the FASTA" in caplog.records[-1].getMessage()

@@ -21,8 +21,8 @@ _TOO_MANY_OUTSIDE, _TOO_WIDE = 0.25, 10.0
 _FEWEST_RICH, _SHARE_THAT_FITS = 20, 0.08
 _MANY_PEPTIDES, _SHARE_THAT_FITS_WITH_MANY = 15, 0.02
 """A digest of one protein is mostly background, but shows many of that protein's peptides."""
-_FEWEST_PEPTIDES = 3
-"""One that resembles a true peptide by chance matches all of that one's spectra."""
+_FEWEST_PEPTIDES, _SHORTEST_SURE_WITH_A_SHIFT = 3, 8
+"""A short peptide may resemble a true one by chance, and then matches all of that one's spectra."""
 _PROTEINS_SHOWN = 3
 _KEPT = " The value that was set is kept."
 
@@ -42,14 +42,14 @@ def fasta_findings(study: Study, runs: Sequence[RunSample], fasta: str) -> Itera
         )
         for match in matches
     }
-    matches = (*study.opened.matches, *study.matches)
-    peptides = {each.sequence for match in matches for each in match.peptides}
+    shifted = (match.peptides[0].sequence for match in study.opened.matches)
+    peptides = {each.sequence for match in study.matches for each in match.peptides}
+    peptides.update(each for each in shifted if len(each) >= _SHORTEST_SURE_WITH_A_SHIFT)
     rich = [each for each in sample if each.is_rich]
     known = sum(id(each) in names for each in rich)
     counts = (
         f"Of {len(sample)} spectra sampled, {len(names)} hold one of its peptides. Of the "
-        f"{len(rich)} with a clear series of fragments, {known} do. "
-        f"Distinct peptides: {len(peptides)}."
+        f"{len(rich)} with a clear series of fragments, {known} do."
     )
     share = _SHARE_THAT_FITS if len(peptides) < _MANY_PEPTIDES else _SHARE_THAT_FITS_WITH_MANY
     is_chance = len(peptides) < _FEWEST_PEPTIDES
@@ -58,7 +58,7 @@ def fasta_findings(study: Study, runs: Sequence[RunSample], fasta: str) -> Itera
         yield Finding(
             WARNING,
             f"--fasta {fasta} does not fit the sample: only {known} of {len(rich)} good spectra "
-            "hold one of its peptides; check the organism and the construct",
+            "match it at all; check the organism and the construct",
         )
     elif len(names) < FEWEST_MATCHES or is_chance:
         yield Finding(FASTA, f"the data cannot decide. {counts}")
