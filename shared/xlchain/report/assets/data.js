@@ -24,12 +24,12 @@ class Data {
     const data = new Data(JSON.parse(await unpack(overview)), columns, matches);
     await data.load(FIRST_COLUMNS);
     data.length = data.column("#link").length;
-    data.linkOf = Int32Array.from(data.column("#link"), Number);
+    data.linkOf = new Int32Array(data.column("#link").map(Number));
     return data;
   }
 
   constructor(overview, columns, matches) {
-    Object.assign(this, overview, { matches, packed: new Map(columns), texts: new Map(), cells: new Map(), values: new Map() });
+    Object.assign(this, overview, { matches, packed: new Map(columns), texts: new Map(), cells: new Map(), starts: new Map(), values: new Map() });
     this.header = columns.map(([name]) => name).filter((name) => !FIRST_COLUMNS.includes(name) || name[0] !== "#");
     this.names = this.header.filter((name) => this.has(name));
     this.proteins.forEach((protein, number) => Object.assign(protein, { number, length: protein.sequence.length }));
@@ -59,12 +59,25 @@ class Data {
     return this.cells.get(name);
   }
 
+  /** One of them. A column that is only shown is never split, which saves a string for each row. */
+  cell(name, row) {
+    const text = this.texts.get(name);
+    if (text === undefined) return "";
+    if (!this.starts.has(name)) {
+      const starts = new Int32Array(this.length + 1);
+      for (let at = 1; at <= this.length; at++) starts[at] = text.indexOf("\t", starts[at - 1]) + 1 || text.length + 1;
+      this.starts.set(name, starts);
+    }
+    const starts = this.starts.get(name);
+    return row < this.length ? text.slice(starts[row], starts[row + 1] - 1) : "";
+  }
+
   text(name, row) {
-    return decodeCell(this.column(name)[row] ?? "");
+    return decodeCell(this.cell(name, row));
   }
 
   items(name, row) {
-    return (this.column(name)[row] ?? "").split(";").filter(Boolean).map(decodeCell);
+    return this.cell(name, row).split(";").filter(Boolean).map(decodeCell);
   }
 
   isNumeric(name) {
@@ -73,7 +86,7 @@ class Data {
 
   /** NaN for an empty cell. */
   numbers(name) {
-    if (!this.values.has(name)) this.values.set(name, Float64Array.from(this.column(name), (cell) => (cell ? Number(cell.replace("inf", "Infinity")) : NaN)));
+    if (!this.values.has(name)) this.values.set(name, new Float64Array(this.column(name).map((cell) => (cell ? Number(cell) || Number(cell.replace("inf", "Infinity")) : NaN))));
     return this.values.get(name);
   }
 

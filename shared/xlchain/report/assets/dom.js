@@ -47,9 +47,7 @@ function saveSvg(drawing, name) {
   download(`${name}.svg`, "image/svg+xml", new XMLSerializer().serializeToString(copy));
 }
 
-function count(number) {
-  return number.toLocaleString("en");
-}
+const count = new Intl.NumberFormat("en").format;
 
 function counted(number, one, several = `${one}s`) {
   return `${count(number)} ${number === 1 ? one : several}`;

@@ -50,9 +50,10 @@ class Filters {
 
   /** At the result's own FDR the verdict decides, so that the counts are XLFDR's to the last match. */
   passesFdr() {
-    const { data } = this, verdicts = data.column("#verdict"), q = data.numbers("#q"), fdr = Number(this.fdr.value);
+    const { data } = this, verdicts = data.column("#verdict"), fdr = Number(this.fdr.value);
     if (this.fdr.value === ANY_FDR) return () => true;
     if (!this.fdr.value || fdr === data.fdr) return (row) => !verdicts[row];
+    const q = data.numbers("#q");
     if (fdr < data.fdr) return (row) => !verdicts[row] && q[row] <= fdr;
     return (row) => !verdicts[row] || (verdicts[row] === "rejected" && q[row] <= fdr);
   }

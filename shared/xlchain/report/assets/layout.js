@@ -1,12 +1,12 @@
-// Where the proteins of the network lie. Linked ones attract each other and all repel (Fruchterman
-// and Reingold); each connected group is laid out alone, and the groups are then packed in rows.
+// Where the proteins of the network lie. Linked ones attract each other like springs, and all
+// repel. Each connected group is laid out alone, and the groups are then packed in rows.
 // A link is about one unit long. Nothing is random, so equal data gives equal pictures.
 
 const LAYOUT_STEPS = 120;
 const MOST_REPELLERS = 250; // in a larger group a protein feels this many at each step, in turn
-const GRAVITY = 0.25, GOLDEN_ANGLE = 2.39996;
+const GRAVITY = 0.1, MOST_PULL = 3, GOLDEN_ANGLE = 2.39996;
 
-/** Gives each of `nodes`, which list their `partners`, an x and a y. Returns width and height. */
+/** Gives each of `nodes`, whose `partners` map to numbers of links, an x and a y. Returns width and height. */
 function layOut(nodes, aspect) {
   const groups = connectedGroups(nodes).map(settle).sort((a, b) => b.height - a.height);
   const area = groups.reduce((sum, each) => sum + each.width * each.height, 0);
@@ -32,7 +32,7 @@ function connectedGroups(nodes) {
     if (seen.has(first)) continue;
     const members = [first];
     seen.add(first);
-    for (const node of members) for (const other of node.partners) if (!seen.has(other) && seen.add(other)) members.push(other);
+    for (const node of members) for (const other of node.partners.keys()) if (!seen.has(other) && seen.add(other)) members.push(other);
     groups.push(members);
   }
   return groups;
@@ -40,7 +40,7 @@ function connectedGroups(nodes) {
 
 function settle(members) {
   const n = members.length, places = new Map(members.map((node, at) => [node, at]));
-  const partners = members.map((node) => node.partners.map((other) => places.get(other)));
+  const partners = members.map((node) => [...node.partners].map(([other, links]) => [places.get(other), links]));
   const x = Float64Array.from(members, (_, at) => Math.sqrt(at) * Math.cos(at * GOLDEN_ANGLE));
   const y = Float64Array.from(members, (_, at) => Math.sqrt(at) * Math.sin(at * GOLDEN_ANGLE));
   const stride = Math.ceil(n / MOST_REPELLERS);
@@ -53,20 +53,22 @@ function settle(members) {
         fx += push * dx;
         fy += push * dy;
       }
-      // Shared among a protein's links, so that a crowded complex does not shrink to a spot.
-      const pull = 1 / Math.sqrt(partners[i].length);
-      for (const j of partners[i]) {
-        const dx = x[j] - x[i], dy = y[j] - y[i], force = pull * Math.sqrt(dx * dx + dy * dy);
-        fx += force * dx;
-        fy += force * dy;
+      let stiffness = 1 + 3 * GRAVITY;
+      for (const [j, links] of partners[i]) {
+        const pull = Math.min(links, MOST_PULL);
+        fx += pull * (x[j] - x[i]);
+        fy += pull * (y[j] - y[i]);
+        stiffness += pull;
       }
-      const scale = Math.min(0.3, longest / (Math.sqrt(fx * fx + fy * fy) + 1e-9));
+      const scale = Math.min(1 / stiffness, longest / (Math.sqrt(fx * fx + fy * fy) + 1e-9));
       x[i] += scale * fx;
       y[i] += scale * fy;
     }
   }
   const [left, top] = [x, y].map((values) => values.reduce((a, b) => Math.min(a, b)));
   const [right, bottom] = [x, y].map((values) => values.reduce((a, b) => Math.max(a, b)));
-  members.forEach((node, at) => Object.assign(node, { x: x[at] - left + 0.7, y: y[at] - top + 0.4 }));
-  return { members, width: right - left + 1.4, height: bottom - top + 1 };
+  // A complex in which all is linked to all would else shrink to a spot beside lone proteins.
+  const spread = Math.max(1, Math.sqrt((n - 2) / ((right - left + 0.3) * (bottom - top + 0.3))) || 0);
+  members.forEach((node, at) => Object.assign(node, { x: spread * (x[at] - left) + 0.7, y: spread * (y[at] - top) + 0.4 }));
+  return { members, width: spread * (right - left) + 1.4, height: spread * (bottom - top) + 1 };
 }

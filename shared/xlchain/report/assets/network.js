@@ -1,14 +1,15 @@
-// The network of proteins. Opened proteins are bars across the top, and the others are dots below:
+// The network of proteins. Opened proteins are bars across the top, with their partners in rows
+// beneath. The other proteins are dots below those:
 //
 //        ╭──╮ ╭────╮
 //   A × ═╧══╧═╧══╤═╧═══    a line at a bar is one residue pair
 //                │
 //           ○────○────○    a line between dots is all the links of two proteins
 
-const NETWORK = { width: 1160, height: 500, keys: 22, lane: 118, tallestLane: 200, dots: 230, margin: 26 };
+const NETWORK = { width: 1160, height: 500, keys: 22, lane: 118, tallestLane: 200, dots: 230, row: 38, margin: 26 };
 const MOST_OPEN = 4, FIRST_OPEN = 3;
 const MOST_LINES = 2500; // a browser draws more too slowly, and nobody can tell them apart
-const MOST_NAMES = 250, LONGEST_UNIT = 120;
+const MOST_NAMES = 250, PARTNERS_IN_A_ROW = 16, MOST_PARTNER_ROWS = 5, LONGEST_UNIT = 160;
 
 /** The selection's cross-links by their two proteins, the most linked first. */
 function proteinPairs({ crosslinks }) {
@@ -37,11 +38,11 @@ class Network extends Drawing {
     this.selection = selection;
     this.nodes = new Map();
     for (const { proteins, links } of selection.pairs) {
-      for (const protein of proteins) if (!this.nodes.has(protein)) this.nodes.set(protein, { protein, links: 0, own: 0, partners: [] });
+      for (const protein of proteins) if (!this.nodes.has(protein)) this.nodes.set(protein, { protein, links: 0, own: 0, partners: new Map() });
       const [first, second] = proteins.map((protein) => this.nodes.get(protein));
       for (const node of new Set([first, second])) node.links += links.length;
       if (first === second) first.own = links.length;
-      else [first, second].forEach((node, at) => node.partners.push(at ? first : second));
+      else [first, second].forEach((node, at) => node.partners.set(at ? first : second, links.length));
     }
     this.byLinks = [...this.nodes.values()].sort((a, b) => b.links - a.links);
     this.extent = layOut(this.byLinks, NETWORK.width / NETWORK.height);
@@ -63,7 +64,8 @@ class Network extends Drawing {
   open(proteins, isByHand = this.isByHand) {
     this.isByHand = isByHand;
     this.bars = new Map(proteins.map((protein) => [protein, this.bars.get(protein) ?? new Bar(protein)]));
-    const hasDots = this.bars.size < this.nodes.size, room = NETWORK.height - NETWORK.keys - NETWORK.dots * hasDots;
+    const partners = this.partnersOfBars(), rows = Math.min(Math.ceil(partners.length / PARTNERS_IN_A_ROW), MOST_PARTNER_ROWS);
+    const hasDots = this.bars.size + partners.length < this.nodes.size, room = NETWORK.height - NETWORK.keys - NETWORK.dots * hasDots;
     const lane = clamp(room / this.bars.size, NETWORK.lane, hasDots ? 1.4 * NETWORK.lane : NETWORK.tallestLane);
     this.top = NETWORK.keys;
     for (const bar of this.bars.values()) {
@@ -71,11 +73,25 @@ class Network extends Drawing {
       bar.y = this.top + bar.headroom;
       this.top = bar.y + BAR.below;
     }
-    this.height = hasDots ? Math.max(NETWORK.height, this.top + NETWORK.dots) : Math.max(this.top, NETWORK.lane * !this.bars.size);
+    for (const node of this.nodes.values()) node.pinned = null;
+    partners.forEach((node, at) => {
+      node.pinned = [BAR.left + ((at + 0.5) / partners.length) * (BAR.right - BAR.left), this.top + NETWORK.row * (1 + (at % rows))];
+    });
+    this.top += rows && NETWORK.row * (rows + 1);
+    this.height = hasDots ? Math.max(NETWORK.height, this.top + NETWORK.dots) : this.bars.size ? this.top : NETWORK.lane;
     refill(this.tools, this.bars.size > 0 && button("Close all", () => this.open([], true)));
     refill(this.sequences, [...this.bars.keys()].map((protein) => drawSequence(protein, this.selection.links)));
     this.fit();
     this.draw();
+  }
+
+  /** In the order of their links along the bars, so that few lines cross. */
+  partnersOfBars() {
+    const ends = this.selection.crosslinks.flatMap(({ ends }) => (ends.length ? [ends, [...ends].reverse()] : []))
+      .filter(([own, other]) => this.bars.has(own.protein) && !this.bars.has(other.protein));
+    const middle = (some) => some.reduce((sum, [own]) => sum + own.position / own.protein.length, 0) / some.length;
+    return [...grouped(ends, ([, other]) => other.protein)].map(([protein, some]) => [protein, middle(some)])
+      .sort((a, b) => a[1] - b[1]).map(([protein]) => this.nodes.get(protein));
   }
 
   home() {
@@ -106,7 +122,8 @@ class Network extends Drawing {
 
   dragged(dx, dy, { target }, _, y) {
     const node = this.nodes.get(this.data.proteins[target.closest("[data-protein]")?.dataset.protein]);
-    if (this.barAt(y)) this.barAt(y).stretch.pan(dx / (BAR.right - BAR.left));
+    if (node?.pinned) node.pinned = [node.pinned[0] + dx, node.pinned[1] + dy];
+    else if (this.barAt(y)) this.barAt(y).stretch.pan(dx / (BAR.right - BAR.left));
     else if (node) [node.x, node.y] = [node.x + dx / this.scale[0], node.y + dy / this.scale[1]];
     else this.shift = [this.shift[0] + dx, this.shift[1] + dy];
   }
@@ -115,18 +132,20 @@ class Network extends Drawing {
     if (!this.nodes.size) return this.message(this.selection.crosslinks.length ? "These links have no positions to draw." : "No cross-link passes the filters.");
     const { bars, data: { structure }, selection } = this;
     for (const node of this.nodes.values()) {
-      node.at = [node.x * this.scale[0] + this.shift[0], node.y * this.scale[1] + this.shift[1]];
-      node.isShown = !bars.has(node.protein) && node.at[0] > 0 && node.at[0] < this.width && node.at[1] > this.top && node.at[1] < this.height;
-      node.isFaint = bars.size > 0 && !node.partners.some((other) => bars.has(other.protein));
+      node.at = node.pinned ?? [node.x * this.scale[0] + this.shift[0], node.y * this.scale[1] + this.shift[1]];
+      const isInSight = node.at[0] > 0 && node.at[0] < this.width && node.at[1] > this.top && node.at[1] < this.height;
+      node.isShown = Boolean(node.pinned) || (isInSight && !bars.has(node.protein));
+      node.isFaint = bars.size > 0 && !node.pinned;
     }
     const atBars = selection.links.filter(({ ends }) => ends.some(({ protein, position }) => bars.get(protein)?.shows(position)));
     const betweenDots = selection.pairs.filter(({ proteins: [a, b] }) =>
       a !== b && !bars.has(a) && !bars.has(b) && (this.nodes.get(a).isShown || this.nodes.get(b).isShown));
     const links = atBars.slice(0, MOST_LINES), pairs = betweenDots.slice(0, MOST_LINES - links.length);
     this.describe(links.length + pairs.length, atBars.length + betweenDots.length);
+    const ceiling = bars.size ? [...bars.values()].at(-1).y + BAR.below : NETWORK.keys; // lines between dots end here
     const keys = [...linkKeys(links, this.data), ...(bars.size ? [] : this.dotKeys())];
     return [
-      svg("svg", { y: this.top, width: this.width, height: this.height - this.top, viewBox: `0 ${this.top} ${this.width} ${this.height - this.top}` },
+      svg("svg", { y: ceiling, width: this.width, height: this.height - ceiling, viewBox: `0 ${ceiling} ${this.width} ${this.height - ceiling}` },
         svg("g", { opacity: bars.size ? 0.25 : null }, pairs.reverse().map((pair) => this.drawPair(pair, pairs.length)))),
       [...bars.values()].map((bar) => bar.draw()),
       links.reverse().map((link) => drawLink(this.path(link), link, structure, links.length)),
@@ -169,9 +188,9 @@ class Network extends Drawing {
   /** The most linked proteins get their names first, wherever there is room. */
   drawDots() {
     const shown = this.byLinks.filter((node) => node.isShown), boxes = [];
-    const size = clamp(Math.sqrt((this.width * (this.height - this.top)) / shown.length) / 45, 0.45, 1.3);
-    const names = [], dots = [...shown.filter((node) => !node.isFaint), ...shown.filter((node) => node.isFaint)].map(({ protein, links, own, isFaint, at: [x, y] }) => {
-      const r = size * Math.min(11, 4.5 + Math.sqrt(links) / 1.5), name = shortened(protein.label, 16), half = 3.4 * name.length + 3;
+    const size = clamp(Math.sqrt((this.width * NETWORK.height) / shown.length) / 45, 0.45, 1.3);
+    const names = [], dots = [...shown.filter((node) => !node.isFaint), ...shown.filter((node) => node.isFaint)].map(({ protein, links, own, isFaint, pinned, at: [x, y] }) => {
+      const r = (pinned ? 0.9 : size) * Math.min(11, 4.5 + Math.sqrt(links) / 1.5), name = shortened(protein.label, 16), half = 3.4 * name.length + 3;
       const isFree = (foot) => boxes.every((box) => Math.abs(box.x - x) > box.half + half || Math.abs(box.foot - foot) > 12);
       const foot = boxes.length < MOST_NAMES && [y + r + 11, y - r - 3].find(isFree);
       const common = { data_protein: protein.number, opacity: isFaint && 0.35 };

@@ -41,8 +41,8 @@ class MatchTable {
   constructor(root, data, viewer) {
     Object.assign(this, { root, data, viewer, limits: [], sort: { name: data.score, sign: -1 } });
     const ofEngine = data.names.filter((name) => !(name in data.meanings || name in HEADINGS || ADDED_BY_TOOLS.test(name)) && data.isNumeric(name));
-    const isTelling = (name) => ({ run: new Set(data.column("run")).size > 1, score: data.score === name, product: false }[name] ?? true);
-    this.shown = [...Object.keys(HEADINGS).filter(isTelling), ...(data.has("engine") ? ofEngine.slice(0, MOST_ENGINE_COLUMNS) : [])]
+    const isTelling = { run: data.column("run").some((run, _, runs) => run !== runs[0]), score: data.score === "score", product: false };
+    this.shown = [...Object.keys(HEADINGS).filter((name) => isTelling[name] ?? true), ...(data.has("engine") ? ofEngine.slice(0, MOST_ENGINE_COLUMNS) : [])]
       .filter((name) => data.has(name) || name in OWN_MEANINGS);
     this.head = html("thead");
     this.body = html("tbody", { tabindex: 0, keydown: (event) => this.step(event) });
@@ -170,8 +170,7 @@ class MatchTable {
     const { data, rows } = this, inert = (cell) => cell.replace(FORMULA_START, (_, start, sign) => `${start}%${sign.charCodeAt(0).toString(16).toUpperCase()}`);
     await data.load(data.names);
     const added = Object.entries({ end1: "#end1", end2: "#end2", link_csms: CSMS, remarks: REMARKS }).filter(([name]) => !data.header.includes(name));
-    const columns = data.header.map((name) => data.column(name));
-    const line = (row) => [...columns.map((cells) => cells[row] ?? ""), ...added.map(([, name]) => data.column(name)[row] ?? this.text(name, row).replace(/[\t\n\r"]/g, " "))];
+    const line = (row) => [...data.header.map((name) => data.cell(name, row)), ...added.map(([, name]) => data.cell(name, row) || this.text(name, row).replace(/[\t\n\r"]/g, " "))];
     const lines = [[...data.header, ...added.map(([name]) => name)], ...rows.map(line)].map((cells) => `${cells.map(inert).join("\t")}\n`);
     download(this.bestOnly.checked ? "filtered-links.tsv" : "filtered-csms.tsv", "text/tab-separated-values", lines.join(""));
   }
