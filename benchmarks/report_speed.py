@@ -65,8 +65,16 @@ def large_table(run):
 
 
 def use(browser, page):
+    """CPU time is that of the page's process, and so does not count waiting for other programs."""
+
+    def cpu_seconds():
+        metrics = browser.send("Performance.getMetrics")["metrics"]
+        return next(each["value"] for each in metrics if each["name"] == "ProcessTime")
+
+    browser.send("Performance.enable")
     browser.open(page)
-    print(f"opened in {browser.ask('performance.now()') / 1e3:.1f} s:", *browser.texts("[role=status]"))
+    seconds = browser.ask("performance.now()") / 1e3
+    print(f"open: {seconds:.1f} s, {cpu_seconds():.1f} CPU s;", *browser.texts("[role=status]"))
     for name, act in {
         "drag the network": lambda: browser.drag("#network .movable", 30, 0),
         "open a protein": lambda: browser.click("#network circle"),
@@ -74,9 +82,9 @@ def use(browser, page):
         "sort the table": lambda: browser.click("#table th button", "ppm"),
         "filter by protein": lambda: browser.type("#filters [name=protein]", "gene7"),
     }.items():
-        started = time.perf_counter()
+        started, used = time.perf_counter(), cpu_seconds()
         act()
-        print(f"{name}: {time.perf_counter() - started:.2f} s")
+        print(f"{name}: {time.perf_counter() - started:.1f} s, {cpu_seconds() - used:.1f} CPU s")
 
 
 def main():

@@ -169,8 +169,8 @@ Rename a downloaded script so that it ends in ``.pml`` for PyMOL or ``.cxc`` for
 
 **The report**
 
-Unless your administrator has allowed this tool's pages, Galaxy shows the report without its plots, match table and
-spectrum viewer. Download it and open it in your browser to get them. It needs no network.
+Unless your administrator has allowed this tool's pages, Galaxy shows the report without its filters, network, plots, match
+table and spectra. Download it and open it in your browser to get them. It needs no network.
 
 @CHAIN_HELP@
     ]]></help>

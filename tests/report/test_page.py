@@ -107,6 +107,15 @@ def test_the_most_linked_proteins_read_without_scripts_under_their_genes(rows):
     assert "P1 – P2" in words(static(report(table_of(rows), proteins=isoforms)))
 
 
+def test_a_list_of_links_claims_no_spectra_peptides_or_residues():
+    bare = crosslink(sequence1="X", site1="1", sequence2="X", site2="1")
+    page = static(report(table_of([bare], link_list={})))
+    assert [words(each) for each in page.xpath("//*[@class='counts']//span")] == [
+        *("Residue pairs", "Protein pairs")
+    ]
+    assert words(page.xpath("//*[@id='top-links']//td")[0]) == "P1 10"
+
+
 def test_an_empty_result_says_so():
     text = words(static(report(table_of([crosslink(n, accepted="false") for n in range(1, 4)]))))
     assert "no match accepted" in text

@@ -6,9 +6,12 @@ import re
 import pytest
 
 from tests.structure.models import chain, link, pdb, sequence, table
+from xlchain.chemistry.proforma import Peptide
 from xlchain.errors import XlchainError
 from xlchain.exchange.readers.link_list import is_link_list, read_link_list
 from xlchain.formats.streams import open_input
+from xlchain.formats.tables.links import link_of
+from xlchain.formats.tables.remarks import needs_two_copies
 from xlchain.formats.tables.traces import traces_of
 from xlchain.structure.candidates import read_candidates
 from xlchain.structure.distances import add_distances
@@ -145,6 +148,23 @@ def test_a_rare_overlapping_match_does_not_move_its_link(measure, others, second
     found = measure(table([longer, *[usual] * others]), DIMER, self_links="within")
     assert cells(found, "two_copies")[:2] == [("true",), ("false",)]
     assert set(cells(found, "chain1", "chain2")) == {("A", second_chain)}
+
+
+@pytest.mark.parametrize(
+    ("peptide1", "peptide2", "verdict"),
+    [
+        ("AK[Methyl][Label:13C(6)]R", "GKR", True),
+        ("AKR", "G[Label:15N(1)]K[Label:15N(2)]R[Label:15N(4)]", True),
+        ("AK[Label:13C(6)]R", "GK[Label:13C(6)]R", False),
+        ("AK[Label:13C(6)]R", "GSR", False),
+        ("AK[Methyl]R", "GKR", False),
+    ],
+)
+def test_a_light_peptide_linked_to_a_heavy_one_needs_two_copies(peptide1, peptide2, verdict):
+    row = link(PROTEINS, ("P", 20), ("P", 80))
+    for n, text in (("1", peptide1), ("2", peptide2)):
+        row |= {f"peptide{n}": text, f"sequence{n}": Peptide.parse(text).sequence, f"site{n}": "2"}
+    assert needs_two_copies(row, link_of(row)) == verdict
 
 
 def test_the_table_carries_the_chains_with_their_numbers(measure):

@@ -15,7 +15,8 @@ from xlchain_tools.xl_fdr import is_csm_table
 class Input(Settings):
     csms: str | None = option(
         None,
-        "CSM table, table of residue pairs, or plain list of links (default: standard input)",
+        "the links: XLFDR's table, residue-pairs.tsv, or a list from a paper or a spreadsheet "
+        "(default: standard input)",
         positional=True,
         file="input",
         metavar="CSMS",
@@ -29,8 +30,8 @@ class Input(Settings):
     )
     fasta: tuple[str, ...] = option(
         (),
-        "the searched proteins, which help with a homologue's structure (default: align the "
-        "table's own peptides)",
+        "the proteins that were searched; give them if the structure is a homologue's (default: "
+        "find the chains from the table's peptides)",
         file="input",
         metavar="FILE",
     )
@@ -61,9 +62,10 @@ def run(call: Call) -> None:
 TOOL = Tool(
     name="XLDistance",
     summary="Measure cross-links on a structure",
-    description="Maps proteins to chains by sequence alignment, and adds each link's shortest "
-    "C-alpha distance and whether the linker reaches it. Unmapped links are kept and marked. "
-    "Several models are ranked by the links that they satisfy.",
+    description="Checks whether your links fit a structure. It finds each protein's chains by "
+    "sequence, and adds each link's C-alpha distance and whether the linker reaches that far. "
+    "Links that are not on the structure are kept and marked. Give several models to see which "
+    "satisfies the most links.",
     example="XLDistance scored.tsv --structure model.cif -o measured.tsv",
     groups={"input and output": (Input, Output), "distances": (DistanceSettings,)},
     run=run,

@@ -79,7 +79,7 @@ def write_residue_pairs(stream: BinaryIO, selection: Selection) -> None:
     if adjacent:
         _log.info("%d were seen only between adjacent peptides, and may be mono-links", adjacent)
     if twice:
-        _log.info("%d need two copies of their protein", twice)
+        _log.info("links that need two copies of their protein: %d", twice)
 
 
 def write_protein_pairs(stream: BinaryIO, selection: Selection) -> None:

@@ -66,7 +66,9 @@ class Listing:
         yield "#q", [_q_cell(value) for value in self._q[rows].tolist()]
         marks = results.cells(contaminants.COLUMN)
         yield "#contaminant", ["true" * contaminants.is_marked(marks[row]) for row in rows]
-        ends = [[*map(encode, results.end_names(row)), ""] for row in rows]
+        one_row = dict(zip(map(id, links), rows, strict=True))  # rows of equal cells share a link
+        names = {key: [*map(encode, results.end_names(row)), ""] for key, row in one_row.items()}
+        ends = [names[id(link)] for link in links]
         yield "#end1", [each[0] for each in ends]
         yield "#end2", [each[1] for each in ends]
 

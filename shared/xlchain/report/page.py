@@ -31,7 +31,7 @@ from xlchain.report.methods import methods
 from xlchain.report.network import links_and_proteins
 from xlchain.report.plots import plots
 from xlchain.report.quantities.section import quantities_section
-from xlchain.report.results import PRODUCT_NAMES, Results
+from xlchain.report.results import LEVEL_NAMES, PRODUCT_NAMES, Results
 from xlchain.report.sections import Section
 from xlchain.report.settings import ReportSettings
 from xlchain.report.survey import identified_share, survey_section
@@ -104,6 +104,7 @@ def write_report(
         counts=summary.crosslink_counts(results),
         other_counts=summary.other_counts(results),
         confidence=confidence,
+        levels=LEVEL_NAMES.values(),
         why_empty=summary.why_empty(results),
         protein_pairs=summary.protein_pairs(results),
         methods=methods(results, confidence),

@@ -2,6 +2,7 @@
 
 import functools
 import math
+import sys
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -17,7 +18,15 @@ from xlchain.formats.quantities.document import Quantities
 from xlchain.formats.tables.csm import finite
 from xlchain.formats.tables.csm_columns import UNKNOWN
 from xlchain.formats.tables.csm_table import CsmTable
-from xlchain.formats.tables.links import LINK_COLUMNS, Key, csm_count, link_of_cells
+from xlchain.formats.tables.links import (
+    LINK_COLUMNS,
+    PAIR_PRODUCTS,
+    UNKNOWN_RESIDUE,
+    Key,
+    Link,
+    csm_count,
+    link_of_cells,
+)
 from xlchain.formats.tables.remarks import ProteinNames
 from xlchain.formats.tables.tsv import decode
 
@@ -61,6 +70,20 @@ class ResiduePair:
     """One place for each end, in one protein where that is possible; none if any is unknown."""
 
 
+class _Links:
+    """Each row's link, worked out when first asked for. In a real study most rows never are."""
+
+    def __init__(self, columns: list[list[str]]) -> None:
+        self._columns = columns
+        self._of_cells = functools.cache(link_of_cells)
+
+    def __len__(self) -> int:
+        return len(self._columns[0])
+
+    def __getitem__(self, row: int) -> Link:
+        return self._of_cells(*[column[row] for column in self._columns])
+
+
 class Results:
     def __init__(
         self,
@@ -76,10 +99,11 @@ class Results:
         self._cells: dict[str, list[str]] = {name: [] for name in names}
         for block in table.column_blocks(names):
             for name, cells in zip(names, block, strict=True):
-                self._cells[name] += cells
-        self.links = list(map(link_of_cells, *(self._cells[name] for name in LINK_COLUMNS)))
+                self._cells[name] += map(sys.intern, cells)  # most cells repeat
+        self.links = _Links([self._cells[name] for name in LINK_COLUMNS])
         self.products = np.array(self._cells["product"], str)
-        self.decoys = np.array([link.decoys for link in self.links], int)
+        self.decoys = self._is_true("decoy1").astype(int)
+        self.decoys += self._is_true("decoy2") & np.isin(self.products, PAIR_PRODUCTS)
         passed = np.array([cell != "false" for cell in self.cells("accepted")], bool)
         self.accepted = passed & (self.decoys == 0)
         self.score_column = "final_score" if "final_score" in names else "score"
@@ -93,6 +117,9 @@ class Results:
                 groups[self.links[row].residue_pair].append(row)
         self.pairs = [self.pair_of(rows) for rows in groups.values()]
         self.crosslinks = [pair for pair in self.pairs if pair.product == "crosslink"]
+
+    def _is_true(self, column: str) -> NDArray[np.bool_]:
+        return np.array([cell == "true" for cell in self._cells[column]], bool)
 
     def cells(self, column: str) -> list[str]:
         """Empty ones for a column that the table lacks."""
@@ -144,7 +171,7 @@ class Results:
             if self._own(row, number, "decoy") == "true":
                 name = f"decoy {name}"
             if place and site:
-                name += f" {sequence[site - 1 : site]}{place[1]}"
+                name += f" {sequence[site - 1 : site].strip(UNKNOWN_RESIDUE)}{place[1]}"
             others = len(end.places or end.targets) - 1
             names.append(f"{name} +{others}" if others else name)
         return names

@@ -21,6 +21,7 @@ class Count:
     name: str
     number: int
     detail: str
+    level: str = ""
 
 
 @dataclass(frozen=True)
@@ -46,11 +47,12 @@ def crosslink_counts(results: Results) -> list[Count]:
         {link.protein_pair: link for link in links}.values(),
     )
     counts = []
-    for name, items in zip(LEVEL_NAMES.values(), levels, strict=True):
+    for (level, name), items in zip(LEVEL_NAMES.items(), levels, strict=True):
         classes = Counter(link.link_class for link in items)
         detail = f"{classes['self']:,} self, {classes['between']:,} between"
-        counts.append(Count(name, classes.total(), detail))
-    return counts
+        counts.append(Count(name, classes.total(), detail, level))
+    # A list of links has a row for each, whatever its spectra and peptides were.
+    return counts[2:] if results.table.metadata.all("link_list") else counts
 
 
 def other_counts(results: Results) -> list[Count]:

@@ -30,7 +30,7 @@ COLUMNS = {
     "residue1": "the author's residue number there, with any insertion code",
     "chain2": "the same for the second end",
     "residue2": "the same for the second end",
-    TWO_COPIES: "whether the peptides overlap, and so come from two copies of the protein",
+    TWO_COPIES: "whether the peptides must come from two copies of the protein",
     "plddt1": "a predicted model's confidence in the first end, from 0 to 100",
     "plddt2": "the same for the second end",
     "low_plddt": "whether either is below 70, so that the distance says little",

@@ -11,7 +11,8 @@ from xlchain.values import ANGSTROMS, FRACTION
 class DistanceSettings(Settings):
     reach: float | None = option(
         None,
-        "longest plausible C-alpha distance in angstroms (default: the linker's, else 30)",
+        "the longest C-alpha distance that the linker can span, in angstroms (default: the "
+        "linker's own limit, else 30)",
         minimum=0,
         metavar=ANGSTROMS,
         doubt=doubts.reach,
@@ -26,7 +27,7 @@ class DistanceSettings(Settings):
     )
     min_identity: float = option(
         0.7,
-        "least share of equal residues between a protein and its chain",
+        "the sequence identity that a chain needs to count as a protein; lower it for a homologue",
         minimum=0.4,
         maximum=1,
         metavar=FRACTION,
@@ -39,8 +40,8 @@ class DistanceSettings(Settings):
     )
     self_links: str = option(
         "either",
-        "where a protein has several copies, measure its self links within one copy, between two, "
-        "or either, whichever is shorter; a link that needs two copies always gets two",
+        "how to measure a protein's links to itself if the structure has several copies: within "
+        "one copy, between two copies, or either, which takes the shorter distance",
         choices=("either", "within", "between"),
     )
     model: int | None = option(
@@ -48,12 +49,13 @@ class DistanceSettings(Settings):
     )
     plddt: str = option(
         "auto",
-        "whether the B factors are a prediction's pLDDT; auto goes by the file",
+        "whether the B factors hold a predicted model's confidence (pLDDT); auto tells that from "
+        "the file",
         choices=("auto", "yes", "no"),
     )
     numbering: str = option(
         "auto",
-        "whether a list without peptides counts along the protein's sequence or uses the "
-        "structure's residue numbers; auto takes the one that hits more linkable residues",
+        "how a list of links numbers its residues: along the protein's sequence, or as the "
+        "structure does; auto takes the way that puts more links on lysines",
         choices=("auto", "sequence", "structure"),
     )

@@ -135,6 +135,7 @@ def _protein_group(proteins: str, kind: str) -> tuple[tuple[str, ...], frozenset
     return names, frozenset(names), f"{kind} {';'.join(sorted(set(names)))}"
 
 
+@functools.lru_cache(_REMEMBERED_GROUPS)
 def _places(targets: tuple[str, ...], positions: str) -> tuple[tuple[str, int], ...]:
     if not positions:
         return ()

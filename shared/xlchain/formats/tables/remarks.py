@@ -7,6 +7,7 @@
 
 import dataclasses
 import functools
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from xlchain.formats.fasta import Protein
@@ -18,6 +19,7 @@ from xlchain.formats.tables.tsv import decode_list, encode_list
 
 TWO_COPIES, ADJACENT = "two_copies", "adjacent"
 NAME_COLUMNS = ("genes1", "descriptions1", "genes2", "descriptions2")
+_LABELLED = re.compile(r"([A-Z])(?:\[[^]]*\])*?\[Label:")
 _LEAST_OVERLAPPING_SHARE = 0.1
 """Rarer matches of a link may be its wrong ones: a misplaced site is enough to make an overlap."""
 
@@ -25,13 +27,20 @@ Cells = Mapping[str, str]
 
 
 def needs_two_copies(cells: Cells, link: Link) -> bool:
-    """Whether the peptides of a self link overlap wherever one protein holds both."""
+    """Whether a self link's peptides overlap wherever they lie, or one is light and one heavy."""
     if cells["product"] != "crosslink" or link.link_class != SELF:
         return False
     if cells.get(TWO_COPIES) == "true" or link.ends[0].residue == link.ends[1].residue:
         return True
     gaps = list(_gaps(cells, link))
-    return bool(gaps) and max(gaps) < 0
+    return (bool(gaps) and max(gaps) < 0) or _mixes_light_and_heavy(cells)
+
+
+def _mixes_light_and_heavy(cells: Cells) -> bool:
+    """A peptide without a residue that takes the label may be either."""
+    first, second = (set(_LABELLED.findall(cells.get(f"peptide{n}", ""))) for n in "12")
+    light = cells["sequence2" if first else "sequence1"]
+    return bool(first) != bool(second) and not (first | second).isdisjoint(light)
 
 
 def is_adjacent(cells: Cells, link: Link) -> bool:
@@ -104,10 +113,11 @@ def with_remarks(table: CsmTable, names: ProteinNames) -> CsmTable:
     """The table with both flags, and with `NAME_COLUMNS` where there is a FASTA."""
     added = (TWO_COPIES, ADJACENT, *NAME_COLUMNS * bool(names))
     columns = tuple(dict.fromkeys((*table.columns, *added)))
-    lines = []
+    lines, blanks = [], dict.fromkeys(columns[len(table.columns) :], "")
     for row in table.rows():
+        row |= blanks
         if row["product"] == "crosslink":
             row |= pair_flags([(row, link_of(row))])
         row |= names.cells(row) if names else {}
-        lines.append("\t".join([row.get(column, "") for column in columns]))
+        lines.append("\t".join(row.values()))
     return dataclasses.replace(table, columns=columns, lines=lines)

@@ -64,7 +64,7 @@ class ContactMap extends Drawing {
       const look = link.ambiguous ? { fill: "white", stroke: colour, stroke_width: 2 } : { fill: colour, stroke: "white" };
       return ways.map(([a, b]) => svg("circle", { cx: x(a.position).toFixed(1), cy: y(b.position).toFixed(1), r: r.toFixed(1), data_link: link.number, ...look }, svg("title", {}, linkHint(link))));
     });
-    const shades = [[`Within ${CONTACT_ANGSTROMS} Å`, SHADES.contact], [`Within ${structure?.reach} Å`, SHADES.reach], ["Not in the structure", "#dfe1e5"]];
+    const shades = [[`Within ${CONTACT_ANGSTROMS} Å`, SHADES.contact], [`Within ${structure?.reach} Å`, SHADES.reach], ["Not mapped", "#dfe1e5"]];
     const tick = { fill: MUTED, font_size: 11 }, frame = { x: MAP.left, y: MAP.top, width: MAP.across, height: MAP.down };
     refill(this.note, `${counted(links.length, "residue pair")}${links.length > MOST_DOTS ? `, of which the best ${count(MOST_DOTS)} are drawn` : ""}. Click a dot to see its spectra. A ring has other possible places.`,
       structure && !shading && " The structure does not hold this pair.");

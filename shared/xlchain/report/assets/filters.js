@@ -1,6 +1,7 @@
 // The one set of filters. Every view draws the selection that it makes.
 
 const ANY_FDR = "any";
+const LEVEL_COLUMNS = { "peptide-pair": "#peptides", "residue-pair": "#link", "protein-pair": "#proteins" };
 
 class Filters {
   constructor(root, data, changed) {
@@ -108,12 +109,12 @@ function drawCounts(root, data, { rows, isFiltered }) {
   const byProduct = grouped(rows.filter((row) => verdicts[row] !== "decoy"), (row) => products[row]);
   const links = (some) => new Set(some.map((row) => data.linkOf[row])).size;
   const crosslinks = byProduct.get("crosslink") ?? [];
-  [null, "#peptides", "#link", "#proteins"].forEach((name, place) => {
-    const items = data.column(name), kinds = [...new Map(crosslinks.map((row) => [items[row] ?? row, classes[row]])).values()];
-    const own = kinds.filter((kind) => kind === "self").length, between = kinds.length - own;
-    refill(root.children[place].querySelector("b"), count(own + between));
-    refill(root.children[place].querySelector("small"), `${count(own)} self, ${count(between)} between`);
-  });
+  for (const card of root.querySelectorAll("[data-level]")) {
+    const items = data.column(LEVEL_COLUMNS[card.dataset.level]), kinds = [...new Map(crosslinks.map((row) => [items[row] ?? row, classes[row]])).values()];
+    const own = kinds.filter((kind) => kind === "self").length;
+    refill(card.querySelector("b"), count(kinds.length));
+    refill(card.querySelector("small"), `${count(own)} self, ${count(kinds.length - own)} between`);
+  }
   const others = Object.entries(data.products).filter(([product]) => product !== "crosslink" && byProduct.has(product));
   const list = root.querySelector("ul");
   list.hidden = !others.length;

@@ -70,7 +70,7 @@ function point(x, y) {
 
 /**
  * A card with an SVG that can be dragged and zoomed. A subclass gives `parts()`, `home()`,
- * `zoom(factor, x, y)` and `dragged(dx, dy, target, x, y)`, all in the drawing's own units.
+ * `zoom(factor, x, y)` and `dragged(dx, dy, firstEvent, firstX, firstY)`, in the drawing's own units.
  */
 class Drawing {
   constructor(root, data, title, width, height) {

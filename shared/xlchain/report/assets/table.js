@@ -41,7 +41,8 @@ class MatchTable {
   constructor(root, data, viewer) {
     Object.assign(this, { root, data, viewer, limits: [], sort: { name: data.score, sign: -1 } });
     const ofEngine = data.names.filter((name) => !(name in data.meanings || name in HEADINGS || ADDED_BY_TOOLS.test(name)) && data.isNumeric(name));
-    const isTelling = { run: data.column("run").some((run, _, runs) => run !== runs[0]), score: data.score === "score", product: false };
+    const hasPeptides = data.linkOf.some((_, row) => data.cell("sequence1", row).length > 1); // a list of links may have none
+    const isTelling = { sequence1: hasPeptides, sequence2: hasPeptides, run: data.column("run").some((run, _, runs) => run !== runs[0]), score: data.score === "score", product: false };
     this.shown = [...Object.keys(HEADINGS).filter((name) => isTelling[name] ?? true), ...(data.has("engine") ? ofEngine.slice(0, MOST_ENGINE_COLUMNS) : [])]
       .filter((name) => data.has(name) || name in OWN_MEANINGS);
     this.head = html("thead");
