@@ -33,7 +33,7 @@
         #end if
     ]]></token>
     <xml name="common_options">
-        <param argument="--reach" type="float" min="0" optional="true" label="Longest plausible Cα distance (Å)" help="If left empty: the linker's, else 30."/>
+        <param argument="--reach" type="float" min="0" optional="true" label="Longest plausible Cα distance (Å)" help="If left empty: the linker's own limit, else 30."/>
         <param argument="--assembly" type="text" optional="true" label="Biological assembly" help="Such as 1, to build an oligomer from a crystal's asymmetric unit. If left empty: the chains as they stand.">
             <expand macro="name_validator"/>
         </param>
