@@ -18,7 +18,7 @@ $(VENV)/.has-%: $(VENV)/.has-tools
 
 demo: $(VENV)/.has-tools
 	"$(BIN)/XLPipeline" test-data/dss_1.mzML test-data/dss_2.mzML --fasta test-data/proteins.fasta \
-	    --linker DSS --structure test-data/structure.pdb --title "Simulated DSS runs" -o demo-results
+	    --structure test-data/structure.pdb --title "Simulated DSS runs" -o demo-results
 
 docs: $(VENV)/.has-tools
 	"$(BIN)/python" tools/reference.py > docs/tools.md
@@ -30,6 +30,7 @@ $(VENV)-biosaur2/bin/biosaur2:
 
 bench: $(VENV)/.has-bench $(VENV)-biosaur2/bin/biosaur2
 	"$(BIN)/python" -m benchmarks.search_speed
+	"$(BIN)/python" -m benchmarks.survey_speed
 	"$(BIN)/python" -m benchmarks.ms1_speed --biosaur2 "$(VENV)-biosaur2/bin/biosaur2"
 	"$(BIN)/python" -m benchmarks.fdr_speed
 

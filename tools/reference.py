@@ -27,7 +27,7 @@ INTRODUCTION = """\
 - Equal input gives equal bytes, whatever the threads and the locale.
 - A list takes its flag once for each item. Items replace the default; `none` empties the list.
 - Any other flag counts once. If it is given twice, the last value counts, with a warning.
-- Values may be typed [in the usual ways](inputs.md#values-of-options), such as `1%` or `Lys`.
+- Values may be typed [in the usual ways](command-line.md#values), such as `1%` or `Lys`.
 
 {general}
 | `--write-ctd [FILE]` | describe the tool [for KNIME](installation.md#knime) and exit |
@@ -50,7 +50,7 @@ FORWARDED_INTRODUCTION = """\
 
 XLPipeline hands these on to the step that they belong to. It also reads those tools' tables in
 `--config`; its own table and the command line override them.
-[The tutorial](tutorial.md#the-results-folder) describes the folder.
+[Its page](pipeline.md#the-results-folder) describes the results folder.
 
 | Step | Options | Described under |
 |---|---|---|"""

@@ -52,7 +52,13 @@ def links_of(table):
     return {frozenset((row[a], row[b]) for a, b in ends) for row in rows_of(table)}
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/installation.md", "docs/clusters.md"])
+@pytest.mark.parametrize(
+    "page",
+    [
+        "README.md",
+        *(f"docs/{name}.md" for name in ("installation", "tutorial", "survey", "clusters")),
+    ],
+)
 def test_commands_run(page, shell, checkout):
     shell(script_of(page), checkout)
 
@@ -65,8 +71,8 @@ def test_demo_says_where_to_look(shell, checkout):
     assert any(row["distance"] for row in links)
 
 
-def test_tutorial_runs_and_its_preset_is_maxlynxs_procedure(shell, checkout, test_data):
-    shell(script_of("docs/tutorial.md"), checkout)
+def test_the_pipelines_page_runs_and_its_preset_is_maxlynxs_procedure(shell, checkout, test_data):
+    shell(script_of("docs/pipeline.md"), checkout)
     scored = checkout / "results-maxlynx/scored.tsv"
     search = settings_of(scored)["XLSearchCleavable"]
     assert (search["strategy-mode"], search["fallback"]) == ("ordered", False)

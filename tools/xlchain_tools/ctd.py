@@ -57,7 +57,7 @@ def _described(tool: Tool) -> Element:
 def _item(each: Option, name: str, description: str) -> Element:
     item = Element("ITEMLIST" if each.repeated else "ITEM", name=name, type=_type(each))
     if each.repeated:
-        item.extend(Element("LISTITEM", value=str(value)) for value in each.default)
+        item.extend(Element("LISTITEM", value=str(value)) for value in each.default or ())
     elif each.kind is bool:
         item.set("value", _truth(False))
     else:

@@ -24,7 +24,7 @@ from xlchain.survey.peptides import Digest, Form, Proteome
 from xlchain.survey.sample import Sampled, evenly
 from xlchain.survey.trials import Match, Peptide, Setup
 
-_LENGTHS = (6, 35)
+_LENGTHS, _LENGTHS_IF_LARGE = (6, 35), (7, 24)
 _ENOUGH_IDENTIFIED = 0.25
 """Of the spectra on trial. With fewer, other settings are tried."""
 _SPECTRA_ON_TRIAL, _MOST_PAIRED = 150, 250
@@ -49,19 +49,22 @@ def search_openly(usual: Setup, given: Digest, sample: Sequence[Sampled]) -> Ope
         sorted(sample, key=lambda each: -each.gaps)[: len(sample) // 2 + 1], _SPECTRA_ON_TRIAL
     )
     on_trial = list(sample) if len(sample) <= _SPECTRA_ON_TRIAL else on_trial
-    trial: OpenTrial | None = OpenTrial(setup)
-    assert trial
+    trial = OpenTrial(setup)
     found = trial.search(on_trial)
     others = [] if given == usual.digest else [_with(setup, given.enzymes, given.forms)]
     if len(found) < _ENOUGH_IDENTIFIED * len(on_trial):
         others += _other_settings(setup, sample)
     best, most = setup, _MUST_GAIN * _distinct(found) + _MUST_GAIN_PEPTIDES
     for other in others:
-        trial = None  # a proteome's index is too large to keep beside another
         found = OpenTrial(other).search(on_trial)
         if _distinct(found) > most:
             best, most = other, _distinct(found)
-    return open_result(trial or OpenTrial(best), sample)
+            if setup.proteome.is_large and len(found) >= _ENOUGH_IDENTIFIED * len(on_trial):
+                break
+    if best is not setup:
+        del trial  # a proteome's index is large
+        trial = OpenTrial(best.with_digest(lengths=_LENGTHS))
+    return open_result(trial, sample)
 
 
 def open_result(trial: OpenTrial, sample: Sequence[Sampled]) -> OpenResult:
@@ -109,7 +112,7 @@ def _other_settings(setup: Setup, sample: Sequence[Sampled]) -> Iterator[Setup]:
     tried, usual = builtin("survey"), setup.digest
     is_large = setup.proteome.is_large
     if is_large:
-        setup = setup.with_digest(missed=usual.missed - 1)
+        setup = setup.with_digest(missed=usual.missed - 1, lengths=_LENGTHS_IF_LARGE)
     for enzyme in tried["first_enzymes"]:
         yield _with(setup, (enzyme,), usual.forms)
     for label in tried["large_fasta_labels"] if is_large else tried["labels"]:
