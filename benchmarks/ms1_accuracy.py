@@ -2,13 +2,17 @@
 
 Three checks: OpenMS's features of a BSA digest; weak, heavy patterns added to that run; and
 OpenMS's light and heavy pairs. The added patterns come from random sequences, not averagine.
+
+Given the folder `examples/FRACTIONS` of OpenMS, it compares the features of all three replicates.
 """
 
 import csv
 import dataclasses
 import gzip
+import itertools
 import os
 import re
+import sys
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -17,6 +21,7 @@ from lxml import etree
 
 from xlchain.chemistry.masses import ELEMENTS, PPM, RESIDUE_FORMULAS, formula_mass, mass_to_mz
 from xlchain.formats.features.feature_map import FeatureMap
+from xlchain.formats.features.files import read_features
 from xlchain.formats.spectra.run import open_run
 from xlchain.ms1.assembly import Recipe, assemble_features
 from xlchain.ms1.finder import find_features, trace_spectra, with_tolerance
@@ -167,6 +172,25 @@ def openms_features(data):
         return [(float(row["mz"]), int(row["charge"]), float(row["rt"])) for row in rows]
 
 
+def compare_with_openms(run, spectra, listed):
+    """Background is an ion of one charge that most scans of the run hold."""
+    found = features_of(spectra)
+    refined = refine_features(found).features
+    for name, features in (("finder", found.features), ("refined", refined)):
+        multiple = recall(features, [ion for ion in listed if ion[1] > 1])
+        print(
+            f"{run}, {name}: {recall(features, listed):.1%} of {len(listed)}, {multiple:.1%} of "
+            f"those with a charge of 2 or more; {len(features)} features"
+        )
+    missed = [ion for ion, own in zip(listed, matches(refined, listed), strict=True) if not own]
+    background = sum(
+        np.mean([(abs(each.mz / mz - 1) <= MATCH_PPM * PPM).any() for each in spectra]) > 0.5
+        for mz, charge, _ in missed
+        if charge == 1
+    )
+    print(f"{run}: {background} of the {len(missed)} that are missed are background")
+
+
 def label_pairs(data):
     """For each of OpenMS's pairs: the fewest isotope peaks that the file holds of its two ions, in
     at least two scans each; whether it holds any peak of both; and whether we find the pair."""
@@ -195,16 +219,11 @@ def label_pairs(data):
 def main():
     data = Path(os.environ.get("XLCHAIN_REFERENCE", "../shared")) / "data"
     spectra, listed = ms1_spectra(data / "linear-lcms/BSA1.mzML.gz"), openms_features(data)
-    found = features_of(spectra)
-    for name, features in (
-        ("finder", found.features),
-        ("refined", refine_features(found).features),
-    ):
-        multiple = recall(features, [ion for ion in listed if ion[1] > 1])
-        print(
-            f"BSA1, {name}: {recall(features, listed):.1%} of {len(listed)}, {multiple:.1%} of "
-            f"those with a charge of 2 or more; {len(features)} features"
-        )
+    compare_with_openms("BSA1", spectra, listed)
+    for folder, run in itertools.product(sys.argv[1:], ("BSA2", "BSA3")):
+        halves = (read_features(Path(folder) / f"{run}_F{n}.featureXML") for n in (1, 2))
+        theirs = [(each.mz, each.charge, each.rt) for half in halves for each in half.features]
+        compare_with_openms(run, ms1_spectra(data / f"linear-lcms/{run}.mzML.gz"), theirs)
     print("| Added patterns | Finder | Refined | Isotopes off, refined | Features |")
     for seed, (name, spikes) in enumerate(KINDS.items()):
         spiked, truth = add_patterns(spectra, spikes, seed)

@@ -44,6 +44,18 @@ def test_a_valley_is_not_a_gap():
     assert gaps_closed(lines, []) == 0
 
 
+def test_isomers_stay_apart_when_the_gap_between_them_closes():
+    """The lightest trace falls below the floor between the two, and the others run through."""
+    both = zip(ion(4000, 4, apex=20), ion(4000, 4, apex=42), strict=True)
+    lines = [(mz, first + second + 1500) for (mz, first), (_, second) in both][:4]
+    lines[0][1][30:33] = 0
+    lines[1:] = [(mz, profile.clip(profile.max() / 1.2)) for mz, profile in lines[1:]]
+    joined = close_gaps(traces_of(lines), LIMITS, RefineSettings())
+    assert sorted(np.rint((joined.mz - lines[0][0]) * 4)) == [0, 0, 1, 2, 3]
+    unsplit = close_gaps(traces_of(lines), LIMITS._replace(valley_factor=1e6), RefineSettings())
+    assert len(unsplit.mz) == 4
+
+
 def slow_join(rows):
     """`rows` holds, for each isotope, its pieces as [first, end]. They are joined in place."""
 

@@ -16,7 +16,9 @@ def bsa(reference):
 def test_most_of_openms_features_are_found(reference, bsa):
     found, listed = accuracy.features_of(bsa), accuracy.openms_features(reference / "data")
     assert accuracy.recall(found.features, listed) >= 0.85
-    assert accuracy.recall(refine_features(found).features, listed) >= 0.85
+    refined = refine_features(found).features
+    before, after = (accuracy.matches(each, listed) for each in (found.features, refined))
+    assert not [ion for ion, was, now in zip(listed, before, after, strict=True) if was and not now]
 
 
 @pytest.mark.parametrize("changes", [{"gaps": 2}, {"sigma_seconds": (3, 5), "noise": 0.3}])

@@ -36,9 +36,9 @@ def run(call: Call) -> None:
 TOOL = Tool(
     name=FINDER,
     summary="Find the peptide ions in a run's MS1 scans",
-    description="It follows peaks from scan to scan, assembles them into isotope patterns and "
-    "finds each pattern's charge and monoisotopic mass, also where that peak is too weak to see. "
-    "Features carry ion mobility and CCS, or a FAIMS voltage, where the run has them.",
+    description="Use it to give a search better precursor masses, and XLQuant its intensities. "
+    "Each ion, called a feature, gets a monoisotopic mass, charge, retention time and intensity. "
+    "If the run has ion mobility or FAIMS, it also gets a CCS or a voltage.",
     example="FeatureFinderXL run.mzML | PeakRefine -o features.json",
     groups={
         "input and output": (Inputs, Output, FeatureOutput),

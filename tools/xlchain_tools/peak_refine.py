@@ -33,9 +33,9 @@ def run(call: Call) -> None:
 TOOL = Tool(
     name=REFINER,
     summary="Repair the monoisotopic masses of weak, heavy features",
-    description="Noise breaks weak traces into pieces. This joins the pieces that a neighbouring "
-    "isotope trace bridges, and assembles the features again with the finder's settings. "
-    "Ion-mobility data passes through unchanged.",
+    description="Run it after FeatureFinderXL. A weak isotope peak often drops out for a few "
+    "scans, and its ion may then get a mass that is 1 or 2 Da too high. PeakRefine closes such "
+    "gaps and works out the masses again. Ion-mobility data passes through unchanged.",
     example="FeatureFinderXL run.mzML | PeakRefine -o features.json",
     groups={
         "input and output": (Inputs, Output, FeatureOutput),

@@ -20,7 +20,8 @@ class Input(Settings):
     )
     features: tuple[str, ...] = option(
         (),
-        "the MS1 features of each run (default: the table's own intensities, with no transfers)",
+        "the MS1 features of each run, from PeakRefine or FeatureFinderXL (default: the "
+        "intensities in the CSM table, with no matching between runs)",
         file="input",
         metavar="FILE",
         several=True,
@@ -34,8 +35,8 @@ class Input(Settings):
     )
     design: str | None = option(
         None,
-        "a table of run, sample, condition, fraction and channel, or an SDRF file, for quantities "
-        "by sample and their changes between conditions",
+        "to compare conditions: a table with the columns run, sample and condition (and fraction "
+        "or channel, if they apply), or an SDRF file",
         file="input",
         metavar="FILE",
     )
@@ -61,9 +62,9 @@ def run(call: Call) -> None:
 TOOL = Tool(
     name=TOOL_NAME,
     summary="Quantify links in each sample, and compare conditions",
-    description="Measures the accepted links by their MS1 features, light and heavy twins or TMT "
-    "reporters. It aligns the runs, carries identifications between them at a stated error rate, "
-    "normalises, and tests each link for a change beside that of its proteins.",
+    description="Use it to see which links change, as when a ligand binds. It gives each link's "
+    "intensity in each sample, its fold change and q-value, and the change of its proteins. "
+    "Samples may be unlabelled, or labelled with a heavy linker, SILAC, 15N or TMT.",
     example="XLQuant scored.tsv --features *.features.json --design design.tsv -o quantities.tsv",
     groups={
         "input and output": (Input, Output, QuantOutput),

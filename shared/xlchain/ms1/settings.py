@@ -17,30 +17,36 @@ MAX_CLUSTER = 10
 class FinderSettings(Settings):
     mz_tolerance: Tolerance | None = option(
         None,
-        "how far a peak's m/z may stray from scan to scan (default: 10ppm, or 20ppm for a "
+        "how much a peak's m/z may vary from scan to scan (default: 10ppm, or 20ppm for a "
         "time-of-flight analyser)",
         metavar="TOLERANCE",
     )
     mobility_tolerance: float = option(
-        0.025, "the same for 1/K0, in Vs/cm²", minimum=0.001, maximum=1
+        0.025, "how much a peak's ion mobility (1/K0) may vary, in Vs/cm²", minimum=0.001, maximum=1
     )
-    min_scans: int = option(2, "fewest scans in a trace", minimum=1, maximum=1000)
+    min_scans: int = option(
+        2, "the fewest scans that a peak must appear in", minimum=1, maximum=1000
+    )
     max_missing_scans: int = option(
-        1, "most scans in a row that a trace may miss", minimum=0, maximum=20
+        1, "the most scans in a row that a peak may be missing from", minimum=0, maximum=20
     )
     valley_factor: float = option(
-        1.4, "split a trace where it rises this many times on both sides of a valley", minimum=1.01
+        1.4,
+        "separate two elution peaks if both are this many times higher than the valley between",
+        minimum=1.01,
     )
     min_charge: int = option(1, "lowest charge", minimum=1, maximum=MAX_CHARGE)
     max_charge: int = option(8, "highest charge", minimum=1, maximum=MAX_CHARGE)
     min_cosine: float = option(
         0.6,
-        "least likeness of two isotope peaks' elution profiles",
+        "how alike the elution profiles of an ion's isotope peaks must be, as a cosine",
         minimum=0.1,
         maximum=1,
         metavar=FRACTION,
     )
-    min_score: float = option(1.0, "least evidence for an isotope pattern", minimum=0)
+    min_score: float = option(
+        1.0, "the lowest score of an isotope pattern; raise it for fewer, surer features", minimum=0
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -60,7 +66,7 @@ class LabelSettings(Settings):
     )
     pair_rt_tolerance: float = option(
         30.0,
-        "most seconds between the apexes of a pair",
+        "how many seconds apart a light and a heavy feature may elute",
         minimum=0,
         metavar=SECONDS,
         doubt=doubts.seconds,
@@ -69,9 +75,14 @@ class LabelSettings(Settings):
 
 @dataclass(frozen=True)
 class RefineSettings(Settings):
-    max_gap: int = option(8, "longest gap to close, in scans", minimum=1, maximum=100)
+    max_gap: int = option(
+        8, "the longest gap in a peak's elution profile to close, in scans", minimum=1, maximum=100
+    )
     min_isotopes: int = option(
-        3, "fewest isotope peaks in a cluster whose gaps are closed", minimum=2, maximum=MAX_CLUSTER
+        3,
+        "close a gap only if the ion shows at least this many isotope peaks",
+        minimum=2,
+        maximum=MAX_CLUSTER,
     )
 
 
@@ -79,7 +90,7 @@ class RefineSettings(Settings):
 class FeatureOutput(Settings):
     format: str = option(
         "json",
-        "what to write; only json holds the traces that PeakRefine needs",
+        "json is for PeakRefine or a search, tsv for a spreadsheet, featurexml for OpenMS",
         choices=("json", "tsv", "featurexml"),
         recorded=False,
     )

@@ -18,21 +18,23 @@ RESIDUE_PAIR, PEPTIDE_PAIR, ION, PROTEIN = LEVELS = (
 class QuantSettings(Settings):
     level: str = option(
         RESIDUE_PAIR,
-        "what a row of quantities stands for; a protein is measured by its linear peptides",
+        "what each row of the quantities describes; proteins are measured by their linear peptides",
         choices=LEVELS,
     )
     product: tuple[str, ...] = option(
-        ("crosslink",), "the products that get a row of quantities", choices=PRODUCTS
+        ("crosslink",), "the kinds of product to list in the quantities", choices=PRODUCTS
     )
     control: tuple[str, ...] = option(
         (),
         "the condition that the others are compared with; repeat for several (default: the "
-        "design's first)",
+        "first condition in the design)",
     )
-    transfer: bool = option(True, "look for an ion in the runs that did not identify it")
+    transfer: bool = option(
+        True, "match between runs: also measure an ion in runs that did not identify it"
+    )
     transfer_fdr: float = option(
         0.01,
-        "the share of wrong transfers, and of wrong light or heavy twins, to allow",
+        "the false discovery rate of matching between runs, and of matching light to heavy forms",
         minimum=0,
         maximum=1,
         metavar=FRACTION,
@@ -40,18 +42,19 @@ class QuantSettings(Settings):
     )
     normalise: str = option(
         "auto",
-        "what to bring to one level: runs, or channels as well; auto does runs, and channels "
-        "where conditions are compared and enough linear peptides carry the label",
+        "how to correct for unequal amounts of sample: runs corrects the load of each run; "
+        "channels also corrects the mixing of labelled samples; auto corrects the mixing only "
+        "when conditions are compared and linear peptides carry the label",
         choices=("auto", "runs", "channels", "none"),
     )
     reporter_tolerance: Tolerance = option(
         Tolerance.parse("0.003Da"),
-        "how far a TMT reporter may lie from its m/z",
+        "the m/z tolerance of TMT reporter ions",
         metavar="TOLERANCE",
     )
     reporter_scans: str = option(
         "auto",
-        "the scans that TMT reporters are read from; auto takes MS3 where a run has them there",
+        "the scans to read TMT reporter ions from; auto uses MS3 if those scans contain reporters",
         choices=("auto", "ms2", "ms3"),
     )
 
@@ -60,7 +63,7 @@ class QuantSettings(Settings):
 class QuantOutput(Settings):
     format: str = option(
         "tsv",
-        "what to write; json adds each ion and the alignment, for XLExport --quantities",
+        "tsv is a table for a spreadsheet; json is for XLExport --quantities, which makes plots",
         choices=("tsv", "json"),
         recorded=False,
     )
