@@ -40,6 +40,15 @@ def test_one_feature_with_two_sites_is_marked(study):
     assert found == [("1000", "true")] * 2
 
 
+def test_a_disputed_feature_goes_to_the_site_with_most_matches(study):
+    study.add("a", LINK, 1000)
+    study.add("a", LINK, None)
+    study.add("a", ("crosslink", ("MAGKLLER", 1), ("GGKHHR", 3)), None)
+    study.add("a", ("crosslink", ("MAGK", 1), ("GGKHHR", 3)), 20)
+    found = {row["positions1"]: row["intensity_a"] for row in study.quantify()}
+    assert found == {"1": "20", "4": "1000"}
+
+
 def test_an_ion_is_found_beside_its_other_charge_far_from_the_alignment(study):
     for run in "ab":
         study.anchors(run)

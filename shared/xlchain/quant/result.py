@@ -18,7 +18,7 @@ from xlchain.formats.quantities.document import (
 )
 from xlchain.quant.changes import changes_of, protein_logs, significant
 from xlchain.quant.ions import NONE, Ions
-from xlchain.quant.items import COLUMNS, CONTAMINANT, Items, items_at, peptides_name
+from xlchain.quant.items import COLUMNS, CONTAMINANT, Items, csm_counts, items_at, peptides_name
 from xlchain.quant.measurements import MISSING, Measurements
 from xlchain.quant.robust import Floats, Places, ratio, row_means
 from xlchain.quant.rollup import highest_of_each, roll_up
@@ -32,10 +32,10 @@ _log = logging.getLogger(__name__)
 class _Parts:
     """The measured signals of each item. One that two of its ions share counts once."""
 
-    def __init__(self, items: Items, measured: Measurements) -> None:
+    def __init__(self, items: Items, measured: Measurements, csms: Places) -> None:
         self._count = len(items)
         item = items.of_ion[measured.ion]
-        self.rows = np.flatnonzero(item != NONE)
+        self.rows = _undisputed(np.flatnonzero(item != NONE), item, measured, csms[measured.ion])
         pairs = np.c_[item[self.rows], measured.signal[self.rows]]
         distinct, self.first, part = np.unique(pairs, True, True, axis=0)
         self._part, (self.item, self.signal) = part.ravel(), distinct.T
@@ -51,6 +51,20 @@ class _Parts:
         return np.bincount(self.item, np.nan_to_num(of_parts), self._count).astype(float)
 
 
+def _undisputed(rows: Places, item: Places, measured: Measurements, csms: Places) -> Places:
+    """A signal of several items goes to the one with most CSMs, and to any that has no other.
+
+    A spectrum that puts a link on the wrong residue would otherwise lend it another link's change.
+    """
+    item, signal = item[rows], measured.signal[rows]
+    part = np.unique(np.c_[item, signal], return_inverse=True, axis=0)[1].ravel()
+    votes = np.bincount(part, csms[rows])[part]
+    most = highest_of_each(votes[:, None], signal, signal.max(initial=0) + 1, 0)[:, 0]
+    is_own = votes == most[signal]
+    has_own = np.bincount(item, is_own & np.isfinite(measured.intensity[rows]).any(axis=1)) > 0
+    return np.asarray(rows[is_own | ~has_own[item]])
+
+
 def result_of(
     ions: Ions,
     measured: Measurements,
@@ -63,11 +77,12 @@ def result_of(
     normalised = by_replicate(measured.intensity * factors, replicates)
     of_proteins = settings.level == PROTEIN
     items = items_at(settings.level, ions, ("linear",) if of_proteins else settings.product)
-    parts = _Parts(items, measured)
+    csms = csm_counts(ions)
+    parts = _Parts(items, measured, csms)
     values = parts.rolled_up(normalised)
 
     proteins = items_at(PROTEIN, ions, ("linear",) if comparisons and not of_proteins else ())
-    amounts = protein_logs(items, proteins, _Parts(proteins, measured).rolled_up(normalised))
+    amounts = protein_logs(items, proteins, _Parts(proteins, measured, csms).rolled_up(normalised))
     changes = changes_of(items, np.log2(values), amounts, replicates, comparisons)
 
     samples = list(dict.fromkeys(Sample(e.sample, e.condition) for e in design.entries))
