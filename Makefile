@@ -33,6 +33,7 @@ bench: $(VENV)/.has-bench $(VENV)-biosaur2/bin/biosaur2
 	"$(BIN)/python" -m benchmarks.survey_speed
 	"$(BIN)/python" -m benchmarks.ms1_speed --biosaur2 "$(VENV)-biosaur2/bin/biosaur2"
 	"$(BIN)/python" -m benchmarks.fdr_speed
+	"$(BIN)/python" -m benchmarks.quant_speed
 
 install-test: $(VENV)/.has-test
 	"$(BIN)/python" -m pytest -m install tests/tools

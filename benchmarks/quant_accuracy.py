@@ -165,7 +165,7 @@ def spectra(folder):
         found = agreement(*chain(runs, run.write_fasta(folder / "db.fasta"), linker, folder))
         print("simulated {} run and its copy: {} links, {:.1%} agree".format(linker, *found))
     results = []
-    for seed in (1, 2, 3):
+    for seed in range(1, 21):
         runs, fasta, design, truth_of = conditions(Settings(seed=seed, spectra=1500), folder)
         table, features = chain(runs, fasta, "DSS", folder)
         results.append(errors_and_calls(quantify(table, design, features), truth_of))

@@ -55,7 +55,7 @@ def links_of(table):
 @pytest.mark.parametrize(
     "page",
     [
-        "README.md",
+        *("README.md", "docs/quantities.md"),
         *(f"docs/{name}.md" for name in ("installation", "tutorial", "survey", "clusters")),
     ],
 )
