@@ -48,7 +48,7 @@
             <option value="linear">Linear peptides</option>
         </param>
         <repeat name="more_control" title="Control condition">
-            <param name="text" argument="--control" type="text" optional="false" label="Control condition" help="The others are compared with it. If left empty: the design's first.">
+            <param name="text" argument="--control" type="text" optional="false" label="Control condition" help="The others are compared with it. If left empty: the first condition in the design.">
                 <expand macro="quotable"/>
                 <validator type="empty_field"/>
             </param>

@@ -32,7 +32,7 @@ def other_value(each):
     if each.kind is bool:
         return not each.default
     if each.choices:
-        given = next(choice for choice in each.choices if choice != each.default)
+        given = next(choice for choice in each.choices if each.default not in (choice, (choice,)))
     elif each.kind in (int, float):
         given = (
             each.maximum if each.maximum not in (None, each.default) else (each.default or 0) + 2
