@@ -16,6 +16,7 @@ from tests.formats.test_fuzz import SEEDS, check_fasta, check_spectra
 from tests.structure.test_molecules import CASES as STRUCTURES
 from xlchain.chemistry.proforma import Peptide
 from xlchain.errors import XlchainError
+from xlchain.formats.quantities.design import read_design
 from xlchain.formats.streams import open_input, temporary_file
 from xlchain.formats.tables.peptide_table import read_peptide_table
 from xlchain.formats.toml import read_linkers
@@ -52,6 +53,14 @@ def results(folder, data):
     except XlchainError as error:
         raise AssertionError(f"our own table is refused: {error}") from None
     assert len(again.lines) == len(table.lines)
+
+
+def link_list(folder, data):
+    samples.exported(xl.read_results(_file(folder, data), lists=True), "residue-pairs")
+
+
+def design(folder, data):
+    read_design(_file(folder, data))
 
 
 def peptides(folder, data):
@@ -123,6 +132,11 @@ _LINKER = (
     '[Mine]\nformula = "C6H6O3S"\nheavy_mass = 162.029\nsites = ["K", "N-term"]\nreach = 30\n'
     'side_sites = "STY"\nmonolinks = { water = "H2O" }\nstubs = [54.01056, "C3H4O2S"]\n'
 )
+_LISTS = ("Protein1,Protein2,AbsPos1,AbsPos2,Score\nP1,P2;P3,12,87;9,3.5\n", "P1 K12 P2 K87\n")
+_DESIGNS = (
+    "run,sample,condition,fraction,channel\nr1,s1,apo,1,light\nr1,s2,holo,1,heavy\n",
+    "source name\tcomment[label]\tcomment[data file]\tfactor value[x]\ns\tNT=TMT127N\tr.raw\ty\n",
+)
 TARGETS = {
     "mgf": (check_spectra, lambda: [SEEDS["mgf"], APL, _MS2]),
     "mzml": (check_spectra, lambda: [SEEDS["mzml"], SEEDS["mzxml"]]),
@@ -133,6 +147,8 @@ TARGETS = {
     "maxlynx": (results, lambda: [samples.exported(_table(), "maxlynx")]),
     "plink": (results, lambda: [spectra_table(0.9, 0.1), UNFILTERED, PEPTIDES]),
     "prospector": (results, lambda: [PROSPECTOR]),
+    "lists": (link_list, lambda: _LISTS),
+    "design": (design, lambda: _DESIGNS),
     "peptides": (peptides, lambda: [_PEPTIDE_TABLE]),
     "features": (features, _feature_seeds),
     "linkers": (linkers, lambda: [_LINKER]),

@@ -21,6 +21,13 @@ class Side:
     positions: tuple[int, ...]
     decoy: bool
 
+    def __post_init__(self) -> None:
+        if (self.site or 0) > len(self.peptide.sequence):
+            raise ValueError(
+                f"site {self.site} lies outside {self.peptide.sequence[:40]}; "
+                "let the peptide agree with its sequence"
+            )
+
     @property
     def starts(self) -> tuple[int, ...]:
         return tuple(position - (self.site or 1) + 1 for position in self.positions)
