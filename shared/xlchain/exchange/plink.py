@@ -188,6 +188,8 @@ def _read(row: Row) -> _Read:
         values = {ours: finite(row.get(f"{side}_{its}")) for its, ours in _PEPTIDE_SCORES.items()}
         chain.scores = {name: f"{value:g}" for name, value in values.items() if value is not None}
     title, charge = _TITLE.match(row["Title"]), int(row["Charge"])
+    if not row["Title"]:
+        raise ValueError("it has no Title")
     if charge < 1:
         raise ValueError(f"the charge is {charge}")
     if row.get("Target_Decoy", "0") not in ("0", "1", "2"):

@@ -47,14 +47,14 @@ def runner_up_of(csm: Csm) -> Csm | None:
     try:
         peptides = list(map(Peptide.parse, texts)) * (2 if product == "looplink" else 1)
         sites = list(map(int, csm.items("runner_up_sites")))
+        sides = [
+            Side(*each, (), (), False)
+            for each in itertools.zip_longest(peptides, sites[: len(peptides)])
+        ]
     except ValueError:
         return None
     if not peptides or (product in LINK_PRODUCTS and not len(sites) == len(peptides) == 2):
         return None
-    sides = (
-        Side(*each, (), (), False)
-        for each in itertools.zip_longest(peptides, sites[: len(peptides)])
-    )
     cells = {name: csm.cells.get(name, "") for name in ("charge", "label", "other_spectra")}
     return Csm(cells, product, tuple(sides))
 

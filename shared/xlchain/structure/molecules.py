@@ -56,7 +56,8 @@ class _Stretch:
 
 
 def read_structure(source: Source) -> tuple[gemmi.Structure, Origins]:
-    text = b"".join(text_blocks(source))
+    # Both formats are ASCII, and a letter of several bytes would shift PDB's columns.
+    text = b"".join(block.decode().encode("ascii", "replace") for block in text_blocks(source))
     is_cif = re.search(rb"(?im)^\s*data_", text) is not None
     if not is_cif and not re.search(rb"(?m)^(ATOM|HETATM)", text):
         raise source.error("is neither PDB nor mmCIF; give a structure in one of these formats")
