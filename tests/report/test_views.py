@@ -135,7 +135,7 @@ def test_a_protein_opens_into_its_sequence_and_a_link_leads_to_its_spectra(tab):
     tab.click("#network .sequence [data-words='gene1 L60']")
     assert sorted(tab.texts("#table td:nth-child(2)")) == ["gene2 K25", "gene2 K75"]
     tab.click("#network button", "+")
-    assert 0 < len(tab.texts("#network .bar > text")) < 100
+    assert "".join(tab.texts("#network .bar > text")) == PROTEINS[0].sequence[19:81]
     tab.click("#network text", "gene1 ×")
     assert tab.texts("#network .bar") == []
 

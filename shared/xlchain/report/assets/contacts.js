@@ -1,6 +1,6 @@
 // The contact map of one protein or a pair: a dot for each link, over the structure's distances.
 
-const MAP = { width: 560, height: 500, left: 58, top: 40, across: 486, down: 416 };
+const MAP = { width: 560, height: 500, left: 58, top: 44, across: 486, down: 412 };
 const CONTACT_ANGSTROMS = 10, MOST_CELLS = 240, MOST_DOTS = 5000;
 const MOST_DISTANCES = 2e7; // beyond this, only every so many residues are measured
 const SHADES = { far: "white", reach: "#dcecea", contact: "#9fb4c4", unknown: "#f1f2f4" };
@@ -59,7 +59,8 @@ class ContactMap extends Drawing {
     const x = (position) => across.share(position) * MAP.across, y = (position) => down.share(position) * MAP.down;
     const shading = structure && this.drawContacts(x, y);
     const dots = links.slice(0, MOST_DOTS).reverse().flatMap((link) => {
-      const ways = [link.ends, [...link.ends].reverse()].filter(([a]) => a.protein === proteins[0]); // both, for a self link
+      const ways = [link.ends, [...link.ends].reverse()].filter(([a]) => a.protein === proteins[0]) // both, for a self link
+        .filter(([a, b]) => across.shows(a.position) && down.shows(b.position));
       const r = Math.min(6.5, 3.2 + Math.log2(link.csms) / 2) * Math.min(1, CROWD / links.length) ** 0.25, colour = linkColour(link, structure);
       const look = link.ambiguous ? { fill: "white", stroke: colour, stroke_width: 2 } : { fill: colour, stroke: "white" };
       return ways.map(([a, b]) => svg("circle", { cx: x(a.position).toFixed(1), cy: y(b.position).toFixed(1), r: r.toFixed(1), data_link: link.number, ...look }, svg("title", {}, linkHint(link))));
@@ -70,8 +71,9 @@ class ContactMap extends Drawing {
       structure && !shading && " The structure does not hold this pair.");
     return [
       drawKeys(linkKeys(links, this.data), 4, 12), shading && drawKeys(shades, 4, 30),
-      svg("svg", frame, shading, proteins[0] === proteins[1] && svg("path", { d: `M${point(x(0), y(0))}L${point(x(across.length), y(across.length))}`, stroke: UNMATCHED }), dots),
+      svg("svg", frame, shading, proteins[0] === proteins[1] && svg("path", { d: `M${point(x(0), y(0))}L${point(x(across.length), y(across.length))}`, stroke: UNMATCHED })),
       svg("rect", { ...frame, fill: "none", stroke: UNMATCHED }),
+      svg("g", { transform: `translate(${MAP.left} ${MAP.top})` }, dots),
       across.ticks(8).map((at) => svg("text", { x: (MAP.left + x(at)).toFixed(1), y: MAP.top + MAP.down + 15, text_anchor: "middle", ...tick }, at)),
       down.ticks(8).map((at) => svg("text", { x: MAP.left - 6, y: (MAP.top + y(at) + 4).toFixed(1), text_anchor: "end", ...tick }, at)),
       svg("text", { x: MAP.left + MAP.across / 2, y: MAP.height - 8, text_anchor: "middle", font_size: 13 }, shortened(proteins[0].label, 60)),

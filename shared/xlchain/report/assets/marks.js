@@ -25,7 +25,7 @@ function linkKeys(links, data) {
     some((link) => link.distance >= 0 && !link.tooFar) && ["Within reach", distanceColour(0.7, 1)],
     some((link) => link.tooFar && !link.unsure) && ["Beyond reach", distanceColour(1.4, 1)],
     some((link) => link.tooFar && link.unsure) && ["Beyond reach, but pLDDT below 70", UNSURE],
-    some((link) => link.distance === undefined) && ["Not on the structure", UNMEASURED],
+    some((link) => link.distance === undefined) && ["Not measured", UNMEASURED],
   ] : [some((link) => link.kind === "self") && ["Self", SELF_COLOUR], some((link) => link.kind !== "self") && ["Between proteins", BETWEEN_COLOUR]];
   const singles = Object.entries(SINGLE_COLOURS).filter(([product]) => links.some((link) => link.product === product));
   return [...keys.filter(Boolean), ...singles.map(([product, colour]) => [data.products[product], colour])];
@@ -137,6 +137,10 @@ class Stretch {
 
   get size() {
     return this.high - this.low;
+  }
+
+  shows(position) {
+    return position >= this.low && position <= this.high;
   }
 
   /** From 0 at the left end of what is shown to 1 at its right. */

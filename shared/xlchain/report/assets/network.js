@@ -137,7 +137,7 @@ class Network extends Drawing {
       node.isShown = Boolean(node.pinned) || (isInSight && !bars.has(node.protein));
       node.isFaint = bars.size > 0 && !node.pinned;
     }
-    const atBars = selection.links.filter(({ ends }) => ends.some(({ protein, position }) => bars.get(protein)?.shows(position)));
+    const atBars = selection.links.filter(({ ends }) => ends.some(({ protein, position }) => bars.get(protein)?.stretch.shows(position)));
     const betweenDots = selection.pairs.filter(({ proteins: [a, b] }) =>
       a !== b && !bars.has(a) && !bars.has(b) && (this.nodes.get(a).isShown || this.nodes.get(b).isShown));
     const links = atBars.slice(0, MOST_LINES), pairs = betweenDots.slice(0, MOST_LINES - links.length);
@@ -149,7 +149,7 @@ class Network extends Drawing {
         svg("g", { opacity: bars.size ? 0.25 : null }, pairs.reverse().map((pair) => this.drawPair(pair, pairs.length)))),
       [...bars.values()].map((bar) => bar.draw()),
       links.reverse().map((link) => drawLink(this.path(link), link, structure, links.length)),
-      this.drawDots(), drawKeys(keys, 4, 12),
+      [...bars.values()].map((bar) => bar.drawScale()), this.drawDots(), drawKeys(keys, 4, 12),
     ];
   }
 
@@ -201,6 +201,6 @@ class Network extends Drawing {
       return svg("circle", { cx: x.toFixed(1), cy: y.toFixed(1), r: r.toFixed(1), fill: own ? SELF_COLOUR : UNMEASURED, ...common },
         svg("title", {}, `${protein.label}: ${counted(links, "residue pair")}\n${proteinHint(protein)}`));
     });
-    return [svg("g", { text_anchor: "middle", font_size: 11, stroke: "white", stroke_width: 2.5, paint_order: "stroke" }, names), svg("g", { stroke: "white" }, dots.reverse())];
+    return [svg("g", { text_anchor: "middle", font_size: 11, ...HALO }, names), svg("g", { stroke: "white" }, dots.reverse())];
   }
 }

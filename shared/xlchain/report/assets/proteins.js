@@ -2,6 +2,7 @@
 
 const BAR = { left: 130, right: 1140, height: 16, below: 44 };
 const LETTER_PIXELS = 7; // with less room for a residue, the bar shows no letters
+const HALO = { stroke: "white", stroke_width: 2.5, paint_order: "stroke" };
 const BLOCK_RESIDUES = 10, MOST_LETTERS = 40000;
 
 function proteinHint({ name, gene, label, description }) {
@@ -21,10 +22,6 @@ class Bar {
     return BAR.left + this.stretch.share(position) * (BAR.right - BAR.left);
   }
 
-  shows(position) {
-    return position >= this.stretch.low && position <= this.stretch.high;
-  }
-
   draw() {
     const { protein, stretch, y } = this, bottom = y + BAR.height, letters = [];
     if ((BAR.right - BAR.left) / stretch.size >= LETTER_PIXELS) {
@@ -32,9 +29,14 @@ class Bar {
     }
     return svg("g", { class: "bar", text_anchor: "middle" },
       svg("rect", { x: BAR.left, y, width: BAR.right - BAR.left, height: BAR.height, rx: 4, fill: GRID, stroke: UNMATCHED }), letters,
-      stretch.ticks(14).map((at) => svg("text", { x: this.x(at).toFixed(1), y: bottom + 24, fill: MUTED, font_size: 11 }, at)),
       svg("g", { data_protein: protein.number }, svg("title", {}, `${proteinHint(protein)}\nClick to close`),
         svg("text", { x: BAR.left - 12, y: bottom - 3, text_anchor: "end", font_size: 13, font_weight: 600 }, `${shortened(protein.label, 12)} ×`)));
+  }
+
+  /** Drawn last, so that the lines to the partners do not cover it. */
+  drawScale() {
+    const look = { class: "scale", text_anchor: "middle", fill: MUTED, font_size: 11, pointer_events: "none", ...HALO };
+    return svg("g", look, this.stretch.ticks(14).map((at) => svg("text", { x: this.x(at).toFixed(1), y: this.y + BAR.height + 24 }, at)));
   }
 
   /** The path of a link that lies on this protein alone. */

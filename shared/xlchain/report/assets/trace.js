@@ -65,7 +65,7 @@ class Trace extends Drawing {
     refill(this.note, [
       measured.length ? `${count(within)} of ${counted(measured.length, "link")} on the structure ${within === 1 ? "is" : "are"} within reach.` : "None of these links is on the structure.",
       unsure > 0 && `Of the others, ${count(unsure)} (purple) end where the model is unsure, with a pLDDT below 70.`,
-      measured.length < this.links.length && measured.length > 0 && `Not on it: ${count(this.links.length - measured.length)}.`,
+      measured.length < this.links.length && measured.length > 0 && `Not measured: ${count(this.links.length - measured.length)}.`,
       measured.length > MOST_LINES && `The best ${count(MOST_LINES)} are drawn.`,
       "Drag to rotate, with Shift to move. Click a link to see its spectra.",
     ].filter(Boolean).join(" "));
