@@ -24,6 +24,13 @@ def test_a_passing_decoy_is_left_out():
     assert records(exported(judged([decoy]), "residue-pairs")) == []
 
 
+def test_a_short_peptide_of_several_proteins_founds_no_protein_pair():
+    short = crosslink(10, "5;9", proteins2="P2;P3", sequence2="GKR")
+    table = table_of([short, short | {"sequence2": "GKAAR", "proteins2": "P4;P5"}])
+    assert len(records(exported(table, "residue-pairs"))) == 2
+    assert [each["proteins2"] for each in records(exported(table, "protein-pairs"))] == ["P4;P5"]
+
+
 def test_a_residue_pair_counts_its_csms_and_each_feature_once():
     pairs = records(exported(judged(), "residue-pairs"))
     best = pairs[0]

@@ -135,7 +135,11 @@ def test_settings_and_warnings_are_shown(rows):
 def test_the_threshold_and_its_decoys_come_from_the_summary(rows):
     counts = [{"level": "csm", "class": "self", "TT": 1200, "TD": 9, "DD": 1}]
     summary = {"fdr": 0.05, "level": "residue-pair", "counts": counts}
+    summary["possibly_wrong"] = {"of": 35, "expected": 0.4, "at_most": 3}
+    summary["second_look"] = {"csms": 7, "found": {"side site": 5, "Methyl": 2}}
     text = words(static(report(table_of(rows, summary=summary))))
+    assert "35 accepted residue pairs, about 0.4 may be wrong; the decoys allow up to 3" in text
+    assert "added 7 of the CSMs (side site: 5, Methyl: 2)" in text
     assert "5% FDR up to the residue-pair level" in text
     assert "1,200 / 9 / 1" in text
     with pytest.raises(XlchainError, match="##summary line is damaged"):

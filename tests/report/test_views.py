@@ -34,7 +34,7 @@ def page():
         crosslink(20, 80, proteins1="P2", proteins2="P3", sequence2="VKAAR"),
         crosslink(20, 70, proteins1="P4", proteins2="P4"),
         crosslink(30, 70, proteins1="CON__K1", proteins2="CON__K1"),
-        crosslink(40, "5;9", proteins2="P5;P6", second_look="short partner", sequence2="GKR"),
+        crosslink(40, "5;9", proteins2="P5;P6", sequence2="GKR"),
     ]
     places = {"P1": {n + 1: n for n in range(100)}}
     chain = Trace("A", [str(n + 1) for n in range(100)], HAIRPIN, places).record()
@@ -68,6 +68,7 @@ def link_named(tab, view, name):
 
 def test_each_filter_drives_every_view(tab, page):
     assert cards(tab) == list(map(words, static(page).xpath("//*[@class='counts']/p")))
+    assert cards(tab)[3] == "5 Protein pairs 3 self, 2 between"  # none for the short peptide
     assert in_views(tab) == (everything := [9, 5, 3, 5, 11])
     tab.click("#filters [name=contaminants]")
     assert in_views(tab) == [8, 4, 3, 4, 10]

@@ -136,7 +136,8 @@ def _items(selection: Selection, level: str, order: Callable[[End], object]) -> 
     groups = defaultdict(list)
     for row in sorted(contaminants.mark_contaminants(selection.table).rows(), key=_rank):
         link = link_of(row)
-        groups[getattr(link, level)].append((row, link))
+        if level != "protein_pair" or link.names_proteins:
+            groups[getattr(link, level)].append((row, link))
     items = []
     for members in groups.values():
         best, link = members[0]

@@ -59,7 +59,8 @@ class Listing:
         links = [results.links[row] for row in rows]
         yield "#link", [str(self.pairs[link.residue_pair].number) for link in links]
         yield "#peptides", _numbered(link.peptide_pair for link in links)
-        yield "#proteins", _numbered(link.protein_pair for link in links)
+        pairs = zip(links, _numbered(link.protein_pair for link in links), strict=True)
+        yield "#proteins", [number if link.names_proteins else "none" for link, number in pairs]
         yield "#class", [link.link_class for link in links]
         verdicts = np.select([results.accepted, results.decoys > 0], ["", "decoy"], "rejected")
         yield "#verdict", verdicts[rows].tolist()

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from xlchain.formats.tables import remarks
-from xlchain.formats.tables.csm_columns import SHORT_PARTNER, UNKNOWN
+from xlchain.formats.tables.csm_columns import UNKNOWN
 from xlchain.formats.tables.links import BETWEEN, DEFAULT_REACH, UNKNOWN_RESIDUE
 from xlchain.formats.tables.traces import Trace, traces_of
-from xlchain.formats.tables.tsv import decode, decode_list
+from xlchain.formats.tables.tsv import decode
 from xlchain.report.listing import Listing
 from xlchain.report.results import ResiduePair, Results
 
@@ -83,12 +83,7 @@ def _link(
 
     on_structure = [atoms.get((cell(f"chain{n}"), cell(f"residue{n}"))) for n in "12"]
     distance = results.number("distance", row)
-    # A short peptide that fits many proteins is no evidence for any one of them.
-    is_anywhere = (
-        pair.link_class == BETWEEN
-        and SHORT_PARTNER in decode_list(results.cells("second_look")[row])
-        and len(ends[-1].targets) > 1
-    )
+    is_anywhere = pair.link_class == BETWEEN and not results.links[row].names_proteins
     link = {
         "product": pair.product,
         "ends": [[proteins[name], position] for name, position in pair.places] * (not is_anywhere),

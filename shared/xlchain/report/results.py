@@ -52,7 +52,7 @@ Q_COLUMNS = {level: f"q_{level.replace('-', '_')}" for level in LEVEL_NAMES}
 _OTHER_COLUMNS = (
     *("run", "score", "final_score", "accepted", "distance", "within_reach", *Q_COLUMNS.values()),
     *("mass_error_ppm", "raw_mass_error_ppm", "ccs", "charge", "precursor_mz", "contaminant"),
-    *("chain1", "residue1", "chain2", "residue2", "low_plddt", "second_look", "listed_csms"),
+    *("chain1", "residue1", "chain2", "residue2", "low_plddt", "listed_csms"),
     "engine",
 )
 

@@ -2,13 +2,14 @@
 
 import json
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from xlchain.formats.tables.links import Link
+from xlchain.formats.tables.csm_columns import PRODUCTS
+from xlchain.formats.tables.links import PAIR_PRODUCTS, Link
 from xlchain.formats.tables.tsv import Metadata
 from xlchain.report.results import LEVEL_NAMES, PRODUCT_NAMES, Results
 
@@ -31,6 +32,7 @@ class Confidence:
     ranking: str
     counts: dict[str, list[str]]
     """For each class, `TT / TD / DD` at each level."""
+    remarks: list[str]
 
     @property
     def threshold(self) -> str:
@@ -44,7 +46,7 @@ def crosslink_counts(results: Results) -> list[Count]:
         links,
         {link.peptide_pair: link for link in links}.values(),
         {link.residue_pair: link for link in links}.values(),
-        {link.protein_pair: link for link in links}.values(),
+        {link.protein_pair: link for link in links if link.names_proteins}.values(),
     )
     counts = []
     for (level, name), items in zip(LEVEL_NAMES.items(), levels, strict=True):
@@ -127,7 +129,7 @@ def protein_pairs(results: Results) -> list[tuple[str, int]]:
     pairs = Counter(
         " – ".join(sorted(results.label(protein) for protein, _ in pair.places))
         for pair in results.crosslinks
-        if pair.places
+        if pair.places and results.links[pair.number].names_proteins
     )
     return pairs.most_common(_TOP_LINKS)
 
@@ -140,7 +142,9 @@ def _confidence(record: dict[str, Any]) -> Confidence:
     table: dict[str, dict[str, str]] = {}
     for each in record["counts"]:
         kind = each["class"]
-        keys = ("TT", "TD") if kind in ("looplink", "monolink", "linear") else ("TT", "TD", "DD")
+        keys = (
+            ("TT", "TD") if kind in PRODUCTS and kind not in PAIR_PRODUCTS else ("TT", "TD", "DD")
+        )
         row = table.setdefault(PRODUCT_NAMES.get(kind, f"Cross-links, {kind}"), {})
         row[each["level"]] = " / ".join(f"{each[key]:,}" for key in keys)
     if record["level"] not in LEVEL_NAMES:
@@ -150,7 +154,20 @@ def _confidence(record: dict[str, Any]) -> Confidence:
         record["level"],
         record.get("ranking", ""),
         {name: [row.get(level, "") for level in LEVEL_NAMES] for name, row in table.items()},
+        list(_remarks(record)),
     )
+
+
+def _remarks(record: dict[str, Any]) -> Iterator[str]:
+    """The summary of an older table has neither."""
+    if (wrong := record.get("possibly_wrong")) and wrong["of"]:
+        yield (
+            f"Of the {wrong['of']:,} accepted residue pairs, about {wrong['expected']:g} may be "
+            f"wrong; the decoys allow up to {wrong['at_most']:,} (95% confidence)."
+        )
+    if (added := record.get("second_look")) and added["csms"]:
+        found = ", ".join(f"{name}: {count:,}" for name, count in added["found"].items())
+        yield f"The second look added {added['csms']:,} of the CSMs ({found})."
 
 
 def warnings(results: Results) -> list[str]:

@@ -22,6 +22,7 @@ DEFAULT_REACH = 30.0
 """In Å, for a link whose linker is unknown or states none."""
 UNKNOWN_RESIDUE = "X"
 """The whole peptide of an end that a list of links gives only by its position."""
+SHORT_LENGTHS = range(2, 5)
 PAIR_PRODUCTS = ("crosslink", "noncovalent")
 LINK_COLUMNS = (
     "product",
@@ -59,6 +60,14 @@ class Link(NamedTuple):
     """How many of the peptides are decoys: 0 (TT or T), 1 (TD or D) or 2 (DD)."""
     ends: tuple[End, ...]
     """In the row's order. Sorting by one of their keys gives every row of a link one order."""
+
+    @property
+    def names_proteins(self) -> bool:
+        """Whether it counts as a protein pair: a short peptide of several proteins names none."""
+        return not any(
+            len(end.targets) > 1 and len(end.peptide.split(" ")[1]) in SHORT_LENGTHS
+            for end in self.ends
+        )
 
     @property
     def sequence_distance(self) -> int | None:

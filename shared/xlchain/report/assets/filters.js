@@ -110,7 +110,8 @@ function drawCounts(root, data, { rows, isFiltered }) {
   const links = (some) => new Set(some.map((row) => data.linkOf[row])).size;
   const crosslinks = byProduct.get("crosslink") ?? [];
   for (const card of root.querySelectorAll("[data-level]")) {
-    const items = data.column(LEVEL_COLUMNS[card.dataset.level]), kinds = [...new Map(crosslinks.map((row) => [items[row] ?? row, classes[row]])).values()];
+    const items = data.column(LEVEL_COLUMNS[card.dataset.level]), counting = crosslinks.filter((row) => items[row] !== "none");
+    const kinds = [...new Map(counting.map((row) => [items[row] ?? row, classes[row]])).values()];
     const own = kinds.filter((kind) => kind === "self").length;
     refill(card.querySelector("b"), count(kinds.length));
     refill(card.querySelector("small"), `${count(own)} self, ${count(kinds.length - own)} between`);
