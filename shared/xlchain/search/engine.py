@@ -32,6 +32,8 @@ from xlchain.search.queries.peaks import read_peaks
 from xlchain.search.queries.query import Queries, new_peak_tables
 from xlchain.search.queries.scan_kinds import SPREADS_IN_TOLERANCE, TYPICAL_MZ, kind_records
 from xlchain.search.ranking.description import Results, empty_results
+from xlchain.search.ranking.fragment_model import HALVES, fitted_weights, set_weights
+from xlchain.search.ranking.observations import observe
 from xlchain.search.ranking.priors import prior_record
 from xlchain.search.ranking.ranker import Ranker, new_ranker_workspace
 from xlchain.search.scores.andromeda import Scorer, new_ion_lists, score_table
@@ -67,6 +69,8 @@ class Parameters:
     priors: Record
     scope: Record
     shifts: Array
+    weights: Array
+    """Of the fragment model, by half of the run, kind of scan and term."""
     score_table: Array
     rough_tables: RoughTables
 
@@ -123,16 +127,24 @@ class Engine:
                 RANKINGS.index(settings.scores.ranking),
                 prior_record(self.database.proteins, spread),
             ),
-            *(scope, self.scope.shift_records()),
+            *(scope, self.scope.shift_records(), np.array([fitted_weights()] * HALVES)),
             *_score_tables(2 * longest * int(per_bond)),
         )
 
-    def candidates(self, batch: Batch, parameters: Parameters) -> tuple[Queries, Array]:
-        """The batch with its peaks read, and its candidates by precursor, list and place."""
-        work = self._work
+    def queries(self, batch: Batch, parameters: Parameters) -> Queries:
+        """The batch with its peaks read. It serves the thread that asked for it."""
         set_tolerance(batch.hypotheses, parameters.precursor_tolerance)
         peaks = read_peaks(batch, parameters.kinds)
-        queries = Queries(batch, peaks, parameters.kinds, work.peak_tables)
+        return Queries(batch, peaks, parameters.kinds, self._work.peak_tables)
+
+    def observe(self, queries: Queries, examples: Array, database: Database | None = None) -> Array:
+        """The examples' ions. `database` holds the observed peptides, if they are not ours."""
+        databases = database or self.database, self.database
+        return observe(self._work.ranker, databases, queries, examples)
+
+    def candidates(self, batch: Batch, parameters: Parameters) -> tuple[Queries, Array]:
+        """The batch with its peaks read, and its candidates by precursor, list and place."""
+        work, queries = self._work, self.queries(batch, parameters)
         found = empty_lists(len(batch.precursors), parameters.candidates)
         if len(self.database.mass):
             finder = Finder(
@@ -156,6 +168,7 @@ class Engine:
         """`database` stands in for the engine's own, with the same peptides and other links."""
         scorer = Scorer(parameters.score_table, self._work.ion_lists)
         results = empty_results(queries.batch)
+        set_weights(self._work.ranker.evidence.tally, parameters.weights)
         ranker = Ranker(parameters.ranking, parameters.priors, scorer, self._work.ranker)
         short = self.short_peptides.database
         variants = Variants(parameters.scope, parameters.shifts, database or self.database, short)

@@ -119,7 +119,7 @@ class Scan:
     def __init__(self, record, peaks, settings):
         activation, scores = KINDS[record["kind"]].activation, settings.scores
         self.is_ms3 = activation == "MS3"
-        self.cleaves = bool(settings.cleavage) and activation in ("collision", "EThcD")
+        self.cleaves = bool(settings.cleavage) and activation in ("HCD", "CID", "EThcD")
         letters = {"ETD": scores.etd_ions, "EThcD": scores.ions + scores.etd_ions}
         self.series = {
             (letter in "abc", round(OVER_RESIDUES[letter] - loss, 8))

@@ -57,6 +57,8 @@ class Calibration:
     precursor: Correction = Correction()
     fragment: Correction = Correction()
     priors: RunPriors = dataclasses.field(default_factory=RunPriors)
+    weights: Array | None = None
+    """Of the fragment model, as the run adapts it."""
 
     def corrected(self, batch: Batch, origins: Sequence[Origin], kinds: Array) -> Batch:
         hypotheses, precursors = batch.hypotheses.copy(), batch.precursors
@@ -73,6 +75,8 @@ class Calibration:
         """Tells the ranking how close true matches lie, and how common each product is."""
         parameters.priors["shares"] = self.priors.shares
         self.priors.shifts.inform(parameters)
+        if self.weights is not None:
+            parameters.weights[:] = self.weights
         if (spread := self.precursor.spread_ppm) is not None:
             usual, points = parameters.priors["precursor_spread"] / PPM, self.precursor.points
             blend = (points * spread + _SPREAD_PRIOR_MATCHES * usual) / (
@@ -104,13 +108,16 @@ def is_sure(results: Results) -> Array:
     return is_whole & (matches["score"] >= _SURE_SCORE)
 
 
+def is_unshifted(results: Results) -> Array:
+    return (results.sides["peptide"] >> PARENT_BITS <= 0).all(axis=1)
+
+
 def learn(searched: Iterable[Searched], parameters: Parameters) -> Calibration:
     precursor_rows, fragment_rows = [np.zeros((3, 0))], [np.zeros((2, 0))]
     all_hypotheses, outcomes = [np.zeros(0, HYPOTHESIS)], [np.zeros(0, int)]
     for batch, origins, results in searched:
         matches, precursors, scans = results.matches, batch.precursors, batch.scans
-        # A shift may have been chosen to suit an error.
-        sure = is_sure(results) & (results.sides["peptide"] >> PARENT_BITS <= 0).all(axis=1)
+        sure = is_sure(results) & is_unshifted(results)  # a shift may be there to suit an error
         hypotheses = matched_hypotheses(batch, results)[sure]
         all_hypotheses.append(hypotheses)
         outcomes.append(_outcomes(results, parameters))

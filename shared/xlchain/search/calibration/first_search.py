@@ -8,15 +8,20 @@ from typing import Any
 import numpy as np
 
 from xlchain.chemistry.tolerance import Tolerance
+from xlchain.kernels import Array
+from xlchain.search.calibration.adaptation import adapted_weights
 from xlchain.search.calibration.calibration import Calibration, Searched, is_sure, learn
 from xlchain.search.calibration.shift_rates import learn_rates
 from xlchain.search.engine import Engine, Parameters
 from xlchain.search.queries.batches import Batch, Origin, PreparedPrecursor
 from xlchain.search.queries.spool import in_batches
+from xlchain.search.ranking.fragment_model import fitted_weights
+from xlchain.search.ranking.observations import examples_of, joined
 from xlchain.search.settings import SearchSettings
 
 _Packed = tuple[Batch, list[Origin]]
 FIRST_SEARCH_PPM = 20.0
+_MOST_EXAMPLES = 400
 _QUICK_AND_SURE: dict[str, Any] = {"ranking": "evidence", "min_partial_score": 10.0}
 _PAIR_SCORE_PER_DECADE = 13.0
 """Of peptides in the table: about what the best random pair reaches. Weaker pairs are seldom sure,
@@ -40,11 +45,37 @@ def calibrate(
     wide = engine.parameters(_widened(quick), kinds)
     searched = list(search_batches(engine, in_batches(sample), wide, Calibration()))
     calibration = learn(searched, wide)
-    if not (searched and engine.scope.is_on):
+    if searched and engine.scope.is_on:
+        sides = np.concatenate([results.sides[is_sure(results)] for _, _, results in searched])
+        shifts = learn_rates(sides, engine.scope.shifts)
+        priors = dataclasses.replace(calibration.priors, shifts=shifts)
+        calibration = dataclasses.replace(calibration, priors=priors)
+    if settings.scores.ranking != "evidence":
         return calibration
-    sides = np.concatenate([results.sides[is_sure(results)] for _, _, results in searched])
-    priors = dataclasses.replace(calibration.priors, shifts=learn_rates(sides, engine.scope.shifts))
-    return dataclasses.replace(calibration, priors=priors)
+    calibration.inform(wide)
+    observed = joined(_observe_sure(engine, searched, wide, calibration))
+    return dataclasses.replace(calibration, weights=adapted_weights(fitted_weights(), *observed))
+
+
+def _observe_sure(
+    engine: Engine, searched: Sequence[Searched], parameters: Parameters, calibration: Calibration
+) -> Iterator[tuple[Array, Array]]:
+    """The examples and ions of one sure match of each peptide or pair."""
+    known: set[tuple[int, ...]] = set()
+    for batch, origins, results in searched:
+        peptides, chosen = np.sort(results.sides["peptide"], axis=1), []
+        for number in np.flatnonzero(
+            is_sure(results) & (peptides[:, 1] < len(engine.database.mass))
+        ):
+            if (key := tuple(peptides[number])) not in known and len(known) < _MOST_EXAMPLES:
+                known.add(key)
+                chosen.append(number)
+        if chosen:
+            queries = engine.queries(
+                calibration.corrected(batch, origins, parameters.kinds), parameters
+            )
+            examples = examples_of(engine.database, results, np.array(chosen))
+            yield examples, engine.observe(queries, examples)
 
 
 def quick_settings(settings: SearchSettings, peptides: int) -> SearchSettings:

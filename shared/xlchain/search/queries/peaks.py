@@ -32,6 +32,8 @@ PEAK = record_type(  # one reading of a measured peak, at one charge
     ("origin", "i4"),  # the measured peak, within the batch
     ("rank", "i1"),  # the Andromeda score's
     ("local_rank", "i1"),  # among the measured peaks near it
+    ("neighbours", "i1"),  # how many those are
+    ("height_class", "i1"),  # the binary logarithm of its rank in the whole scan
     ("charge", "i1"),
     ("carriers", "i1"),  # those that it may stand for
     ("has_isotopes", "?"),
@@ -48,6 +50,8 @@ _CHARGE_SHARE, _ETD_CHARGE_SHARE = 0.8, 0.5
 _TOO_HIGH_CHARGE, _TOO_LOW_CHARGE, _ANY_CHARGE = 0.6, 1.5, 0.03
 _TYPICAL_OVER_FAINT, _LEAST_SPREAD, _MOST_SPREAD = 3.0, 0.4, 2.2
 """From the errors of matched ions in four public Orbitrap sets."""
+_HEIGHT_STEPS, _STEPS_PER_DOUBLING, _FAINT_STEP = 192, 8, 32
+_HEIGHT_CLASS = np.log2(np.arange(129).clip(1)).astype(np.int8)
 _RECORDING_MARGIN = 10.0
 _BAND_AT_ZERO, _BAND_PER_DALTON = 0.06, 0.00015
 """Peptide masses crowd into a band of this width in each dalton, and so match more by chance."""
@@ -63,6 +67,10 @@ class _Work(NamedTuple):
     source: Array
     rank: Array
     crowd: Array
+    step: Array
+    """Of its height, on a logarithmic scale."""
+    taller: Array
+    """By step: the peaks on it or above."""
     cursor: Array
     """By charge: the next kept peak to be read at it."""
 
@@ -74,7 +82,7 @@ def read_peaks(batch: Batch, kinds: Array) -> Array:
     work = _Work(
         *(batch.intensity.copy(), np.zeros(len(batch.mz), np.int64)),
         *np.empty((2, most)),
-        *np.empty((4, most), np.int64),
+        *np.empty((6, most), np.int64),
     )
     return peaks[: _read_all(batch, kinds, work, peaks)]
 
@@ -115,6 +123,7 @@ def _read(
             kept += 1
     rank_locally(work.place[:kept], work.height, WINDOW / 2, work.rank, work.crowd)
     faint = _harmonic_mean(work.height[:kept])
+    _count_taller(work, kept, faint)
     heaviest, most_tried = 0.0, max(1, min(top - 1, max(MAX_READINGS, kind.scored_charges)))
     for hypothesis in hypotheses:
         heaviest = max(heaviest, hypothesis.mass)
@@ -140,6 +149,8 @@ def _read(
         if mass <= 0 or not peak.carriers or (not kind.is_ms3 and _is_precursor(peak, hypotheses)):
             continue
         peak.intensity, peak.local_rank = work.height[j], work.rank[j]
+        peak.neighbours = min(work.crowd[j], _DEEPEST_RANK)
+        peak.height_class = _HEIGHT_CLASS[min(work.taller[work.step[j]], len(_HEIGHT_CLASS) - 1)]
         peak.has_isotopes = work.charge[peak.origin] == z
         peak.rank = 0 if peak.has_isotopes or z <= kind.scored_charges else UNSCORED
         peak.spread = z * (kind.spread_daltons + kind.spread_ppm * work.place[j])
@@ -167,6 +178,19 @@ def _harmonic_mean(heights: Array) -> float:
     for height in heights:
         total += 1 / height
     return len(heights) / total
+
+
+@inlined
+def _count_taller(work: _Work, kept: int, faint: float) -> None:
+    """Ranks the peaks roughly, without sorting them."""
+    for step in range(_HEIGHT_STEPS):
+        work.taller[step] = 0
+    for j in range(kept):
+        step = int(_STEPS_PER_DOUBLING * math.log2(work.height[j] / faint)) + _FAINT_STEP
+        work.step[j] = min(max(step, 0), _HEIGHT_STEPS - 1)
+        work.taller[work.step[j]] += 1
+    for step in range(_HEIGHT_STEPS - 2, -1, -1):
+        work.taller[step] += work.taller[step + 1]
 
 
 @inlined

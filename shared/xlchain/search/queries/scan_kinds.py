@@ -27,6 +27,9 @@ SPREADS_IN_TOLERANCE = 4.0
 TYPICAL_MZ = 800.0
 """Where a tolerance in ppm and one in daltons are compared."""
 
+MODELS = ("HCD", "CID", "ion trap", "MS3", "ETD", "timsTOF")
+"""The kinds of scan that have a fragment model of their own."""
+
 SCAN_KIND = record_type(
     ("ppm", "f8"),  # the tolerance, as a fraction
     ("daltons", "f8"),
@@ -35,6 +38,7 @@ SCAN_KIND = record_type(
     ("shift", "f8", (MAX_SERIES,)),  # a series' mass over that of the b or y ion
     ("share", "f8", (MAX_SERIES,)),  # how often it is seen, beside b or y
     ("is_prefix", "u1", (MAX_SERIES,)),
+    ("model", "i8"),  # of MODELS
     ("series", "i8"),
     ("scored_series", "i8"),  # the first ones count in the Andromeda score
     ("max_rank", "i8"),
@@ -77,7 +81,7 @@ class ScanKind(NamedTuple):
 
 KINDS = [
     ScanKind(*each)
-    for each in itertools.product(("collision", "ETD", "EThcD", "MS3"), DEFAULT_TOLERANCES)
+    for each in itertools.product(("HCD", "CID", "ETD", "EThcD", "MS3"), DEFAULT_TOLERANCES)
 ]
 _NUMBERS = {kind: number for number, kind in enumerate(KINDS)}
 
@@ -85,7 +89,7 @@ _NUMBERS = {kind: number for number, kind in enumerate(KINDS)}
 def kind_number(spectrum: Spectrum) -> int:
     if spectrum.ms_level > 2:
         return _NUMBERS[ScanKind("MS3", spectrum.analyser or "ion-trap")]
-    activation = spectrum.activation if spectrum.activation in ("ETD", "EThcD") else "collision"
+    activation = spectrum.activation if spectrum.activation in ("CID", "ETD", "EThcD") else "HCD"
     return _NUMBERS[ScanKind(activation, spectrum.analyser or "orbitrap")]
 
 
@@ -115,9 +119,20 @@ def kind_records(settings: SearchSettings, fewest_stubs: int) -> Array:
         usual_charges = _ION_TRAP_CHARGES if coarse and kind.activation != "MS3" else 1
         record["scored_charges"] = settings.scores.fragment_charges or usual_charges
         record["is_ms3"], record["is_etd"] = kind.activation == "MS3", "ET" in kind.activation
-        record["cleaves"] = bool(settings.cleavage) and kind.activation in ("collision", "EThcD")
+        record["cleaves"] = bool(settings.cleavage) and kind.activation not in ("ETD", "MS3")
+        record["model"] = MODELS.index(_model_of(kind, coarse))
         _set_series(record, kind.activation, settings.scores, fewest_stubs * record["cleaves"])
     return records
+
+
+def _model_of(kind: ScanKind, coarse: bool) -> str:
+    if "ET" in kind.activation:
+        return "ETD"
+    if coarse:
+        return "MS3" if kind.activation == "MS3" else "ion trap"
+    if kind.analyser == "tof":
+        return "timsTOF"
+    return "HCD" if kind.activation == "HCD" else "CID"
 
 
 def _set_series(record: Record, activation: str, chosen: ScoreSettings, stubs: int) -> None:

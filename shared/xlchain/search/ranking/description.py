@@ -98,7 +98,7 @@ def describe(
     ranker: Ranker, query: Query, one: Placement, other: Placement, result: Result
 ) -> None:
     """Fills in a match and its sides. The peaks must stand assigned to its two peptides."""
-    match, ions, assignments = result.match, ranker.work.evidence.ions, ranker.work.assignments
+    match, ions, assignments = result.match, ranker.work.evidence.walk.ions, ranker.work.assignments
     is_single, is_homotypic = (
         other.peptide.number == NONE,
         other.peptide.number == one.peptide.number,
@@ -145,7 +145,7 @@ def _describe_side(
     for bond in range(bonds + 1):
         result.bonds_seen[bond] = False
     for spectrum in query.spectra:
-        kind, ions = spectrum.kind, ranker.work.evidence.ions
+        kind, ions = spectrum.kind, ranker.work.evidence.walk.ions
         for ion in ions[: list_ions(ions, spectrum, at, kind.scored_series)]:
             reading = likeliest_peak(spectrum, ion.mass, ion.carrier)
             if reading == NONE:

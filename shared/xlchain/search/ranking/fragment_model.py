@@ -1,139 +1,193 @@
-"""How often a true peptide shows an ion, and how often a random peptide matches a peak.
+"""How likely a true peptide is to show an ion, and how much a matching peak says.
 
-The factors are rounded from regressions on the ions of about 1,400 sure matches in six public sets
-of HCD spectra, against random peptides of the same mass on the same spectra. There were no real
-spectra to fit those for ETD and ion traps, which are plain guesses.
+An ion has odds o of being seen. If it has no peak, it gives the likelihood ratio 1 / (1 + o). If it
+has one, it gives (1 + o r) / (1 + o), where
+
+    r = how typical of such an ion the peak is / (accident + shared)
+
+A random ion hits a peak by accident as often as peaks are dense, or because it shares the
+composition of a fragment that the scan really holds. `terms` lists what each part depends on, and
+`data/fragment_model.tsv` has their weights for each kind of scan.
+
+Peptides fragment well or badly as a whole, so the product is averaged over several scales of o.
 """
 
+import csv
+import functools
+import math
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from xlchain.formats.tables.peptide_columns import MAX_PEPTIDE_LENGTH
-from xlchain.kernels import Array, Record, inlined
-from xlchain.search.limits import MAX_PRECURSOR_MASS
-from xlchain.search.queries.peaks import FREE, INTACT, SIGNATURE, STUB
-from xlchain.spectra.deisotope import MASS_PER_HEAVY_ATOM
+from xlchain.kernels import Array, Record, inlined, inner_kernel, new_record, record_type, unsigned
+from xlchain.search.queries.scan_kinds import MODELS
+from xlchain.search.ranking.terms import (
+    NAMES,
+    PEAK_FAMILIES,
+    SEEN_FAMILIES,
+    SHARED_FAMILIES,
+    SLOPE_FAMILIES,
+    TERMS,
+    Ion,
+    Peptide,
+    peak_terms,
+    seen_terms,
+    shared_terms,
+    slope_terms,
+)
 
-# Odds that an ion is seen, as (y-like, b-like), and the factors that change them.
-_FREE_ODDS, _INTACT_ODDS, _STUB_ODDS = (1.5, 0.45), (0.2, 0.08), (0.65, 0.22)
-_ETD_ODDS, _ION_TRAP_ODDS, _SIGNATURE_ODDS = 0.35, 0.35, 2.3
-_INTACT_THOUGH_CLEAVABLE = 0.07
-_FURTHER_STUB = 0.2
-"""Beyond the lightest two: DSSO's sulfenic acid mostly loses water and is seen as the thiol."""
-_AFTER_A_MATCH, _FIRST_OF_LADDER, _LESS_FIRST_RESIDUE = 10.0, 3.0, 0.8
-_AFTER_PROLINE, _BEFORE_PROLINE, _ETD_BEFORE_PROLINE = 0.16, 2.7, 0.01
-_B1, _B2, _Y1, _LESS_ONE_RESIDUE = 0.03, 2.5, 1.8, 0.15
-LOSS_FACTOR, A_ION_FACTOR = 1.35, 1.75
-"""What the peak of a neutral loss adds to a matched ion."""
-A2_ONLY = 0.12
-"""How often a2 stands alone, beside b2."""
-PROLINE = ord("P")
-_BY_LENGTH = (np.maximum(np.arange(MAX_PEPTIDE_LENGTH + 1), 1) / 4) ** -0.87
-
-# A random ion mostly matches because another ion in the spectrum has its composition. That is
-# likelier for a short fragment, a weak peak, and a ladder whose last rung matched.
-_LONG_FRAGMENT = 8
-_SAME_COMPOSITION = 0.045 * np.maximum(np.arange(_LONG_FRAGMENT + 1), 1) ** -1.7
-_SHARED_Y1, _SHARED_LADDER, _SHARED_INTACT, _SHARED_STUB = 3.7, 2.8, 0.05, 0.4
+WEIGHTS_FILE = Path(__file__).parent / "data" / "fragment_model.tsv"
+LOG_SCALES = (-2.5, -1.25, 0.0, 1.25)
+_SCALES = tuple(map(math.exp, LOG_SCALES))
+LEAST_LOG_ODDS, MOST_LOG_ODDS = -5.0, 3.0
+"""Beyond these, a peak is not expected to be still fainter or taller."""
+PARTS = 3
+LADDERS, SECOND_BREAKS, WHOLE = range(PARTS)
+"""The parts of a peptide's evidence. Each has a scale of its own."""
+HALVES = 2
+"""A run adapts the model in halves, and each half's precursors are scored with the other's."""
+_DALTONS_PER_HALF = 25
 T3_PEAK = 0.3676
 """The density at 0 of Student's t with 3 degrees of freedom, whose tails suit mass errors."""
+_LARGE = 1e250
+
+OBSERVATION = record_type(  # one ion, as a fit needs it
+    ("seen", "i2", (SEEN_FAMILIES,)),
+    ("peak", "i2", (PEAK_FAMILIES,)),
+    ("slope", "i2", (SLOPE_FAMILIES,)),
+    ("shared", "i2", (SHARED_FAMILIES,)),
+    ("model", "i1"),
+    ("example", "i4"),  # the peptide in a spectrum that it belongs to
+    ("part", "i1"),  # over all the example's scans
+    ("series_share", "f4"),
+    ("isotope_share", "f4"),  # 0 where it has no peak
+    ("accident", "f4"),
+)
+MOST_OBSERVATIONS = 20 * MAX_PEPTIDE_LENGTH
+"""Of one peptide."""
+_TALLY = record_type(
+    ("weights", "f8", (HALVES, len(MODELS), TERMS)),
+    ("factors", "f8", (HALVES, len(MODELS), TERMS)),  # the weights' exponentials
+    ("half", "i8"),
+    ("model", "i8"),
+    ("above", "f8", (PARTS, len(LOG_SCALES))),  # the ratios' numerators, multiplied
+    ("below", "f8", (PARTS, len(LOG_SCALES))),
+    ("observations", OBSERVATION, (MOST_OBSERVATIONS,)),
+    ("observed", "i8"),
+    ("room", "i8"),  # for observations; 0 while searching
+    ("first_part", "i8"),
+)
 
 
-ISOTOPES_TRIED, _DALTONS_PER_ROW = 4, 50
-_TALLEST_WINS, _PER_LATER_ISOTOPE = 2.5, 0.8
-_HALF_LOSE_A_PEAK, _STEEPNESS = 4000.0, 6
-_RAREST_ISOTOPE = 0.05
-_IF_DEISOTOPED = 0.3
-"""Some converters keep only the first peak of each ion."""
+class Match(NamedTuple):
+    """How an ion meets its peak."""
+
+    mass: float
+    """That the peak stands for."""
+    isotope_share: float
+    form: int
+    losses: int
 
 
-def _first_isotope_shares() -> Array:
-    """By mass, pattern or none, and isotope: how often it is the first seen; at most 1.
-
-    A lone peak is mostly the tallest of its ion's isotopes. A pattern lacks its first peak only in
-    a heavy ion.
-    """
-    mass = np.arange(_DALTONS_PER_ROW / 2, MAX_PRECURSOR_MASS, _DALTONS_PER_ROW)[:, None]
-    later = np.arange(1, ISOTOPES_TRIED)
-    lone = _PER_LATER_ISOTOPE * (mass / MASS_PER_HEAVY_ATOM / later) ** _TALLEST_WINS
-    patterned = (mass / _HALF_LOSE_A_PEAK / np.sqrt(later)) ** _STEEPNESS
-    shares = np.insert(np.stack([lone, patterned], axis=1).cumprod(axis=2), 0, 1.0, axis=2)
-    shares /= shares.max(axis=2, keepdims=True)
-    is_past_commonest = np.arange(ISOTOPES_TRIED) > shares.argmax(axis=2, keepdims=True)
-    shares[is_past_commonest & (shares < _RAREST_ISOTOPE)] = 0
-    shares[..., 0] = np.maximum(shares[..., 0], _IF_DEISOTOPED)
-    return shares
+@functools.cache
+def fitted_weights() -> Array:
+    """By kind of scan and term."""
+    with WEIGHTS_FILE.open(encoding="utf-8") as stream:
+        rows = csv.DictReader((line for line in stream if line[0] != "#"), delimiter="\t")
+        by_name = {row["term"]: [float(row[model]) for model in MODELS] for row in rows}
+    weights = np.array([by_name[name] for name in NAMES]).T
+    weights.flags.writeable = False
+    return weights
 
 
-_FIRST_ISOTOPE_SHARES = _first_isotope_shares()
+def new_tally() -> Record:
+    """Where a thread multiplies a peptide's ratios."""
+    return new_record(_TALLY, factors=1.0)
 
 
-@inlined
-def isotope_share(mass: float, has_pattern: bool, isotope: int) -> float:
-    row = min(int(mass / _DALTONS_PER_ROW), len(_FIRST_ISOTOPE_SHARES) - 1)
-    return _FIRST_ISOTOPE_SHARES[row, int(has_pattern), isotope]
-
-
-class Ion(NamedTuple):
-    carrier: int
-    stub: int
-    is_prefix: bool
-    length: int
-    other_length: int
-    """That of the fragment on the bond's other side."""
-    is_first: bool
-    follows_match: bool
-    """Whether the same kind of ion matched at the bond before."""
-    after_proline: bool
-    before_proline: bool
-
-
-@inlined
-def likelihood_ratio(odds: float, match_ratio: float) -> float:
-    """Of an ion with these odds of being seen; `match_ratio` is 0 if it is missing."""
-    return (1 + odds * match_ratio) / (1 + odds)
-
-
-@inlined
-def odds_of_seeing(ion: Ion, kind: Record, cleavable: bool) -> float:
-    side, odds = int(ion.is_prefix), _FURTHER_STUB if ion.stub > 1 else 1.0
-    if ion.carrier == SIGNATURE:
-        return odds * _SIGNATURE_ODDS
-    if ion.follows_match:
-        odds *= _AFTER_A_MATCH
-    if kind.is_etd and ion.carrier != STUB:
-        return odds * _ETD_ODDS * (_ETD_BEFORE_PROLINE if ion.before_proline else 1.0)
-    bond = ion.length if ion.is_prefix else ion.other_length
-    if bond == 1 and not ion.is_prefix:
-        odds *= _LESS_FIRST_RESIDUE
-    elif ion.is_first or (bond == 2 and not ion.follows_match):
-        odds *= _FIRST_OF_LADDER
-    odds *= _AFTER_PROLINE if ion.after_proline else 1.0
-    odds *= _BEFORE_PROLINE if ion.before_proline else 1.0
-    odds *= _B1 if ion.is_prefix and ion.length == 1 else 1.0
-    if ion.carrier == INTACT and kind.cleaves and cleavable:
-        odds *= _INTACT_THOUGH_CLEAVABLE
-    if not kind.resolves_isotopes:
-        return odds * _ION_TRAP_ODDS
-    if ion.carrier == INTACT:
-        return odds * _INTACT_ODDS[side] * (_LESS_ONE_RESIDUE if ion.other_length == 1 else 1.0)
-    if ion.carrier == FREE and ion.length == 1 + side:
-        odds *= _B2 if ion.is_prefix else _Y1
-    return odds * _BY_LENGTH[ion.length] * (_FREE_ODDS if ion.carrier == FREE else _STUB_ODDS)[side]
+def set_weights(tally: Record, weights: Array) -> None:
+    """By half, kind of scan and term."""
+    tally["weights"], tally["factors"] = weights, np.exp(weights)
 
 
 @inlined
-def chance_at_random(ion: Ion, peak: Record, mass: float) -> float:
-    """A random ion's chance of such a match, over that of a true ion that is seen."""
-    error = (peak.mass - mass) / peak.spread
+def half_of(hypotheses: Array) -> int:
+    """By mass, so that all spectra of one product fall into the same half."""
+    return int(hypotheses[0].raw_mass / _DALTONS_PER_HALF) % HALVES
+
+
+@inlined
+def begin_scan(tally: Record, model: int) -> None:
+    tally.model, tally.first_part = model, tally.first_part + PARTS
+    for part in range(PARTS):
+        for scale in range(len(LOG_SCALES)):
+            tally.above[part, scale] = tally.below[part, scale] = 1.0
+
+
+@inlined
+def evidence_of(tally: Record, part: int) -> float:
+    """The log likelihood ratio of the scan's ions so far."""
+    total = 0.0
+    for scale in range(len(LOG_SCALES)):
+        total += tally.above[part, scale] / tally.below[part, scale]
+    return math.log(total / len(LOG_SCALES))
+
+
+@inlined
+def add_ion(tally: Record, part: int, ion: Ion, peptide: Peptide, series_share: float) -> float:
+    """Counts it as missing until `add_peak` follows. Gives its odds, or 0 if it is not counted."""
+    factors, odds = tally.factors[unsigned(tally.half), unsigned(tally.model)], series_share
+    terms = seen_terms(ion, peptide.mobility)
+    for term in terms:
+        odds *= factors[unsigned(term)]
+    above, below = tally.above[unsigned(part)], tally.below[unsigned(part)]
+    if max(above[0], above[len(LOG_SCALES) - 1], below[len(LOG_SCALES) - 1]) > _LARGE:
+        return 0.0
+    for scale in range(len(LOG_SCALES)):
+        below[scale] *= 1 + odds * _SCALES[scale]
+    if tally.observed < tally.room:
+        new, tally.observed = tally.observations[tally.observed], tally.observed + 1
+        new.model, new.part = tally.model, tally.first_part + part
+        new.series_share, new.isotope_share = series_share, 0.0
+        _copy(terms, new.seen[:])
+    return odds
+
+
+@inner_kernel
+def add_peak(
+    tally: Record, part: int, ion: Ion, peptide: Peptide, odds: float, peak: Record, match: Match
+) -> None:
+    weights, factors = (
+        tally.weights[tally.half, tally.model],
+        tally.factors[tally.half, tally.model],
+    )
+    error = (peak.mass - match.mass) / peak.spread
     tail = 1 + error * error / 3
-    by_accident = peak.spread * tail * np.sqrt(tail) / (T3_PEAK * peak.weight)
-    length = ion.other_length if ion.carrier == INTACT else ion.length
-    length = _LONG_FRAGMENT if ion.carrier == SIGNATURE else length
-    shared = _SAME_COMPOSITION[min(length, _LONG_FRAGMENT)] * peak.local_rank
-    if ion.carrier == FREE and length == 1 and not ion.is_prefix:
-        shared *= _SHARED_Y1
-    elif ion.carrier != FREE:
-        shared *= _SHARED_INTACT if ion.carrier == INTACT else _SHARED_STUB
-    return min(by_accident + shared * (_SHARED_LADDER if ion.follows_match else 1.0), 2.0)
+    accident = peak.spread * tail * math.sqrt(tail) / (T3_PEAK * peak.weight)
+    of_peak = peak_terms(ion, peak, peptide.precursor_charge, match.form, match.losses, error)
+    of_shared, of_slope = shared_terms(ion, peak), slope_terms(peak)
+    typical, shared, slope = match.isotope_share, 1.0, 0.0
+    for term in of_peak:
+        typical *= factors[unsigned(term)]
+    for term in of_shared:
+        shared *= factors[unsigned(term)]
+    for term in of_slope:
+        slope += weights[unsigned(term)]
+    gain, log_odds = odds * typical / (accident + shared), math.log(odds)
+    for scale in range(len(LOG_SCALES)):
+        expected = min(max(log_odds + LOG_SCALES[scale], LEAST_LOG_ODDS), MOST_LOG_ODDS)
+        tally.above[part, scale] *= 1 + gain * _SCALES[scale] * math.exp(slope * expected)
+    if 0 < tally.observed < tally.room:
+        last = tally.observations[tally.observed - 1]
+        last.isotope_share, last.accident = match.isotope_share, accident
+        _copy(of_peak, last.peak[:])
+        _copy(of_shared, last.shared[:])
+        _copy(of_slope, last.slope[:])
+
+
+@inlined
+def _copy(terms: tuple[int, ...], places: Array) -> None:
+    for i, term in enumerate(terms):
+        places[i] = term

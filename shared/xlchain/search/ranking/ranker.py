@@ -10,7 +10,7 @@ from xlchain.search.database.peptides import Database, unpack
 from xlchain.search.limits import MAX_CANDIDATES
 from xlchain.search.queries.query import Query
 from xlchain.search.ranking.assignments import new_assignments
-from xlchain.search.ranking.evidence import new_evidence_buffers
+from xlchain.search.ranking.evidence import Buffers, new_evidence_buffers
 from xlchain.search.ranking.priors import set_prior
 from xlchain.search.scores.andromeda import Scorer, best_site
 from xlchain.search.scores.ions import PLACEMENT, Placement, attach_pair
@@ -42,7 +42,7 @@ class RankerWorkspace(NamedTuple):
 
     candidates: Array
     assignments: Record
-    evidence: Record
+    evidence: Buffers
     unpaired: Record
 
 

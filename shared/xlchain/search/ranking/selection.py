@@ -153,7 +153,9 @@ def _published_score(ranker: Ranker, query: Query, candidate: Record) -> float:
             return candidate.andromeda
         return total_scores(ranker.scorer, query, one, other)[0]
     error = query.hypotheses[candidate.hypothesis].mass / candidate.mass - 1
-    return openpepxl_score(match_odds(ranker.work.evidence.ions, query, one, other), error / PPM)
+    return openpepxl_score(
+        match_odds(ranker.work.evidence.walk.ions, query, one, other), error / PPM
+    )
 
 
 @inner_kernel
