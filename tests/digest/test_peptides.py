@@ -11,7 +11,7 @@ from pyteomics import mass
 
 from xlchain.chemistry.enzymes import find_cuts, find_enzymes
 from xlchain.chemistry.linkers import find_linker
-from xlchain.digest import peptides
+from xlchain.digest import cleavage, peptides, rows
 from xlchain.digest.decoys import make_decoy
 from xlchain.digest.settings import DigestSettings, LinkerSettings
 from xlchain.digest.sites import resolve_linkers
@@ -219,6 +219,13 @@ def test_impossible_digests_are_refused(changes, cause):
 
 
 def test_too_many_peptides_are_refused(monkeypatch):
-    monkeypatch.setattr(peptides, "MAX_PEPTIDES", 10)
+    monkeypatch.setattr(cleavage, "MAX_PEPTIDES", 10)
     with pytest.raises(UsageError, match="over 10 peptides"):
         digest(random_proteins(0))
+
+
+def test_rows_do_not_depend_on_the_size_of_the_buffer(monkeypatch):
+    whole = digest(random_proteins(0))
+    monkeypatch.setattr(rows, "_BUFFER_BYTES", 16)
+    monkeypatch.setattr(rows, "_PEPTIDES_AT_ONCE", 7)
+    assert digest(random_proteins(0)) == whole

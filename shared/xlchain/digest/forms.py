@@ -1,33 +1,52 @@
 """The modified forms of a peptide.
 
 Forms depend only on which modifiable residues a peptide has, in their order, and on its ends. So
-they are listed once for each such shape, as templates into which the stretches between are put.
+they are listed once for each such shape, as the tags that follow those residues.
 """
 
 import functools
 import itertools
-import re
 from collections.abc import Iterator, Sequence, Set
 from typing import NamedTuple
+
+import numpy as np
 
 from xlchain.chemistry.labels import is_label, rules_of
 from xlchain.chemistry.modifications import Modification, ModificationRule
 from xlchain.digest.settings import DigestSettings
 from xlchain.errors import UsageError
+from xlchain.kernels import Array, record_type
 
 MAX_FORMS_OF_A_PEPTIDE = 20_000
 _MOST_FREED_SITES = 2
 """Residues that may lack their fixed modification because a link took them first: a loop's two."""
 
 
-class Form(NamedTuple):
-    template: str
-    added_mass: float
+AT_N, AT_C = 1, 2
+"""The protein's termini."""
+END_OF_TAG, BLOCKED = 0, 1
+"""Bytes among the tags. The second stands before a tag that has taken a link site."""
+FORM = record_type(
+    ("mass", "f8"),  # that it adds
+    ("variable_count", "i8"),
+    ("exists", "i8"),  # a bit for each combination of the protein's termini that a place may have
+    ("bare_termini", "i8"),
+    ("first_tag", "i8"),
+    ("tag_bytes", "i8"),
+)
+
+
+class Forms(NamedTuple):
+    forms: Array
+    tags: bytes
+    """For each form: the text at its N-terminus, each modifiable residue and its C-terminus."""
+
+
+class _Form(NamedTuple):
+    tags: bytes
+    mass: float
     variable_count: int
-    blocked: tuple[int, ...]
-    """Which of the modifiable residues are link sites that a modification has taken."""
-    free_n_terminus: bool
-    free_c_terminus: bool
+    bare_termini: int
 
 
 class _Slot(NamedTuple):
@@ -53,16 +72,32 @@ class FormLister:
         residues = "".join(
             sorted({r for rule in rules if not rule.terminus for r in rule.residues})
         )
-        self.split = re.compile(f"([{residues}])" if residues else "(?!)").split
-        """A sequence as stretch, modifiable residue, stretch, ..."""
+        self.is_modifiable = np.array([chr(code) in residues for code in range(128)], np.uint8)
+        self._without_others = {code: None for code in range(128) if chr(code) not in residues}
+        self._termini_matter = any(rule.protein_terminus for rule in rules)
         self.ends_matter = any(rule.terminus and rule.residues for rule in rules)
         self.lightest_change = self._most_variable * min(
             [0.0, *(rule.modification.mass for rule in self._variable)]
         ) + settings.max_length * min([0.0, *(rule.modification.mass for rule in self._fixed)])
-        self.forms = functools.lru_cache(maxsize=1 << 14)(self._forms)
+        self._of_shape = functools.lru_cache(maxsize=1 << 14)(self._list_shape)
 
-    def _forms(self, residues: str, ends: str, at_n: bool, at_c: bool) -> list[Form]:
-        """`ends` holds the first and last residue; `at_n` and `at_c` mean the protein's termini."""
+    def forms_of(self, sequence: str) -> Forms:
+        ends = sequence[0] + sequence[-1] if self.ends_matter else ""
+        return self._of_shape(sequence.translate(self._without_others), ends)
+
+    def _list_shape(self, residues: str, ends: str) -> Forms:
+        """`ends` holds the first and last residue."""
+        exists: dict[_Form, int] = {}
+        for at in range(AT_N + AT_C + 1 if self._termini_matter else 1):
+            for form in self._forms(residues, ends, bool(at & AT_N), bool(at & AT_C)):
+                exists[form] = exists.get(form, 0) | (1 << at if self._termini_matter else -1)
+        rows = [
+            (form.mass, form.variable_count, where, form.bare_termini, 0, len(form.tags))
+            for form, where in exists.items()
+        ]
+        return Forms(np.array(rows, FORM), b"".join(form.tags for form in exists))
+
+    def _forms(self, residues: str, ends: str, at_n: bool, at_c: bool) -> list[_Form]:
         slots = [
             self._slot("N", ends[:1], at_n),
             *(self._slot("", residue, False) for residue in residues),
@@ -79,7 +114,7 @@ class FormLister:
             for each in self._labellings
         }
         return [
-            self._form(residues, state, labels, count + (number > 0), at_n, at_c)
+            self._form(residues, state, labels, count + (number > 0))
             for number, labels in enumerate(labellings)
             for state, count in states
         ]
@@ -119,19 +154,19 @@ class FormLister:
         state: list[Modification | None],
         labels: tuple[Modification | None, ...],
         count: int,
-        at_n: bool,
-        at_c: bool,
-    ) -> Form:
+    ) -> _Form:
         first, *tags, last = [f"[{each.tag}]" if each else "" for each in state]
         heavy = [f"[{each.tag}]" if each else "" for each in labels]
-        middle = "".join(f"{''.join(parts)}%s" for parts in zip(residues, heavy, tags, strict=True))
-        return Form(
-            template=f"{first and first + '-'}%s{middle}{last and '-' + last}",
-            added_mass=sum(each.mass for each in (*state, *labels) if each),
-            variable_count=count,
-            blocked=tuple(i for i, tag in enumerate(tags) if tag and residues[i] in self._linkable),
-            free_n_terminus=at_n and not first,
-            free_c_terminus=at_c and not last,
+        middle = (
+            chr(BLOCKED) * bool(tag and residue in self._linkable) + label + tag
+            for residue, label, tag in zip(residues, heavy, tags, strict=True)
+        )
+        texts = (first and f"{first}-", *middle, last and f"-{last}", "")
+        return _Form(
+            chr(END_OF_TAG).join(texts).encode(errors="replace"),
+            sum(each.mass for each in (*state, *labels) if each),
+            count,
+            AT_N * (not first) + AT_C * (not last),
         )
 
 

@@ -1,20 +1,15 @@
-"""Which residues of a peptide a linker can reach.
+"""Which residues a linker can reach."""
 
-Each residue of a protein gets a mark: a character whose bits are the linker ends that attach to its
-side chain. A peptide's sites depend only on its slice of the marks, and few slices differ, so their
-cells are worked out once.
-"""
-
-import functools
-import string
 from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
 
 from xlchain.chemistry.linkers import ANY_RESIDUE, C_TERM, N_TERM, Linker, with_sites
 from xlchain.digest.settings import LinkerSettings
 from xlchain.errors import UsageError
 from xlchain.formats.linker_choice import choose_linkers
-
-UNREACHABLE = "\0"
+from xlchain.kernels import Array
 
 
 def resolve_linkers(settings: LinkerSettings) -> tuple[Linker, ...]:
@@ -41,40 +36,32 @@ def _with_chosen_sites(linker: Linker, settings: LinkerSettings) -> Linker:
     return with_sites(chosen, chosen.sites_a + chosen.side_sites, chosen.sites_b + side_b)
 
 
-class SiteFinder:
-    def __init__(self, linkers: Sequence[Linker]) -> None:
-        self._ends = [end for linker in linkers for end in (linker.sites_a, linker.sites_b)]
-        self.named_residues = {site for end in self._ends for site in end if len(site) == 1}
-        """Those that an end names; not those that it reaches only as any residue."""
-        self._marks = {
-            ord(letter): self._bits(letter) | self._bits(ANY_RESIDUE)
-            for letter in string.ascii_uppercase
-        }
-        self.modified_mark = chr(self._bits(ANY_RESIDUE))
-        """A modified side chain is open only to ends that take any residue."""
-        self.cells = functools.lru_cache(maxsize=1 << 18)(self._cells)
+class Reach(NamedTuple):
+    """Each has a bit for each end of each linker that attaches there."""
 
-    def _bits(self, site: str) -> int:
-        return sum(1 << bit for bit, end in enumerate(self._ends) if site in end)
-
-    def marks(self, sequence: str) -> str:
-        return sequence.translate(self._marks)
-
-    def _cells(self, marks: str, free_n_terminus: bool, free_c_terminus: bool) -> str:
-        """The site columns of a row, joined by tabs. The termini are the protein's."""
-        bits = list(map(ord, marks))
-        bits[0] |= self._bits(N_TERM) if free_n_terminus else 0
-        bits[-1] |= self._bits(C_TERM) if free_c_terminus else 0
-        open_sites = [(str(site), mark) for site, mark in enumerate(bits, start=1) if mark]
-        return "\t".join(
-            ";".join([site for site, mark in open_sites if mark >> bit & 1])
-            for bit in range(len(self._ends))
-        )
+    of_letter: Array
+    of_modified: int
+    """A modified side chain is open only to ends that take any residue."""
+    of_n_terminus: int
+    of_c_terminus: int
+    ends: int
+    """How many there are."""
 
 
-def merge_cells(first: str, second: str) -> str:
-    """The sites of a peptide that stands in two places."""
-    if first == second:
-        return first
-    pairs = zip(first.split("\t"), second.split("\t"), strict=True)
-    return "\t".join(";".join(sorted({*f"{a};{b}".split(";")} - {""}, key=int)) for a, b in pairs)
+def reach_of(linkers: Sequence[Linker]) -> Reach:
+    ends = _ends(linkers)
+
+    def bits(site: str) -> int:
+        return sum(1 << bit for bit, end in enumerate(ends) if site in end)
+
+    letters = np.array([bits(chr(code)) | bits(ANY_RESIDUE) for code in range(128)], np.uint8)
+    return Reach(letters, bits(ANY_RESIDUE), bits(N_TERM), bits(C_TERM), len(ends))
+
+
+def named_residues(linkers: Sequence[Linker]) -> set[str]:
+    """Those that an end names; not those that it reaches only as any residue."""
+    return {site for end in _ends(linkers) for site in end if len(site) == 1}
+
+
+def _ends(linkers: Sequence[Linker]) -> list[tuple[str, ...]]:
+    return [end for linker in linkers for end in (linker.sites_a, linker.sites_b)]

@@ -99,12 +99,26 @@ def write_table(
     stream: BinaryIO, kind: str, metadata: Metadata, columns: Sequence[str], lines: Iterable[str]
 ) -> None:
     """`lines` are rows of encoded cells joined by tabs, with no line end."""
+    rows = iter(lines)
+    chunks = iter(lambda: list(itertools.islice(rows, _ROWS_PER_WRITE)), [])
+    write_blocks(stream, kind, metadata, columns, map(_as_block, chunks))
+
+
+def write_blocks(
+    stream: BinaryIO, kind: str, metadata: Metadata, columns: Sequence[str], blocks: Iterable[bytes]
+) -> None:
+    """The same from blocks of whole lines. Nothing is written if the first cannot be made."""
     records = (("format", kind), ("version", FORMAT_VERSION), *metadata.records)
     top = [f"##{key}={json.dumps(value, separators=(',', ':'))}" for key, value in records]
-    rows = itertools.chain(top, ["\t".join(columns)], lines)
-    while chunk := list(itertools.islice(rows, _ROWS_PER_WRITE)):
-        stream.write(("\n".join(chunk) + "\n").encode(errors="replace"))
+    rest = iter(blocks)
+    first = next(rest, b"")
+    for block in itertools.chain([_as_block([*top, "\t".join(columns)]), first], rest):
+        stream.write(block)
     stream.write(_END + b"\n")
+
+
+def _as_block(lines: list[str]) -> bytes:
+    return ("\n".join(lines) + "\n").encode(errors="replace")
 
 
 class TableReader:
