@@ -24,8 +24,13 @@ class Mixed(NamedTuple):
 
 @pytest.fixture(autouse=True)
 def cache(tmp_path, monkeypatch):
-    monkeypatch.setattr(kernels, "cache_folder", lambda kernel: tmp_path)
-    return tmp_path
+    return use_cache(monkeypatch, tmp_path)
+
+
+def use_cache(monkeypatch, folder):
+    monkeypatch.setattr(kernels, "writable_folder", lambda name: folder)
+    monkeypatch.setattr(kernels, "cached_files", lambda name, pattern: folder.glob(pattern))
+    return folder
 
 
 @inner_kernel
@@ -59,16 +64,16 @@ def test_each_type_gets_its_own_code_and_is_compiled_once(cache):
         return [compiled(np.array([1, 2.5], kind)) for kind in ("u1", "f4", "u1")]
 
     assert results() == [6, 7.0, 6]
-    files = {path: path.stat().st_ino for path in cache.iterdir()}
+    files = {path: path.stat().st_ino for path in cache.glob("*.kernel")}
     assert len(files) == 2
     assert results() == [6, 7.0, 6]
-    assert {path: path.stat().st_ino for path in cache.iterdir()} == files
+    assert {path: path.stat().st_ino for path in cache.glob("*.kernel")} == files
 
 
 @pytest.mark.parametrize("kept", [0, 100])
 def test_a_cut_cache_file_is_replaced(cache, kept):
     lean_kernel(total)(np.arange(3))
-    (path,) = cache.iterdir()
+    (path,) = cache.glob("*.kernel")
     path.write_bytes(path.read_bytes()[:kept])
     assert lean_kernel(total)(np.arange(3)) == 6
     assert path.stat().st_size > kept
@@ -144,7 +149,7 @@ def test_another_numba_is_used_in_the_ordinary_way(cache, monkeypatch, request, 
     request.addfinalizer(compiler.suits_numba.cache_clear)
     assert not compiler.suits_numba()
     monkeypatch.undo()  # numba itself needs those names
-    monkeypatch.setattr(kernels, "cache_folder", lambda kernel: cache)
+    use_cache(monkeypatch, cache)
     mixed = Mixed(np.int16(-7), np.zeros(1, RECORD)[0], np.ones((2, 2)), (True, np.float32(1)))
     assert lean_kernel(vectors_and_records)(np.arange(0, 128, 4, np.uint32), mixed) == (124, -7)
     assert mixed.record["value"] == 5

@@ -17,9 +17,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xlchain.native import stepping
-from xlchain.native.cache import cache_folder, store
+from xlchain.native.cache import cached_files, folder_name, store, writable_folder
 from xlchain.native.definitions import Definition
 from xlchain.native.machine_code import Linked, MachineCode, flatten, processor
+from xlchain.system import locked
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Array = NDArray[Any]
@@ -30,6 +31,7 @@ NONE = -1
 
 _IS_PLAIN_PYTHON = os.environ.get("NUMBA_DISABLE_JIT", "").strip() not in ("", "0")
 _COMPILING = threading.Lock()
+_COMPILES = "compiling for this computer; later runs start at once"
 _log = logging.getLogger(__name__)
 
 
@@ -91,7 +93,14 @@ class _Kernel(Definition):
     def _by_numba(self) -> Any:
         from xlchain.native.ordinary import cached
 
-        return cached(self, cache_folder(self))
+        # Numba reads only a cache that it can write.
+        folder = writable_folder(folder_name(self))
+        for path in cached_files(folder_name(self), "*/*.nb?") if folder else ():
+            if folder and not (copy := folder / path.parent.name / path.name).exists():
+                with contextlib.suppress(OSError):
+                    copy.parent.mkdir(exist_ok=True)
+                    store(copy, path.read_bytes())
+        return cached(self, folder)
 
 
 class _LeanKernel(_Kernel):
@@ -119,22 +128,42 @@ class _LeanKernel(_Kernel):
         return code and Linked(code, arguments)
 
     def _machine_code(self, kinds: Hashable, arguments: tuple[Any, ...]) -> MachineCode | None:
-        variant = hashlib.sha256(f"{kinds} {processor()}".encode()).hexdigest()[:16]
-        folder = cache_folder(self)
-        path = folder and folder / f"{variant}.kernel"
-        if path:
+        name = f"{_short_digest(processor())}-{_short_digest(str(kinds))}.kernel"
+        if code := self._stored(name):
+            return code
+        folder = writable_folder(folder_name(self))
+        with contextlib.ExitStack() as stack:
+            if folder:
+                with contextlib.suppress(OSError):  # jobs that start together compile once
+                    stack.enter_context(locked(folder / "lock", lambda: _say_once(_COMPILES)))
+            if not (code := self._stored(name)) and (code := self._compiled(arguments)) and folder:
+                store(folder / name, pickle.dumps(code))
+        return code
+
+    def _stored(self, name: str) -> MachineCode | None:
+        for path in cached_files(folder_name(self), name):
             with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError):
                 return cast(MachineCode, pickle.loads(path.read_bytes()))
+        return None
+
+    def _compiled(self, arguments: tuple[Any, ...]) -> MachineCode | None:
         from xlchain.native import compiler
 
         if not compiler.suits_numba():
             _say_once("this version of numba is used in a slower way; the results are the same")
             return None
-        _say_once("compiling for this computer; later runs start at once")
-        code = compiler.machine_code(self, arguments)
-        if path:
-            store(path, pickle.dumps(code))
-        return code
+        _say_once(_COMPILES)
+        return compiler.machine_code(self, arguments)
+
+
+def is_compiled(function: Callable[..., Any]) -> bool:
+    """Whether a lean kernel has been compiled for this processor, or needs no compiling."""
+    pattern = f"{_short_digest(processor())}-*.kernel"
+    return not isinstance(function, Definition) or any(cached_files(folder_name(function), pattern))
+
+
+def _short_digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:12]
 
 
 @functools.cache

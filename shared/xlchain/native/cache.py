@@ -1,7 +1,8 @@
-"""Where machine code is kept.
+"""Where machine code, and other work that lasts, is kept.
 
 Each kernel has a folder, named after a digest of its code and of all that it uses. So a change to a
-kernel compiles only those that call it again.
+kernel compiles only those that call it again. Every cache is read, and the first that allows it is
+written, so an administrator's may be read-only.
 """
 
 import contextlib
@@ -9,28 +10,39 @@ import functools
 import hashlib
 import os
 import sys
-import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
 import llvmlite
 
 from xlchain.native.definitions import Definition
+from xlchain.system import private_temporary_folder
+
+_COMPILER_MODULES = ("compiler", "definitions", "machine_code", "ordinary")
 
 
 @functools.cache
 def _compiler_digest() -> bytes:
-    sources = (path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    sources = (Path(__file__).with_stem(name).read_bytes() for name in _COMPILER_MODULES)
     return hashlib.sha256(
         b"".join(sources) + f"{sys.version} {llvmlite.__version__}".encode()
     ).digest()
 
 
-@functools.cache
-def cache_folder(definition: Definition) -> Path | None:
+def folder_name(definition: Definition) -> str:
     digest = hashlib.sha256(_compiler_digest() + definition.digest.encode()).hexdigest()[:16]
+    return f"{definition.function.__module__}.{definition.function.__name__}-{digest}"
+
+
+def cached_files(folder: str, pattern: str) -> Iterator[Path]:
     for root in _cache_roots():
-        folder = root / f"{definition.function.__module__}.{definition.function.__name__}-{digest}"
+        with contextlib.suppress(OSError):
+            yield from (root / folder).glob(pattern)
+
+
+def writable_folder(name: str) -> Path | None:
+    for root in _cache_roots():
+        folder = root / name
         try:
             folder.mkdir(parents=True, exist_ok=True)
         except OSError:
@@ -41,21 +53,18 @@ def cache_folder(definition: Definition) -> Path | None:
 
 
 def _cache_roots() -> Iterator[Path]:
-    for variable in ("XLCHAIN_CACHE", "NUMBA_CACHE_DIR", "XDG_CACHE_HOME"):
-        if os.environ.get(variable):
-            yield Path(os.environ[variable]) / "xlchain"
+    """The user's own serve only where the one that was named cannot be written."""
+    named = ("XLCHAIN_CACHE", "NUMBA_CACHE_DIR", "XDG_CACHE_HOME")
+    roots = [Path(os.environ[name]) / "xlchain" for name in named if os.environ.get(name)]
     home = Path(os.path.expanduser("~"))  # noqa: PTH111 (Path.home raises where there is none)
-    if home.is_dir():
-        yield home / ".cache" / "xlchain"
+    for root in [*roots, *[home / ".cache" / "xlchain"] * home.is_dir()]:
+        with contextlib.suppress(OSError):
+            root.mkdir(parents=True, exist_ok=True)
+        yield root
+        if os.access(root, os.W_OK):
+            return
     # The cache holds code, so a folder in a shared place must be ours alone.
-    user = os.getuid() if hasattr(os, "getuid") else 0
-    try:
-        private = Path(tempfile.gettempdir()) / f"xlchain-cache-{user}"
-        private.mkdir(mode=0o700, exist_ok=True)
-        status = private.lstat()
-    except OSError:
-        return
-    if status.st_uid == user and not status.st_mode & 0o077:
+    if private := private_temporary_folder("xlchain-cache"):
         yield private
 
 

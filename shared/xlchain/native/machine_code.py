@@ -11,6 +11,7 @@ where the first two are null here, because a lean kernel counts no references.
 import contextlib
 import ctypes
 import functools
+import os
 import struct
 from collections.abc import Hashable
 from typing import Any, NamedTuple
@@ -70,6 +71,8 @@ def c_types(item: Any) -> list[Any]:
 
 def processor() -> str:
     """Machine code suits only the kind of processor that it was compiled on."""
+    if chosen := os.environ.get("NUMBA_CPU_NAME"):
+        return f"{llvm.get_process_triple()} {chosen} {os.environ.get('NUMBA_CPU_FEATURES')}"
     features = ""
     with contextlib.suppress(RuntimeError):  # some systems do not tell
         features = llvm.get_host_cpu_features().flatten()
