@@ -13,7 +13,7 @@ STEPS = ("ms1", "digest", "search", "confidence", "quant", "structure", "exchang
 LAYERS = (
     ("__init__",),
     ("errors", "system"),
-    ("native", "values", "doubts", "threads"),
+    ("native", "odds", "values", "doubts", "threads"),
     ("options", "kernels"),
     ("chemistry",),
     ("spectra",),
@@ -27,11 +27,12 @@ HEIGHT = {part: height for height, parts in enumerate(LAYERS) for part in parts}
 SEARCH_LAYERS = (
     *("__init__", "limits", "settings"),
     *("database", "queries", "scores", "candidates", "ranking", "second_look", "matching"),
-    *("engine", "calibration", "checks", "peptide_texts", "rows", "hints", "run"),
+    "space",
+    *("engine", "calibration", "checks", "peptide_texts", "rows", "hints", "stored_space", "run"),
 )
 """A spectrum's way through `search`. Each part may import those before it."""
 MOST_MODULES_IN_A_FOLDER = 18
-NEVER_INSTALLED = {"simulator", "tests", "benchmarks", "xifdr"}
+NEVER_INSTALLED = {"simulator", "fitting", "tests", "benchmarks", "xifdr"}
 NETWORK = {"socket", "http", "requests", "urllib.request"}
 FOR_TOOLS_ALONE = {
     *("print", "input", "exit", "quit", "SystemExit", "sys.exit", "os._exit", "sys.argv"),

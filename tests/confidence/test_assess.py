@@ -14,6 +14,7 @@ from tests.confidence.tables import (
 from xlchain.confidence.assess import ADDED_COLUMNS
 from xlchain.confidence.settings import LEVELS, q_column
 from xlchain.formats.tables.csm_columns import REQUIRED
+from xlchain.formats.tables.links import link_of
 
 
 @pytest.fixture(scope="module")
@@ -104,13 +105,59 @@ def test_results_nest_and_q_values_do_not_depend_on_the_fdr():
     assert (strict["q_residue_pair"] == loose["q_residue_pair"]).all()
 
 
-def test_the_summary_counts_what_passes(bare):
+def test_the_summary_counts_the_distinct_items_of_the_accepted_rows(bare):
     result = Result(bare, fdr=0.1)
-    passed = (result["q_csm"] <= 0.1) & (result["link_class"] == "between")
-    tt, td, dd = np.bincount((result["decoy1"].astype(int) + result["decoy2"])[passed])
-    expected = {"level": "csm", "class": "between", "TT": tt, "TD": td, "DD": dd, "adjacent": 0}
-    assert expected in result.summary["counts"]
+    rows = [row for row in result.table.rows() if row["accepted"] == "true"]
+    links = [link for link in map(link_of, rows) if link.link_class == "between"]
+    assert len(links) < ((result["q_csm"] <= 0.1) & (result["link_class"] == "between")).sum()
+    for number, level in enumerate(LEVELS):
+        items = {(link.decoys, (row, *link)[number]) for row, link in enumerate(links)}
+        tt, td, dd = np.bincount([decoys for decoys, _ in items], minlength=3)
+        expected = {"level": level, "class": "between", "TT": tt, "TD": td, "DD": dd, "adjacent": 0}
+        assert expected in result.summary["counts"]
     assert len(result.summary["counts"]) == 3 * len(LEVELS)
+
+
+def test_the_summary_says_how_many_links_may_be_wrong():
+    result = assessed([*map(pair, range(10, 310)), pair(50.5, "TD"), pair(40.5, "TD")])
+    assert result.summary["possibly_wrong"] == {"of": 300, "expected": 2, "at_most": 8}
+
+
+@pytest.mark.parametrize("odds", [False, True])
+def test_noise_passes_nothing(odds):
+    kinds, passing = ["TT"] * 16 + ["TD"] * 20 + ["DD"] * 24, 0
+    for seed in range(20):
+        scores = np.random.default_rng(seed).normal(size=len(kinds)).round(3)
+        cells = [{"log_odds": score, "partial1": 1} if odds else {} for score in scores]
+        matches = [pair(*each, **more) for *each, more in zip(scores, kinds, cells, strict=True)]
+        assert not assessed(matches, fdr=0.05)["accepted"].any()
+        passing += assessed(matches, fdr=0.05, counting="plain")["accepted"].any()
+    assert passing > 10
+
+
+def test_a_short_peptide_of_several_proteins_founds_no_protein_pair():
+    short = {"sequence2": "KAR", "proteins2": "B;C", "positions2": "5;9"}
+    result = assessed([pair(9, proteins="AB", **short), pair(8, proteins="AD"), pair(1, "TD")])
+    assert list(result["accepted"][:2]) == [True, True]
+    assert list(result["q_protein_pair"][:2]) == [1, 0]
+    counts = [each["TT"] for each in result.summary["counts"] if each["class"] == "between"]
+    assert counts == [2, 2, 2, 1]
+
+
+def test_the_errors_of_short_partners_are_added_to_what_the_decoys_show():
+    def highest_q(finding):
+        sure = [pair(30, log_odds=30, partial1=1)] * 200
+        doubtful = [pair(-2, log_odds=-2, partial1=1, second_look=finding)] * 20
+        decoy = pair(-9, "TD", log_odds=-9, partial1=1)
+        return assessed([*sure, *doubtful, decoy], ranking="score")["q_csm"][-2]
+
+    assert highest_q("side site") <= 1.01 / 220 < 10 / 220 < highest_q("short partner")
+
+
+def test_the_summary_says_what_the_second_look_added():
+    found = ("", "Methyl;side site", "side site")
+    result = assessed([*(pair(9, second_look=each) for each in found), pair(1, "TD")])
+    assert result.summary["second_look"] == {"csms": 2, "found": {"side site": 2, "Methyl": 1}}
 
 
 def test_a_table_with_no_decoys_gets_a_warning_and_no_zero():
@@ -123,7 +170,6 @@ def test_a_table_with_no_decoys_gets_a_warning_and_no_zero():
 def test_as_many_dd_as_td_among_few_links_is_warned_of():
     result = assessed([pair(9), pair(8, "TD"), pair(7, "DD"), pair(6), pair(5)])
     assert "1 DD but only 1 TD" in result.warnings
-    assert "too few (3 CSMs" in result.warnings
     assert (result["pep"] > 0).all()
 
 

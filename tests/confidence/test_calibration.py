@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from tests.confidence.tables import assessed, pair
 from xlchain.confidence.calibration import chances_of_error
-from xlchain.confidence.qvalues import DD, TD, TT, probability
+from xlchain.confidence.qvalues import DD, TD, TT
+from xlchain.odds import probability
 
 
 def chances(log_odds, decoys):
@@ -22,10 +22,10 @@ def test_decoys_correct_odds_that_are_too_high_or_too_low(slope, shift):
     assert found[near_a_threshold].sum() == pytest.approx(true[near_a_threshold].sum(), rel=0.2)
 
 
-def test_with_nothing_to_go_on_the_odds_are_trusted_a_little_less():
+def test_with_nothing_to_go_on_the_odds_are_trusted_less():
     log_odds = np.array([4.0, 6.0])
     ratio = chances(log_odds, [TT, TT]) / probability(-log_odds)
-    assert ((ratio > 1) & (ratio < 4)).all()
+    assert ((ratio > 1) & (ratio < 10)).all()
 
 
 def test_a_class_of_noise_has_no_likely_target_whatever_its_odds_say():
@@ -36,11 +36,3 @@ def test_a_class_of_noise_has_no_likely_target_whatever_its_odds_say():
 def test_a_dd_raises_the_chance_of_error_as_a_td_does():
     with_td, with_dd, without = (chances([3, 3], [TT, kind])[0] for kind in (TD, DD, TT))
     assert with_td == with_dd > without
-
-
-def test_a_between_link_is_twice_as_doubtful_as_a_self_link_of_the_same_odds():
-    within, between = (
-        assessed([pair(6, "TT", proteins=proteins, log_odds=6)])["q_csm"][0]
-        for proteins in ("AA", "AB")
-    )
-    assert between == pytest.approx(2 * within, rel=0.05)

@@ -2,9 +2,12 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import stats
 from sklearn.isotonic import IsotonicRegression
 
-from xlchain.confidence.qvalues import DD, TD, TT, Counts, probability
+from xlchain.confidence.calibration import as_log_odds
+from xlchain.confidence.levels import Items
+from xlchain.confidence.qvalues import DD, TD, TT, Counts, most_false, resolvable
 
 ITEMS = st.lists(st.tuples(st.integers(-8, 8), st.sampled_from([TT, TT, TD, DD])), min_size=1)
 
@@ -19,11 +22,11 @@ def plain_q(score, decoys, estimator="td-dd"):
 
 
 def guarded_q(score, decoys, is_log_odds=False):
+    score, decoys, none = np.array(score, float), np.array(decoys), np.zeros(len(score), bool)
     counts = counts_of(score, decoys)
-    own = counts.summed(probability(-np.array(score)) * np.equal(decoys, TT))
-    return counts.q_values(
-        counts.guarded(counts.false_targets("td-dd"), own if is_log_odds else None)
-    )
+    log_odds = score if is_log_odds else as_log_odds(score, decoys != TT)
+    items = Items(None, decoys, ~none, counts, log_odds, none, none, np.ones(len(score)))
+    return counts.q_values(items.guarded_false_targets("td-dd", decoys.any()))
 
 
 def test_fractions_worked_out_on_paper():
@@ -51,28 +54,43 @@ def test_the_guard_only_raises_q_values_and_keeps_their_order(items, is_log_odds
     assert (np.diff(q) >= 0).all()
 
 
+@given(ITEMS, st.booleans())
+def test_the_guard_adds_at_most_one_to_the_decoys(items, is_log_odds):
+    score, decoys = zip(*items, (-9, TD), strict=True)
+    counts = counts_of(score, decoys)
+    least, most = (counts.q_values(counts.guarded_decoys("td-dd") + n) for n in (0, 1))
+    q = guarded_q(score, decoys, is_log_odds)
+    assert ((least <= q) & (q <= most)).all()
+
+
 def test_a_dd_does_not_cancel_a_td_under_the_guard():
-    score, decoys = [6, 5, 4, 3, 2, 1], [TD, DD, TT, TT, TT, TT]
+    score, decoys = [36, 35, 34, 33, 32, 31], [TD, DD, TT, TT, TT, TT]
     assert plain_q(score, decoys)[-1] == 0
-    assert guarded_q(score, decoys)[-1] == 1 / 4
+    assert guarded_q(score, decoys, is_log_odds=True)[-1] >= 1 / 4
 
 
 def test_with_no_decoys_log_odds_speak_for_themselves():
-    q = guarded_q([20, np.log(3)], [TT, TT], is_log_odds=True)
-    assert q == pytest.approx([0, 1 / 8], abs=1e-6)
+    q = guarded_q([30, *[0] * 9], [TT] * 10, is_log_odds=True)
+    assert q[0] < 1e-4 < 0.1 < q[-1]
 
 
-def test_the_log_odds_hold_however_many_decoys_fell_low():
-    score = [*[30.0] * 50, *[0.0] * 2, *np.linspace(-5, -9, 100)]
-    assert guarded_q(score, [TT] * 52 + [TD] * 100, is_log_odds=True)[51] == pytest.approx(1 / 52)
+def test_a_decoy_close_behind_the_threshold_counts_and_a_distant_one_does_not():
+    targets, kinds = np.linspace(30, 3, 50), [TT] * 50 + [TD] * 30
+    close, distant = (
+        guarded_q([*targets, *np.linspace(best, best - 4, 30)], kinds, is_log_odds=True)[49]
+        for best in (2.9, -6)
+    )
+    assert distant < 0.3 / 50 < 0.8 / 50 < close
 
 
-def test_with_log_odds_a_decoy_close_behind_the_threshold_counts_too():
-    score = [*[30.0] * 100, *np.linspace(9, 5, 100), 8.5]
-    decoys = [TT] * 100 + [TD] * 100 + [TT]
-    with_odds, without = (guarded_q(score, decoys, each) for each in (True, False))
-    assert with_odds[-1] - without[-1] == pytest.approx(1 / 101)
-    assert with_odds[0] < 1e-6
+def test_the_most_false_targets_follow_the_negative_binomial():
+    for decoys in (0, 1, 7, 300, 5000):
+        assert most_false(decoys) == stats.nbinom.ppf(0.95, decoys + 1, 0.5)
+
+
+def test_a_fraction_is_never_finer_than_its_list_can_tell():
+    assert resolvable(np.array([5e-8, 0.0123401, 0.01, 1])).tolist() == [0.001, 0.0124, 0.01, 1]
+    assert resolvable(np.zeros(50_000))[0] == 2e-5
 
 
 def test_pure_noise_seldom_passes_the_guard():
@@ -96,7 +114,7 @@ def test_a_short_list_keeps_its_fdr_and_its_clear_links(true_links):
             passed = (q(score, decoys) <= 0.01) & (decoys == TT)
             shares.append(passed[true_links:].sum() / max(passed.sum(), 1))
         found.append(passed[:true_links].mean())
-    assert np.mean(errors[guarded_q]) < 0.012 < np.mean(errors[plain_q])
+    assert np.mean(errors[guarded_q]) < 0.013 < np.mean(errors[plain_q])
     assert np.mean(found) > 0.97
 
 

@@ -155,4 +155,4 @@ def test_kojaks_whole_run(reference):
         for name in ("sequence1", "sequence2")
     )
     right = sum(bool(a & b) for a, b in zip(first, second, strict=True))
-    assert right >= max(226, 0.98 * passed.sum())
+    assert right >= max(300, 0.99 * passed.sum())

@@ -28,6 +28,7 @@ def test_pipes_files_and_locales_give_equal_bytes(run, csms, tmp_path):
 
 
 def test_it_starts_without_the_heavy_libraries(run, csms):
+    run("XLFDR", stdin=csms)  # which may have to compile
     done = run("XLFDR", stdin=csms, env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"})
     imported = {line.split("|")[-1].strip() for line in done.stderr.decode().splitlines()}
     assert "numpy" in imported

@@ -8,18 +8,19 @@ import numpy as np
 
 from xlchain.confidence.features import KNOWN_COLUMNS
 from xlchain.confidence.joining import join_tables
-from xlchain.confidence.levels import Group, Items, Scores, groups_of, items_of
+from xlchain.confidence.levels import Group, Scores, groups_of, items_of
 from xlchain.confidence.matches import Matches, read_matches
-from xlchain.confidence.qvalues import TT
+from xlchain.confidence.qvalues import resolvable
 from xlchain.confidence.ranking import Ranking, has_evidence, rankings
-from xlchain.confidence.settings import LEVELS, FdrSettings, q_column
+from xlchain.confidence.settings import LEVELS, PROTEIN_PAIR, FdrSettings, q_column
 from xlchain.confidence.sites import (
     MOST_MISPLACED,
     SITE_COLUMNS,
     misplaced_share,
     site_probabilities,
 )
-from xlchain.confidence.summary import Tally, summary_lines, warnings_of
+from xlchain.confidence.summary import summary_lines, warnings_of
+from xlchain.confidence.tallies import added_by_second_look, count_accepted, possibly_wrong
 from xlchain.errors import XlchainError
 from xlchain.formats.proteins.contaminants import mark_contaminants
 from xlchain.formats.tables.csm_table import CsmTable
@@ -44,7 +45,7 @@ class _Estimates:
     score: np.ndarray
     pep: np.ndarray
     q: np.ndarray
-    tallies: list[Tally]
+    accepted: np.ndarray
     warnings: list[str]
 
 
@@ -62,10 +63,13 @@ def assess(tables: Sequence[CsmTable], settings: FdrSettings) -> CsmTable:
     estimates = _estimate(matches, groups, ranked.values(), settings, guarded)
 
     orders = [f"{family} by {each.description}" for family, each in ranked.items()]
-    warnings = estimates.warnings
+    tallies = count_accepted(matches, groups, estimates.q, estimates.accepted, settings)
+    warnings = [*estimates.warnings, *warnings_of(tallies, settings)]
+    wrong = possibly_wrong(tallies)
+    added = added_by_second_look(table, matches, estimates.accepted)
     for order in orders:
         _log.info("ranked %s", order)
-    for line in summary_lines(estimates.tallies, settings):
+    for line in summary_lines(tallies, wrong, added, settings):
         _log.info("%s", line)
     for line in warnings:
         _log.warning("%s", line)
@@ -74,11 +78,13 @@ def assess(tables: Sequence[CsmTable], settings: FdrSettings) -> CsmTable:
         "level": settings.level,
         "ranking": "; ".join(orders),
         "counting": "guarded" if guarded else "plain",
-        "counts": [tally.record() for tally in estimates.tallies],
+        "counts": [tally.record() for tally in tallies],
+        "possibly_wrong": wrong,
+        "second_look": added,
         "warnings": warnings,
     }
     metadata = table.metadata.plus_step(_STEP, settings.recorded()).plus("summary", summary)
-    lines = _extended_lines(table, matches, estimates, settings)
+    lines = _extended_lines(table, matches, estimates)
     columns = (*table.columns, *ADDED_COLUMNS)
     return mark_contaminants(
         CsmTable(table.name, metadata.plus("warning", *warnings), columns, lines)
@@ -124,32 +130,31 @@ def _estimate(
 ) -> _Estimates:
     scores, warnings = _scores(matches, ranked, guarded and settings.site_errors)
     has_decoys = bool(matches.decoys.any())
-    pep, q, tallies = np.ones(len(matches.kept)), np.ones((len(LEVELS), len(matches.kept))), []
+    pep, q = np.ones(len(matches.kept)), np.ones((len(LEVELS), len(matches.kept)))
     for group in groups:
         for number, level in enumerate(LEVELS):
             items = items_of(matches, group, scores, number, settings.combine)
-            if guarded:
-                false = items.guarded_false_targets(settings.estimator, blind_floor=not has_decoys)
-            else:
-                false = items.counts.false_targets(settings.estimator)
-            values = items.counts.q_values(false)
-            q[number, group.rows] = values[items.of_row]
-            tallies.append(_tally(level, group, items, values <= settings.fdr))
+            counts, false = items.counts, items.counts.false_targets(settings.estimator)
+            if guarded or level == "csm":
+                guarded_false = items.guarded_false_targets(settings.estimator, has_decoys)
             if level == "csm":
-                false = items.guarded_false_targets(settings.estimator, blind_floor=1)
-                pep[group.rows] = items.counts.error_probabilities(false)[items.of_row]
+                if settings.counting == "auto" and not guarded and counts.is_noise:
+                    break
+                pep[group.rows] = resolvable(counts.error_probabilities(guarded_false))[
+                    items.of_row
+                ]
+            values = (
+                resolvable(counts.q_values(guarded_false)) if guarded else counts.q_values(false)
+            )
+            q[number, group.rows] = values[items.of_row]
+    q[PROTEIN_PAIR, ~matches.names_proteins] = 1
     for ranking in ranked:
         if ranking.pep is not None:
             pep[ranking.rows] = ranking.pep
     if groups and not has_decoys:
         warnings.append(_ODDS_ALONE if any(each.is_log_odds for each in ranked) else _NO_DECOYS)
-    return _Estimates(scores.final, pep, q, tallies, [*warnings, *warnings_of(tallies, settings)])
-
-
-def _tally(level: str, group: Group, items: Items, passed: np.ndarray) -> Tally:
-    tt, td, dd = np.bincount(items.decoys[passed], minlength=3).tolist()
-    adjacent = passed & ~items.counted & (items.decoys == TT)
-    return Tally(level, group.name, tt, td, dd, int(adjacent.sum()))
+    accepted = matches.kept & (q[: LEVELS.index(settings.level) + 1] <= settings.fdr).all(axis=0)
+    return _Estimates(scores.final, pep, q, accepted, warnings)
 
 
 def _scores(
@@ -172,11 +177,7 @@ def _scores(
     ]
 
 
-def _extended_lines(
-    table: CsmTable, matches: Matches, estimates: _Estimates, settings: FdrSettings
-) -> list[str]:
-    deciding = estimates.q[: LEVELS.index(settings.level) + 1]
-    accepted = matches.kept & (deciding <= settings.fdr).all(axis=0)
+def _extended_lines(table: CsmTable, matches: Matches, estimates: _Estimates) -> list[str]:
     link_class = matches.is_pair * (1 + matches.between)
     lines: list[str] = []
     for start in range(0, len(table.lines), _ROWS_PER_BLOCK):
@@ -186,7 +187,7 @@ def _extended_lines(
             _words(("", SELF, BETWEEN), link_class[rows]),
             [repr(value).removesuffix("nan") for value in estimates.score[rows].tolist()],
             *(_fractions(values[rows]) for values in (estimates.pep, *estimates.q)),
-            _words(("false", "true"), accepted[rows]),
+            _words(("false", "true"), estimates.accepted[rows]),
         )
         lines += map("\t".join, zip(*cells, strict=True))
     return lines

@@ -16,8 +16,8 @@ import numpy as np
 
 from xlchain.confidence.levels import Group
 from xlchain.confidence.matches import LONGEST_PROTEIN, Matches
-from xlchain.confidence.qvalues import probability
 from xlchain.confidence.settings import RESIDUE_PAIR
+from xlchain.odds import probability
 
 _WITNESS_LOG_ODDS = 3.0
 """About 95% sure."""

@@ -42,7 +42,7 @@ def feature_matrix(
         if not missing.all():
             terms = [missing, *_bent(values, missing, bends)]
             columns += [_standardised(term) for term in terms if term.min() != term.max()]
-    return np.stack(columns).T
+    return np.stack(columns, axis=1)
 
 
 def _raw_features(
@@ -64,6 +64,8 @@ def _raw_features(
             yield from _weaker_and_stronger(both)
     yield from _weaker_and_stronger(np.log(matches.lengths[rows]))
     yield matches.between[rows].astype(float)
+    # Two peptides of the same residues share their ions, so the weaker one's evidence means less.
+    yield np.equal(*matches.compositions[rows].T).astype(float)
 
 
 def _weaker_and_stronger(both: np.ndarray) -> Iterator[np.ndarray]:

@@ -1,6 +1,7 @@
 """Several CSM tables as one, in a form that does not depend on their order or on sharding."""
 
 import json
+import sys
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
@@ -50,17 +51,20 @@ def _lines_with(table: CsmTable, columns: tuple[str, ...]) -> list[str]:
 
 def _canonical_order(tables: Sequence[CsmTable]) -> list[int]:
     """Also refuses a spectrum that has two rows."""
-    keys: list[tuple[str, int, str]] = []
+    runs: list[str] = []
+    ids: list[str] = []
     owners: list[CsmTable] = []
     for table in tables:
         owners += [table] * len(table.lines)
-        for runs, ids in table.column_blocks(["run", "spectrum_id"]):
-            # Shorter ids first puts scan=9 before scan=10.
-            keys += zip(runs, map(len, ids), ids, strict=True)
+        for _, cells in table.cell_blocks():
+            runs += map(sys.intern, cells.texts(table.columns.index("run")))
+            ids += cells.texts(table.columns.index("spectrum_id"))
+    # Shorter ids first puts scan=9 before scan=10.
+    keys = list(zip(runs, map(len, ids), ids, strict=True))
     order = sorted(range(len(keys)), key=keys.__getitem__)
     for a, b in pairwise(order):
-        if keys[a] == keys[b]:
-            raise _given_twice(keys[a][0], keys[a][2], owners[a], owners[b])
+        if ids[a] == ids[b] and runs[a] == runs[b]:
+            raise _given_twice(runs[a], ids[a], owners[a], owners[b])
     return order
 
 

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xlchain.confidence.calibration import WRONG_PER_DECOY_BETWEEN, chances_of_error
+from xlchain.confidence.calibration import as_log_odds, chances_of_error
 from xlchain.confidence.matches import Matches
 from xlchain.confidence.qvalues import DD, TD, TT, Counts, maximum_by
-from xlchain.confidence.settings import RESIDUE_PAIR, FdrSettings
+from xlchain.confidence.settings import PROTEIN_PAIR, RESIDUE_PAIR, FdrSettings
 from xlchain.confidence.sites import log_odds_with_sites
 from xlchain.formats.tables.csm_columns import PRODUCTS
 from xlchain.formats.tables.links import BETWEEN, SELF
@@ -49,21 +49,27 @@ class Items:
     decoys: np.ndarray
     counted: np.ndarray
     counts: Counts
+    log_odds: np.ndarray | None
+    """Or a score brought to their scale; None where there are too few decoys to do that."""
     lone_decoys: np.ndarray
-    """Marks a decoy linked to itself. That is one wrong peptide, not two, and so adds an error."""
-    wrong_peptides: np.ndarray | None
-    """Each target's own chance of being false, if its score tells that."""
-    wrong_sites: np.ndarray
+    """Marks a decoy linked to itself. That is one wrong peptide, not two, and so counts as a TD."""
+    lacks_decoys: np.ndarray
+    """Marks a target with a short partner: few short decoys differ from every target."""
+    sites: np.ndarray
+    """The chance that the sites are right if the peptides are."""
 
-    def guarded_false_targets(self, estimator: str, blind_floor: int) -> np.ndarray:
-        """`blind_floor` holds where neither the decoys nor the scores give any other floor."""
-        counts, false = self.counts, self.counts.false_targets(estimator)
-        if estimator == "td-dd":
-            false = false + 2 * counts.summed(self.lone_decoys)
-        if self.wrong_peptides is None:
-            return counts.guarded(false, blind_floor=blind_floor)
-        expected = counts.summed(self.wrong_peptides)
-        return counts.guarded(false, expected) + counts.summed(self.wrong_sites)
+    def guarded_false_targets(self, estimator: str, has_decoys: bool) -> np.ndarray:
+        """`has_decoys` is of the whole table: without any, a count of 0 bounds nothing."""
+        decoys = np.where(self.lone_decoys & (estimator == "td-dd"), TD, self.decoys)
+        counts = self.counts
+        least = counts.with_decoys(decoys, self.counted).guarded_decoys(estimator)
+        if self.log_odds is None:
+            return least + (not has_decoys)
+        targets = self.counted & (self.decoys == TT)
+        wrong = targets * chances_of_error(self.log_odds, decoys, self.counted & ~self.lacks_decoys)
+        unseen = np.where(self.lacks_decoys, wrong, 0) + targets * (1 - wrong) * (1 - self.sites)
+        expected = counts.summed(wrong * ~self.lacks_decoys)
+        return expected.clip(least, least + 1 if has_decoys else None) + counts.summed(unseen)
 
 
 def groups_of(matches: Matches, settings: FdrSettings) -> list[Group]:
@@ -91,9 +97,10 @@ def items_of(matches: Matches, group: Group, scores: Scores, level: int, combine
     """`level` is an index into LEVELS."""
     rows = group.rows
     _, of_row = np.unique(matches.items[level][rows], return_inverse=True)
-    counted = np.bincount(of_row, matches.counted[rows]) > 0
+    counts = matches.counted[rows] & (matches.names_proteins[rows] | (level != PROTEIN_PAIR))
+    counted = np.bincount(of_row, counts) > 0
     # An item that counts takes its score only from rows that count.
-    speaks = matches.counted[rows] | ~counted[of_row]
+    speaks = counts | ~counted[of_row]
     rows, of_speaker = rows[speaks], of_row[speaks]
     sites = scores.sites[rows] if level == RESIDUE_PAIR else np.ones(len(rows))
     values = np.where(sites < 1, log_odds_with_sites(scores.final[rows], sites), scores.final[rows])
@@ -101,23 +108,15 @@ def items_of(matches: Matches, group: Group, scores: Scores, level: int, combine
     best = maximum_by(of_speaker, np.where(values == score[of_speaker], np.arange(len(rows)), -1))
     best_rows, sites = rows[best.astype(int)], sites[best.astype(int)]
     log_odds, decoys = scores.log_odds[best_rows], matches.decoys[best_rows]
-    has_odds = not np.isnan(log_odds).any()
     if combine == "squares" and level:
         alike = scores.final[matches.kept & (matches.is_pair == matches.is_pair[rows[0]])]
         positive = scores.final[rows] - alike.min() + _LOWEST_SHARE_OF_RANGE * np.ptp(alike)
         score = np.sqrt(np.bincount(of_speaker, positive**2))
-    targets = counted & (decoys == TT)
-    lone_decoys = counted & (decoys == DD) & np.equal(*matches.compositions[best_rows].T)
-    wrong = np.zeros(len(score))
-    if has_odds:
-        excess = WRONG_PER_DECOY_BETWEEN if group.name == BETWEEN else 1.0
-        wrong = chances_of_error(log_odds, np.where(lone_decoys, TD, decoys), counted, excess)
+    has_odds = not np.isnan(log_odds).any()
     return Items(
-        of_row,
-        decoys,
-        counted,
-        Counts.of(score, decoys, counted),
-        lone_decoys,
-        wrong_peptides=targets * wrong if has_odds else None,
-        wrong_sites=targets * (1 - wrong) * (1 - sites),
+        *(of_row, decoys, counted, Counts.of(score, decoys, counted)),
+        log_odds if has_odds else as_log_odds(score, counted & (decoys != TT)),
+        lone_decoys=(decoys == DD) & np.equal(*matches.compositions[best_rows].T),
+        lacks_decoys=matches.has_short_partner[best_rows] & (decoys == TT),
+        sites=sites,
     )

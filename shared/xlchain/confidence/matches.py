@@ -1,31 +1,28 @@
 """The rows of a CSM table as arrays: what each one is, and which ones are the same link."""
 
+import functools
 import math
-import zlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from xlchain.chemistry.masses import leucine_form
+from xlchain.confidence.ends import EndReader, Ends, hashed, mixed
 from xlchain.confidence.qvalues import TD
 from xlchain.confidence.settings import RESIDUE_PAIR, FdrSettings
 from xlchain.errors import XlchainError
-from xlchain.formats.tables.csm_columns import PRODUCTS
+from xlchain.formats.tables.cells import Cells
+from xlchain.formats.tables.csm_columns import PRODUCTS, SHORT_PARTNER
 from xlchain.formats.tables.csm_table import CsmTable
-from xlchain.formats.tables.links import (
-    BETWEEN,
-    LINK_COLUMNS,
-    PAIR_PRODUCTS,
-    End,
-    Link,
-    link_of_cells,
-)
+from xlchain.formats.tables.links import PAIR_PRODUCTS, End, Link
 
 LONGEST_PROTEIN = 1 << 30
-_HASH_OF_RESIDUE = np.array([zlib.crc32(leucine_form(chr(code)).encode()) for code in range(256)])
-
-Block = dict[str, list[str]]
+_COMPOSITION_BITS = (1 << 60) - 1
+"""So that two can be added."""
+_PAIRS = [PRODUCTS.index(name) for name in PAIR_PRODUCTS]
+_FLAGS = {"true": "1", "false": "0"}
+_hashed = functools.lru_cache(1 << 16)(hashed)
 
 
 @dataclass(frozen=True)
@@ -50,6 +47,10 @@ class Matches:
     """False where a filter removes the row."""
     counted: np.ndarray
     """False for a row that gets its q-value from the others and adds nothing to theirs."""
+    has_short_partner: np.ndarray
+    """Whether the second look gave it a peptide that is too short for the peptide table."""
+    names_proteins: np.ndarray
+    """False where a peptide is too short to tell its several proteins apart."""
     numbers: dict[str, np.ndarray]
     """The numeric columns that were asked for; an empty cell is NaN."""
 
@@ -69,98 +70,136 @@ class Matches:
 
 
 def read_matches(table: CsmTable, numeric: Sequence[str], settings: FdrSettings) -> Matches:
-    count = len(table.lines)
-    facts, sides = np.empty((7, count), np.int64), np.empty((4, count, 2), np.int64)
+    count, reader = len(table.lines), EndReader(table.columns)
+    product, facts = np.empty(count, np.int64), np.empty((len(_Facts._fields), count, 2), np.int64)
     numbers = {name: np.empty(count) for name in numeric}
-    adjacent = np.zeros(count, bool)
-    names = list({*LINK_COLUMNS, *numeric} | ({"adjacent"} & set(table.columns)))
-    start = 0
-    for columns in table.column_blocks(names):
-        block = dict(zip(names, columns, strict=True))
-        rows = slice(start, start := start + len(columns[0]))
-        links = list(map(link_of_cells, *(block[name] for name in LINK_COLUMNS)))
-        facts[:, rows] = _link_facts(block, links, settings.min_distance)
-        sides[:2, rows] = _lengths_and_compositions(block)
-        sides[2:, rows] = _proteins_and_starts(block, links)
+    adjacent, is_short = np.zeros((2, count), bool)
+    for rows, cells in table.cell_blocks():
+        product[rows] = _by_cell(table, cells, "product", PRODUCTS.index)
+        facts[:, rows] = _facts(reader, cells, product[rows])
         for name, values in numbers.items():
-            values[rows] = _numbers(table.name, name, block[name])
-        if "adjacent" in block:
-            adjacent[rows] = [cell == "true" for cell in block["adjacent"]]
+            values[rows] = _numbers(table, cells, name)
+        adjacent[rows] = _by_cell(table, cells, "adjacent", "true".__eq__)
+        is_short[rows] = _by_cell(table, cells, "second_look", lambda cell: SHORT_PARTNER in cell)
     for values in numbers.values():
         values[np.isinf(values)] = math.nan
 
-    product, between, decoys, far_enough, *hashes = facts
-    items = (np.arange(count), *(np.unique(each, return_inverse=True)[1] for each in hashes))
-    lengths, compositions, proteins, starts = sides
-    proteins[:] = np.unique(proteins, return_inverse=True)[1].reshape(-1, 2)
+    ends = _Facts(*facts)
+    is_pair = np.isin(product, _PAIRS)
+    decoys = ends.is_decoy[:, 0] + ends.is_decoy[:, 1] * is_pair
+    keys = (mixed(product, *np.sort(each, axis=1).T) for each in ends[:3])
+    items = (np.arange(count), *(np.unique(key, return_inverse=True)[1] for key in keys))
+    proteins = np.unique(ends.place_protein, return_inverse=True)[1].reshape(-1, 2)
     is_crosslink = product == PRODUCTS.index("crosslink")
     adjacent &= is_crosslink
-    kept = lengths.min(axis=1) >= settings.min_peptide_length
-    kept &= ~is_crosslink | ((far_enough > 0) & (settings.keep_adjacent | ~adjacent))
+    is_far = (ends.distance[:, 0] < 0) | (ends.distance[:, 0] >= settings.min_distance)
+    kept = ends.length.min(axis=1) >= settings.min_peptide_length
+    kept &= ~is_crosslink | (is_far & (settings.keep_adjacent | ~adjacent))
     residue_pair = items[RESIDUE_PAIR]
     kept &= ~is_crosslink | (np.bincount(residue_pair, kept)[residue_pair] >= settings.min_csms)
     # Decoys do not model a mono-link that passes for two adjacent peptides, so such a pair must not
     # dilute the others' error. A TD pair is a plain error wherever it lies.
     counted = ~adjacent | (decoys == TD)
-    peptides = lengths, compositions, proteins, starts
-    return Matches(product, between > 0, decoys, items, *peptides, kept, counted, numbers)
+    starts = np.where((ends.start > 0) & (ends.start < LONGEST_PROTEIN), ends.start, 0)
+    return Matches(
+        *(product, proteins[:, 0] != proteins[:, 1], decoys, items),
+        *(ends.length.copy(), ends.composition & _COMPOSITION_BITS, proteins, starts),
+        *(kept, counted, is_short, ends.names_proteins[:, 0] > 0, numbers),
+    )
 
 
-def _link_facts(block: Block, links: list[Link], min_distance: int) -> list[list[int]]:
-    gaps = (link.sequence_distance if min_distance else None for link in links)
-    # Keeping every key would cost a gigabyte. Of a million keys, two share their 64-bit hash in
-    # one table of thirty million.
-    return [
-        list(map(PRODUCTS.index, block["product"])),
-        [link.link_class == BETWEEN for link in links],
-        [link.decoys for link in links],
-        [gap is None or gap >= min_distance for gap in gaps],
-        [hash(link.peptide_pair) for link in links],
-        [hash(link.residue_pair) for link in links],
-        [hash(link.protein_pair) for link in links],
-    ]
+class _Facts(NamedTuple):
+    """Each by row and end. A single peptide stands for both, but for a loop's second site."""
 
-
-def _lengths_and_compositions(block: Block) -> np.ndarray:
-    pairs = zip(block["sequence1"], block["sequence2"], strict=True)
-    sequences = [each for alpha, beta in pairs for each in (alpha, beta or alpha)]
-    lengths = np.array(list(map(len, sequences)))
-    letters = np.frombuffer("".join(sequences).encode("ascii", "replace"), np.uint8)
-    compositions = np.add.reduceat(_HASH_OF_RESIDUE[letters], np.cumsum(lengths) - lengths)
-    return np.stack([lengths, compositions]).reshape(2, -1, 2)
-
-
-def _proteins_and_starts(block: Block, links: list[Link]) -> np.ndarray:
+    peptide: np.ndarray
+    residue: np.ndarray
+    protein: np.ndarray
+    """These three are the keys of their levels."""
+    length: np.ndarray
+    composition: np.ndarray
+    is_decoy: np.ndarray
+    place_protein: np.ndarray
+    start: np.ndarray
     """One place for each peptide, so that one with many has no more chances than a decoy."""
-    places: list[int] = []
-    for link, site1, site2 in zip(links, block["site1"], block["site2"], strict=True):
-        if link.link_class:
-            alpha, beta = link.ends
-            shared = alpha.targets & beta.targets
-            places += _place(alpha, site1, shared) + _place(beta, site2, shared)
-        else:
-            places += _place(link.ends[0], site1, frozenset()) * 2
-    return np.array(places).reshape(-1, 2, 2).transpose(2, 0, 1)
+    distance: np.ndarray
+    """In residues, from one end to the other; below 0 where no protein holds both."""
+    names_proteins: np.ndarray
 
 
-def _place(end: End, site: str, shared: frozenset[str]) -> tuple[int, int]:
-    protein, position = end.target_of_position[0], end.positions
-    if ";" in position:
-        protein = min(shared or end.targets)
-        position = position.split(";")[end.target_of_position.index(protein)]
-    start = int(position) - int(site or 1) + 1 if position else 0
-    return hash(protein), start if 0 < start < LONGEST_PROTEIN else 0
+def _facts(reader: EndReader, cells: Cells, product: np.ndarray) -> _Facts:
+    first, second = reader.read(cells, "1"), reader.read(cells, "2")
+    is_pair, is_loop = np.isin(product, _PAIRS), product == PRODUCTS.index("looplink")
+    both = Ends(
+        *(np.stack([a, np.where(is_pair, b, a)], 1) for a, b in zip(first, second, strict=True))
+    )
+    start = np.where(both.position, both.position - np.maximum(both.site, 1) + 1, 0)
+    both.site[is_loop, 1] = second.site[is_loop]
+    both.position[:, 1] += is_loop * (first.position > 0) * (second.site - first.site)
+    flat = Ends(*(values.ravel() for values in both))
+    peptide = mixed(flat.sequence, flat.site, flat.is_decoy).reshape(-1, 2)
+    protein = mixed(flat.protein, flat.is_decoy).reshape(-1, 2)
+    is_placed = (both.site > 0) & (both.position > 0)
+    residue = np.where(is_placed, mixed(protein.ravel(), flat.position).reshape(-1, 2), peptide)
+    has_distance = (both.protein[:, :1] == both.protein[:, 1:]) & both.position.all(
+        1, keepdims=True
+    )
+    distance = np.where(has_distance, np.abs(both.position - both.position[:, ::-1]), -1)
+    facts = _Facts(
+        *(peptide, residue, protein, both.length, both.composition, both.is_decoy),
+        *(both.protein, start, distance, np.ones_like(start)),
+    )
+    if len(rows := np.flatnonzero(both.has_several_places.any(axis=1))):
+        _mend_ambiguous(facts, both, rows, reader.links(cells, rows))
+    return facts
 
 
-def _numbers(table_name: str, column: str, cells: list[str]) -> np.ndarray:
+def _mend_ambiguous(facts: _Facts, both: Ends, rows: np.ndarray, links: list[Link]) -> None:
+    """For the rows with a peptide that stands in several places."""
+    sites, found = both.site[rows].tolist(), []
+    for link, (site1, site2) in zip(links, sites, strict=True):
+        alpha, beta = link.ends[0], link.ends[-1]
+        shared = alpha.targets & beta.targets if link.link_class else frozenset()
+        first = _place(alpha, site1, shared)
+        gap = -1 if (distance := link.sequence_distance) is None else distance
+        for end, place in (
+            (alpha, first),
+            (beta, _place(beta, site2, shared) if link.link_class else first),
+        ):
+            places = end.places
+            position = places[0][1] if len(places) == 1 else _hashed(repr(places)) if places else 0
+            group = _hashed(";".join(sorted(end.targets)))
+            found.append((group, position, *place, gap, link.names_proteins))
+    group, position, *others = np.array(found, np.int64).T
+    protein = mixed(group, both.is_decoy[rows].ravel())
+    is_placed = (both.site[rows].ravel() > 0) & (position != 0)
+    residue = np.where(is_placed, mixed(protein, position), facts.peptide[rows].ravel())
+    mended = facts.residue, facts.protein, facts.place_protein, facts.start, *facts[-2:]
+    for values, new in zip(mended, (residue, protein, *others), strict=True):
+        values[rows] = new.reshape(-1, 2)
+
+
+def _place(end: End, site: int, shared: frozenset[str]) -> tuple[int, int]:
+    protein = min(shared or end.targets)
+    position = end.positions and end.positions.split(";")[end.target_of_position.index(protein)]
+    return _hashed(protein), int(position) - (site or 1) + 1 if position else 0
+
+
+def _by_cell(table: CsmTable, cells: Cells, name: str, value: Callable[[str], int]) -> Any:
+    """0 for a column that the table lacks."""
+    if name not in table.columns:
+        return 0
+    distinct, which = cells.distinct(table.columns.index(name))
+    return np.array([value(cell.decode()) for cell in distinct])[which]
+
+
+def _numbers(table: CsmTable, cells: Cells, name: str) -> np.ndarray:
+    values, others = cells.numbers(table.columns.index(name))
+    texts = cells.texts(table.columns.index(name), others)
     try:
-        return np.fromiter(map(float, [cell or "nan" for cell in cells]), float, len(cells))
-    except ValueError:
-        flags = {"": "nan", "true": "1", "false": "0"}
-    try:
-        return np.array([float(flags.get(cell.lower(), cell)) for cell in cells])
+        values[others] = [float(_FLAGS.get(text.lower(), text)) for text in texts]
     except ValueError as error:
         raise XlchainError(
-            f"{table_name}: the column {column} must hold numbers ({error}); "
+            f"{table.name}: the column {name} must hold numbers ({error}); "
             "correct it, or leave it out of --features"
         ) from None
+    return values

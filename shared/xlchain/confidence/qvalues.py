@@ -8,27 +8,25 @@ TT, TD and DD, pairs with one wrong peptide fall 1:1 into TT and TD, and togethe
 A single peptide is T or D, for which the same sum is D.
 
 Plain counts flatter a short list. They read 0 above the best decoy, however close behind it is,
-and a threshold always stops just short of the next one. The guarded count is never below the plain
-one, nor below DD, nor below a smooth curve through the best decoys' scores:
+and a threshold always stops just short of the next one. Adding 1 for that next decoy is safe, but
+then no list under 100 passes 1%. So the guarded count lies between the two, where the scores put
+it:
 
-    false targets |                       ___/
-    above a score |               ___.---'  |     steps: decoys counted
-                  |      ___..--''  |_______|     curve: their fitted exponential tail
-                  |--''''___________|
-                   best score                worse
+    D = max(TD - DD, DD)        each DD stands for a false TT, whatever the TD say
+    E = the sum of the targets' chances of being wrong
+    false TT = E, but at least D and at most D + 1
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 TT, TD, DD = range(3)
-_TAIL_DECOYS = 20
-"""Enough to fit the tail's scale to about a fifth, and few enough to lie in the tail."""
-_TAIL_SHARE = 0.25
-_FEWEST_TAIL_DECOYS = 3
-_SURE_LOG_ODDS, _SURE_SCALE = 4.0, 1.5
-"""Exact log odds would have the scale 1."""
+_FEWEST_DECOYS_IN_NOISE, _ODDS_AGAINST_NOISE = 10, 30
+"""Five targets in a row give these odds."""
+_FLOOR, _DIGITS = 0.001, 3
+_CONFIDENCE = 0.95
 
 
 @dataclass(frozen=True)
@@ -44,11 +42,11 @@ class Counts:
     @classmethod
     def of(cls, score: np.ndarray, decoys: np.ndarray, counted: np.ndarray) -> "Counts":
         distinct, step = np.unique(-score, return_inverse=True)
-        tt, td, dd = (
-            np.cumsum(np.bincount(step[counted & (decoys == kind)], minlength=len(distinct)))
-            for kind in (TT, TD, DD)
-        )
-        return cls(-distinct, step, tt, td, dd)
+        return cls(-distinct, step, *_by_kind(step, len(distinct), decoys, counted))
+
+    def with_decoys(self, decoys: np.ndarray, counted: np.ndarray) -> "Counts":
+        step = self.step_of_item
+        return Counts(self.scores, step, *_by_kind(step, len(self.scores), decoys, counted))
 
     def false_targets(self, estimator: str) -> np.ndarray:
         return self.td + self.dd if estimator == "maxlynx" else self.td - self.dd
@@ -57,39 +55,19 @@ class Counts:
         """A value of each item, added up over all the items that reach each score."""
         return np.cumsum(np.bincount(self.step_of_item, values))
 
-    def guarded(
-        self, false: np.ndarray, expected: np.ndarray | None = None, blind_floor: int = 0
-    ) -> np.ndarray:
-        """`false`, raised where few decoys make it an underestimate.
+    def guarded_decoys(self, estimator: str) -> np.ndarray:
+        return np.maximum(self.false_targets(estimator), self.dd)
 
-        `expected` is the count that calibrated log odds predict, which holds even where the best
-        decoys fell low by luck. With neither it nor a tail, there is only `blind_floor`.
-        """
-        # Each DD stands for a false TT, whatever the TD say.
-        false = np.maximum(false, self.dd)
-        decoys = np.repeat(self.scores, np.diff(self.td + self.dd, prepend=0))
-        size = min(_TAIL_DECOYS, int(len(decoys) * _TAIL_SHARE))
-        if expected is None:
-            size = max(size, _FEWEST_TAIL_DECOYS)
-        if _FEWEST_TAIL_DECOYS <= size < len(decoys) and decoys[0] > decoys[size]:
-            tail = self._tail(false, decoys[:size], decoys[size], expected is not None)
-            # The usual + 1 for the decoy just below the threshold, fading where none is near.
-            next_decoy = 0 if expected is None else np.minimum(tail, 1)
-            false = np.maximum(false + next_decoy, tail)
-        elif expected is None:
-            return np.maximum(false, blind_floor)
-        return false if expected is None else np.maximum(false, expected)
-
-    def _tail(self, false: np.ndarray, best: np.ndarray, start: float, is_odds: bool) -> np.ndarray:
-        height = false[np.count_nonzero(self.scores > start) - 1]
-        # An exponential whose scale is known only from these few values predicts a Lomax tail.
-        # That tail never ends, and would fail a lone link however clear; sure log odds fall away.
-        sure = max(_SURE_LOG_ODDS, best[0]) if is_odds else np.inf
-        excess = np.maximum(self.scores - start, 0)
-        tail = (1 + excess / np.sum(best - start)) ** -len(best)
-        at_sure = (1 + (sure - start) / np.sum(best - start)) ** -len(best)
-        fading = at_sure * np.exp(-np.maximum(self.scores - sure, 0) / _SURE_SCALE)
-        return height * np.where(self.scores > sure, np.minimum(tail, fading), tail)
+    @property
+    def is_noise(self) -> bool:
+        """Whether decoys are many, and the targets clearly outnumber them above no threshold."""
+        decoys = self.td + self.dd
+        if not len(decoys) or decoys[-1] < _FEWEST_DECOYS_IN_NOISE:
+            return False
+        ahead = self.targets > decoys
+        both = np.stack([self.targets[ahead], decoys[ahead]])
+        log_odds = (both * np.log(2 * both.clip(1) / both.sum(axis=0))).sum(axis=0)
+        return not (log_odds >= math.log(_ODDS_AGAINST_NOISE)).any()
 
     def q_values(self, false: np.ndarray) -> np.ndarray:
         """For each item, the lowest FDR of any threshold that lets it through."""
@@ -112,8 +90,20 @@ class Counts:
         return slopes[np.searchsorted(x, first_target) - 1][self.step_of_item]
 
 
-def probability(log_odds: np.ndarray) -> np.ndarray:
-    return np.exp(-np.logaddexp(0, -log_odds))
+def resolvable(fractions: np.ndarray) -> np.ndarray:
+    """Raised to what a list of this length can tell, and rounded up to a few digits."""
+    fractions = fractions.clip(min(_FLOOR, 1 / len(fractions)))
+    unit = 10 ** (_DIGITS - 1 - np.floor(np.log10(fractions)))
+    return np.ceil((fractions * unit).round(6)) / unit
+
+
+def most_false(decoys: int) -> int:
+    """The false targets that so many decoys allow, if each error is either with equal chance."""
+    false, log_chance, total = 0, -(decoys + 1) * math.log(2), 0.0
+    while (total := total + math.exp(log_chance)) < _CONFIDENCE:
+        false += 1
+        log_chance += math.log((decoys + false) / (2 * false))
+    return false
 
 
 def maximum_by(group: np.ndarray, values: np.ndarray) -> np.ndarray:
@@ -121,6 +111,12 @@ def maximum_by(group: np.ndarray, values: np.ndarray) -> np.ndarray:
     greatest = np.full(group.max(initial=-1) + 1, -np.inf)
     np.maximum.at(greatest, group, values)
     return greatest
+
+
+def _by_kind(step: np.ndarray, steps: int, decoys: np.ndarray, counted: np.ndarray) -> np.ndarray:
+    """How many TT, TD and DD reach each step."""
+    found = np.bincount((decoys * steps + step)[counted], minlength=(DD + 1) * steps)
+    return found.reshape(DD + 1, steps).cumsum(axis=1)
 
 
 def _lower_hull(xs: list[int], ys: list[float]) -> tuple[list[int], list[float]]:

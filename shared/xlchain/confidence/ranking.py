@@ -22,8 +22,8 @@ from xlchain.confidence.rescoring import FEWEST_EXAMPLES, learned_score
 from xlchain.confidence.settings import FdrSettings
 from xlchain.errors import XlchainError
 
-_JUDGED_FDRS = (0.005, 0.01, 0.02, 0.05)
-_LEAD_IN_DEVIATIONS = 2
+_JUDGED_FDRS = (0.01, 0.02, 0.05)
+_LEAD_IN_DEVIATIONS, _SMALL_LEAD = 2, 0.5
 _DECIMALS = 5
 """A computed score is rounded, so that the table holds exactly what was sorted by."""
 _IN_CONTEXT = "the search's score and the proteins that other spectra show"
@@ -81,7 +81,7 @@ def _rank(
         return fixed[-1]
     best = fixed[0]
     for other in fixed[1:]:
-        best = other if _clearly_better(other, best, matches, groups) else best
+        best = other if _is_better(other, best, matches, groups, _LEAD_IN_DEVIATIONS) else best
     if best.is_log_odds:
         # This needs no lead: it cannot see which rows are decoys, so their luck does not sway it.
         best = Ranking(rows, in_context()[rows], _IN_CONTEXT, is_log_odds=True)
@@ -92,7 +92,9 @@ def _rank(
     if score is None:
         return _because(best, _TOO_FEW)
     learned = Ranking(rows, score.round(_DECIMALS), "a learned score", is_log_odds=True)
-    if settings.ranking == "learned" or _clearly_better(learned, best, matches, groups):
+    # Another engine's score was not made for this, so there a small lead will do.
+    lead = _LEAD_IN_DEVIATIONS if best.is_log_odds else _SMALL_LEAD
+    if settings.ranking == "learned" or _is_better(learned, best, matches, groups, lead):
         return learned
     return _because(best, "a learned score did not clearly find more")
 
@@ -130,9 +132,12 @@ def _by_maxlynx_pep(matches: Matches, rows: np.ndarray) -> Ranking:
     return Ranking(rows, score, "MaxLynx's PEP", pep=np.minimum(10**-score, 1))
 
 
-def _clearly_better(new: Ranking, old: Ranking, matches: Matches, groups: list[Group]) -> bool:
+def _is_better(
+    new: Ranking, old: Ranking, matches: Matches, groups: list[Group], lead: float
+) -> bool:
+    """`lead` is in standard deviations of a count."""
     found, before = (_mean_yield(ranking, matches, groups) for ranking in (new, old))
-    return found > before + _LEAD_IN_DEVIATIONS * math.sqrt(found)
+    return found > before + lead * math.sqrt(found)
 
 
 def _mean_yield(ranking: Ranking, matches: Matches, groups: list[Group]) -> float:
@@ -142,6 +147,6 @@ def _mean_yield(ranking: Ranking, matches: Matches, groups: list[Group]) -> floa
     for group in groups:
         rows = group.rows[matches.counted[group.rows] & ~np.isnan(score[group.rows])]
         counts = Counts.of(score[rows], matches.decoys[rows], matches.counted[rows])
-        q = counts.q_values(counts.guarded(counts.false_targets("td-dd")))
+        q = counts.q_values(counts.guarded_decoys("td-dd") + 1)
         found += np.less_equal.outer(q[matches.decoys[rows] == TT], _JUDGED_FDRS).sum()
     return found / len(_JUDGED_FDRS)

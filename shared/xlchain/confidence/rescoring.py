@@ -20,7 +20,8 @@ import numpy as np
 
 from xlchain.confidence.features import feature_matrix
 from xlchain.confidence.matches import Matches
-from xlchain.confidence.qvalues import TT, Counts, probability
+from xlchain.confidence.qvalues import TT, Counts
+from xlchain.odds import probability
 
 FEWEST_EXAMPLES = 100
 """Of confident targets, and of decoys."""
@@ -28,11 +29,12 @@ _FOLDS = 7
 _ROUNDS = 3
 _TRAINING_FDR = 0.05
 _MOST_TRAINING_ROWS = 20_000
-_EXAMPLES_PER_BEND = 500
+_EXAMPLES_PER_BEND = 150
 _MOST_BENDS = 2
 _RIDGE = 3.0
 _NEWTON_STEPS = 25
 _CONVERGED = 0.1
+_LEAST_SPREAD = 0.02
 _SEED = 1
 
 
@@ -50,14 +52,13 @@ def learned_score(
     bends = min(_MOST_BENDS, examples // _EXAMPLES_PER_BEND)
     features = feature_matrix(matches, rows, extra, confident, bends)
     score = np.empty(len(rows))
-    random = np.random.default_rng(_SEED)
+    random, guesses = np.random.default_rng(_SEED), np.zeros((_ROUNDS, features.shape[1]))
     for held_out, others in folds(matches.compositions[rows]):
         training = np.flatnonzero(others & usable)
         if len(training) > _MOST_TRAINING_ROWS:
             training = np.sort(random.choice(training, _MOST_TRAINING_ROWS, replace=False))
-        weights = _train(
-            features[training].astype(float), start[training], decoys[training], between[training]
-        )
+        own = features[training], start[training], decoys[training], between[training]
+        weights = _train(*own, guesses)
         if weights is None:
             return None
         score[held_out] = features[held_out] @ weights
@@ -82,35 +83,46 @@ def _confident(score: np.ndarray, decoys: np.ndarray, between: np.ndarray) -> np
 
 
 def _train(
-    features: np.ndarray, score: np.ndarray, decoys: np.ndarray, between: np.ndarray
+    features: np.ndarray,
+    score: np.ndarray,
+    decoys: np.ndarray,
+    between: np.ndarray,
+    guesses: np.ndarray,
 ) -> np.ndarray | None:
+    """`guesses` are each round's weights in the last fold. They only shorten the way."""
     weights = None
-    for _ in range(_ROUNDS):
+    for guess in guesses:
         confident = _confident(score, decoys, between)
         if not confident.any() or not decoys.any():
             break
         examples = confident | (decoys != TT)
-        weights = _logistic_regression(features[examples], confident[examples], weights)
-        score = features @ weights
+        weights = guess[:] = _logistic_regression(features[examples], confident[examples], guess)
+        score = features @ weights.astype(features.dtype)
     return weights
 
 
 def _logistic_regression(x: np.ndarray, y: np.ndarray, start: np.ndarray | None) -> np.ndarray:
     """By Newton's method, with a ridge that keeps the weights of small samples modest."""
 
-    def loss(weights: np.ndarray) -> float:
-        return np.logaddexp(0, (x @ weights) * (1 - 2 * y)).sum() + _RIDGE * weights @ weights / 2
+    signs = 1 - 2 * y
+
+    def loss_at(weights: np.ndarray) -> tuple[float, np.ndarray]:
+        z = (x @ weights.astype(x.dtype)).astype(float)
+        return np.logaddexp(0, z * signs).sum() + _RIDGE * weights @ weights / 2, z
 
     weights = np.zeros(x.shape[1]) if start is None else start
+    loss, z = loss_at(weights)
     for _ in range(_NEWTON_STEPS):
-        p = probability(x @ weights)
-        gradient = x.T @ (p - y) + _RIDGE * weights
-        weighted = x * np.sqrt(p * (1 - p))[:, None]
+        p = probability(z)
+        gradient = (p - y).astype(x.dtype) @ x + _RIDGE * weights
+        # Most examples are so plain that they do not bear on the curvature.
+        spread = np.sqrt(p * (1 - p)).astype(x.dtype)
+        weighted = x[spread > _LEAST_SPREAD] * spread[spread > _LEAST_SPREAD, None]
         step = np.linalg.solve(weighted.T @ weighted + _RIDGE * np.eye(len(weights)), gradient)
-        before = loss(weights)
-        while gradient @ step > _CONVERGED and loss(weights - step) > before:
+        while gradient @ step > _CONVERGED and (tried := loss_at(weights - step))[0] > loss:
             step /= 2
         weights = weights - step
         if gradient @ step <= _CONVERGED:
             break
+        loss, z = tried
     return weights

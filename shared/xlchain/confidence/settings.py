@@ -7,7 +7,7 @@ from xlchain.options import Settings, option
 from xlchain.values import FRACTION
 
 LEVELS = ("csm", "peptide-pair", "residue-pair", "protein-pair")
-RESIDUE_PAIR = LEVELS.index("residue-pair")
+RESIDUE_PAIR, PROTEIN_PAIR = LEVELS.index("residue-pair"), LEVELS.index("protein-pair")
 
 
 def q_column(level: str) -> str:
@@ -35,13 +35,14 @@ class FdrSettings(Settings):
     counting: str = option(
         "auto",
         "guarded raises the estimate where decoys are too few to count on; plain never does; auto "
-        "is plain for a table with only a score, and for the maxlynx estimator",
+        "is plain for a table with only a score, and for the maxlynx estimator, but passes nothing "
+        "from a list of noise",
         choices=("auto", "guarded", "plain"),
     )
     ranking: str = option(
         "auto",
         "what to sort by: the score column, the weaker peptide's partial score, a learned score, "
-        "MaxLynx's PEP, or auto: the first of the first three that no later one clearly beats",
+        "MaxLynx's PEP, or auto: the score, unless one of the next two passes more",
         choices=("auto", "score", "weaker-partial", "learned", "maxlynx"),
     )
     features: tuple[str, ...] = option(

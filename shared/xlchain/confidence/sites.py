@@ -7,8 +7,9 @@ gives the probability of each site, those chances are added to the decoys' count
 import numpy as np
 
 from xlchain.confidence.matches import Matches
-from xlchain.confidence.qvalues import TT, maximum_by, probability
+from xlchain.confidence.qvalues import TT, maximum_by
 from xlchain.confidence.settings import RESIDUE_PAIR
+from xlchain.odds import probability
 
 SITE_COLUMNS = ("site_probability1", "site_probability2")
 MOST_MISPLACED = 0.2

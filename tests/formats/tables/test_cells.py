@@ -1,8 +1,12 @@
+import math
 import random
+import re
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
-from xlchain.formats.tables.cells import Cells
+from xlchain.formats.tables.cells import Cells, weights_of
 
 
 @pytest.mark.parametrize("count", [0, 1, 2000])
@@ -20,3 +24,15 @@ def test_columns_are_those_of_a_plain_split(count):
         assert [distinct[number] for number in which] == expected
         assert [cells.cell(row, column) for row in range(count)] == expected
         assert cells.lines(column) == b"".join(cell + b"\n" for cell in expected)
+
+
+@given(st.lists(st.text("0123456789.-e", max_size=18) | st.floats().map("{:.4f}".format)))
+def test_numbers_and_sums_equal_those_of_each_cell(texts):
+    cells = Cells("".join(f"x\t{text}\n" for text in texts).encode(), 2)
+    values, others = cells.numbers(1)
+    for row, text in enumerate(texts):
+        is_plain = re.fullmatch(r"-?\d+\.?\d*", text) and len(text.lstrip("-")) <= 15
+        assert (row in others) == bool(text and not is_plain)
+        assert values[row] == float(text) if is_plain else math.isnan(values[row])
+    assert cells.texts(1, others) == [texts[row] for row in others]
+    assert cells.sums(1, weights_of(b".")).tolist() == [text.count(".") for text in texts]

@@ -10,6 +10,8 @@ import logging
 import re
 from collections.abc import Sequence
 
+import numpy as np
+
 from xlchain.formats.fasta import Protein, read_targets, with_unique_names
 from xlchain.formats.proteins.decoy_names import target_of
 from xlchain.formats.streams import PathLike
@@ -61,19 +63,24 @@ def mark_contaminants(table: CsmTable) -> CsmTable:
     listed |= {name.split("|")[1] for name in listed if name.startswith(("sp|", "tr|"))}
 
     @functools.cache
-    def is_contaminant(proteins: str, decoy: str) -> bool:
-        names = [target_of(name) if decoy == "true" else name for name in decode_list(proteins)]
-        return bool(names) and all(name in listed or _MARK.search(name) for name in names)
+    def is_contaminant(proteins: bytes) -> tuple[bool, ...]:
+        """As a target's, and as a decoy's."""
+        names = decode_list(proteins.decode())
+        return tuple(
+            bool(each) and all(name in listed or _MARK.search(name) for name in each)
+            for each in (names, list(map(target_of, names)))
+        )
 
     cells: list[str] = []
-    for one, decoy1, two, decoy2 in table.column_blocks(
-        ("proteins1", "decoy1", "proteins2", "decoy2")
-    ):
-        first, second = (
-            map(is_contaminant, one, decoy1),
-            map(is_contaminant, two, [b or a for a, b in zip(decoy1, decoy2, strict=True)]),
-        )
-        cells += ["true" if a or b else "false" for a, b in zip(first, second, strict=True)]
+    for _, block in table.cell_blocks():
+        found, decoy = np.zeros(len(block), bool), np.zeros(len(block), bool)
+        for side in "12":
+            names, which = block.distinct(table.columns.index(f"proteins{side}"))
+            # A loop's second end may leave its flag to the first.
+            flag = block.lengths(table.columns.index(f"decoy{side}"))
+            decoy = np.where(flag, flag == len("true"), decoy)
+            found |= np.array(list(map(is_contaminant, names)))[which, decoy.astype(int)]
+        cells += ["true" if each else "false" for each in found.tolist()]
     lines = table.lines
     if COLUMN in table.columns:
         place, lines = table.columns.index(COLUMN), []

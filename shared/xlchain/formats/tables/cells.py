@@ -10,23 +10,45 @@ Places = NDArray[np.int64]
 _Column = tuple[Bytes, Places, Places]
 """The block, and where each cell starts and ends in it."""
 
-_TAB, _NEWLINE = b"\t\n"
+_TAB, _NEWLINE, _MINUS, _POINT, _ZERO, _NINE = b"\t\n-.09"
+_MOST_DIGITS = 15
 _EMPTY = -1
-_HASH_FACTOR = 0x100000001B3
+HASH_FACTOR = 0x100000001B3
 """The 64-bit prime of the Fowler-Noll-Vo hash."""
 
 
 class Cells:
     def __init__(self, block: bytes, width: int) -> None:
         """Every row must have `width` cells and end in a line feed."""
-        self._block, self._text, self._width = block, np.frombuffer(block, np.uint8), width
-        self._ends = np.flatnonzero((self._text == _TAB) | (self._text == _NEWLINE))
-        self._starts = np.append(0, self._ends + 1)[:-1]
-        self.line_ends = self._ends[width - 1 :: width]
+        self._block, self._text = block, np.frombuffer(block, np.uint8)
+        self._bounds = np.empty((width + 1, block.count(b"\n")), np.int64)
+        """By column and row: the tab or line feed before each cell, and that after the last."""
+        _find_bounds(self._text, self._bounds, np.empty(width + 1, np.int64))
+        self.line_ends = self._bounds[-1]
+
+    def __len__(self) -> int:
+        return len(self.line_ends)
 
     def cell(self, row: int, column: int) -> bytes:
-        place = row * self._width + column
-        return self._block[self._starts[place] : self._ends[place]]
+        return self._block[self._bounds[column, row] + 1 : self._bounds[column + 1, row]]
+
+    def texts(self, column: int, rows: Places | slice = slice(None)) -> list[str]:
+        text, starts, ends = self._column(column)
+        return _lines((text, starts[rows], ends[rows])).decode().split("\n")[:-1]
+
+    def lengths(self, column: int) -> Places:
+        return self._bounds[column + 1] - self._bounds[column] - 1
+
+    def sums(self, column: int, weights: Places, factor: int = 1) -> Places:
+        """Of each cell, the weights of its bytes. With a large odd `factor` this is a hash."""
+        sums = np.empty(len(self), np.int64)
+        _sum_cells(self._column(column), weights, factor, sums)
+        return sums
+
+    def numbers(self, column: int) -> tuple[NDArray[np.float64], Places]:
+        """Those like -12.5, and NaN for an empty cell. Also the rows that hold anything else."""
+        values, others = np.empty(len(self)), np.empty(len(self), np.int64)
+        return values, others[: _read_numbers(self._column(column), values, others)]
 
     def lines(self, column: int) -> bytes:
         """A column's cells, each followed by a line feed."""
@@ -41,8 +63,57 @@ class Cells:
         return _lines((text, starts[rows], ends[rows])).split(b"\n")[:-1], which
 
     def _column(self, column: int) -> _Column:
-        own = slice(column, None, self._width)
-        return self._text, self._starts[own].copy(), self._ends[own].copy()
+        return self._text, self._bounds[column] + 1, self._bounds[column + 1]
+
+
+@lean_kernel
+def _find_bounds(text: Bytes, bounds: Places, of_row: Places) -> None:
+    """`of_row` is scratch, so that the loop over the bytes needs no branch."""
+    at = 0
+    for row in range(bounds.shape[1]):
+        of_row[0], found = at - 1, 1
+        while found < len(of_row) and at < len(text):
+            byte, of_row[unsigned(found)] = text[unsigned(at)], at
+            found, at = found + ((byte == _TAB) | (byte == _NEWLINE)), at + 1
+        for column in range(len(of_row)):
+            bounds[column, row] = of_row[min(column, found - 1)]
+
+
+@lean_kernel
+def _sum_cells(cells: _Column, weights: Places, factor: int, sums: Places) -> None:
+    text, starts, ends = cells
+    for row in range(len(starts)):
+        total = np.int64(0)
+        for at in range(starts[row], ends[row]):
+            total = total * factor + weights[text[unsigned(at)]]
+        sums[row] = total
+
+
+@lean_kernel
+def _read_numbers(cells: _Column, values: NDArray[np.float64], others: Places) -> int:
+    """So few digits and their power of ten are both exact, so the quotient equals `float`'s."""
+    (text, starts, ends), count = cells, 0
+    for row in range(len(starts)):
+        is_negative = starts[row] < ends[row] and text[starts[row]] == _MINUS
+        first, digits, scale, points = starts[row] + is_negative, 0.0, 1.0, 0
+        is_plain = 0 < ends[row] - first <= _MOST_DIGITS and text[first] != _POINT
+        for at in range(first, ends[row] if is_plain else first):
+            byte = text[unsigned(at)]
+            if byte == _POINT:
+                points += 1
+            else:
+                is_plain &= _ZERO <= byte <= _NINE
+                digits, scale = digits * 10 + byte - _ZERO, scale * (10 if points else 1)
+        is_plain &= points <= 1
+        values[row] = (-digits if is_negative else digits) / scale if is_plain else np.nan
+        others[count] = row
+        count += not is_plain and starts[row] < ends[row]
+    return count
+
+
+def weights_of(byte: bytes) -> Places:
+    """For `Cells.sums` to count one byte."""
+    return (np.arange(256) == ord(byte)).astype(np.int64)
 
 
 def _lines(cells: _Column) -> bytes:
@@ -77,7 +148,7 @@ def _number_cells(
             continue
         hashed = 0
         for at in range(starts[row], ends[row]):
-            hashed = (hashed ^ text[unsigned(at)]) * _HASH_FACTOR
+            hashed = (hashed ^ text[unsigned(at)]) * HASH_FACTOR
         slot = hashed & mask
         while slots[slot] != _EMPTY and not _are_equal(cells, row, first_rows[slots[slot]]):
             slot = (slot + 1) & mask

@@ -6,10 +6,13 @@ others are mended cell by cell. Columns that xlchain does not know are never tou
 
 import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import NoReturn
 
+import numpy as np
+
 from xlchain.errors import XlchainError
+from xlchain.formats.tables.cells import Cells, weights_of
 from xlchain.formats.tables.csm_columns import LINK_PRODUCTS, PRODUCTS, SEARCH_COLUMNS
 from xlchain.formats.tables.links import PAIR_PRODUCTS
 from xlchain.formats.tables.tsv import as_inert
@@ -50,6 +53,8 @@ KNOWN_COLUMNS = (
     "engine",
     "two_copies",
 )
+_CHECKED = {*KNOWN_COLUMNS, *_WHOLE, *_WHOLE_LISTS, *_NAMES, *_MAY_BE_NUMBERED}
+_SEMICOLONS = weights_of(b";")
 
 _TRUE = ("true", "t", "1", "1.0", "1,0", "yes", "y", "wahr", "vrai", "verdadero", "vero", "waar")
 _FALSE = ("false", "f", "0", "0.0", "0,0", "no", "n", "falsch", "faux", "falso", "onwaar")
@@ -93,6 +98,22 @@ class CellCleaner:
         self._table_name = table_name
         self._rows_before = 0
         self._decimal_comma = False
+
+    def passes(self, cells: Cells, names: Sequence[str]) -> bool:
+        """Takes a whole block at once if it is plainly clean. Else `clean` must go through it."""
+        if self._decimal_comma or not all(names):
+            return False
+        in_doubt = {
+            name: cells.texts(at, cells.numbers(at)[1])
+            if name in _DECIMAL
+            else [cell.decode() for cell in cells.distinct(at)[0]]
+            for at, name in enumerate(names)
+            if name in _CHECKED
+        }
+        if any(self._unclean(in_doubt)) or not _rows_are_whole(cells, names):
+            return False
+        self._rows_before += len(cells)
+        return True
 
     def clean(self, columns: Columns) -> bool:
         """Mends the block in place, and says whether that changed anything."""
@@ -187,6 +208,26 @@ class CellCleaner:
 
     def _refuse(self, row: int, cause: str) -> NoReturn:
         raise XlchainError(f"{self._table_name}, row {self._rows_before + row + 1}: {cause}")
+
+
+def _rows_are_whole(cells: Cells, names: Sequence[str]) -> bool:
+    """What `_check_rows` asks, of clean cells."""
+    products, which = cells.distinct(names.index("product"))
+    is_link, is_pair, is_loop = (
+        np.array([each.decode() in kinds for each in products])[which]
+        for kinds in (LINK_PRODUCTS, PAIR_PRODUCTS, ("looplink",))
+    )
+    is_whole = cells.lengths(names.index("spectrum_id")) * cells.lengths(names.index("score")) > 0
+    for side, is_there in (("1", np.ones_like(is_pair)), ("2", is_pair)):
+        sequence, site, proteins, positions, decoy = (names.index(n + side) for n in _SIDE_COLUMNS)
+        is_filled = cells.lengths(sequence) * cells.lengths(proteins) * cells.lengths(decoy) > 0
+        are_parallel = cells.sums(proteins, _SEMICOLONS) == cells.sums(positions, _SEMICOLONS)
+        is_whole &= ~is_there | (is_filled & (are_parallel | (cells.lengths(positions) == 0)))
+        length = np.where(is_loop, cells.lengths(names.index("sequence1")), cells.lengths(sequence))
+        number = cells.numbers(site)[0]
+        fits = np.where(cells.lengths(site), (number >= 1) & (number <= length), ~is_link)
+        is_whole &= fits | ~(is_there | is_loop)
+    return bool(is_whole.all())
 
 
 def _fault_of_row(product: str, first: tuple[str, ...], second: tuple[str, ...]) -> str | None:

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from typing import BinaryIO
 
 from xlchain.formats.streams import Source
+from xlchain.formats.tables.cells import Cells
 from xlchain.formats.tables.csm_cells import KNOWN_COLUMNS, CellCleaner
 from xlchain.formats.tables.csm_columns import KIND, REQUIRED, SEARCH_COLUMNS
 from xlchain.formats.tables.tsv import Metadata, TableReader, write_table
@@ -18,6 +19,7 @@ from xlchain.values import plain_name
 
 _ROWS_PER_BLOCK = 256
 """So few that their cells stay in the processor's cache."""
+_ROWS_AS_CELLS = 4096
 _RECORD_FIELDS: dict[str, dict[str, type]] = {
     "run": {"name": str},
     "shard": {"run": str, "index": int, "count": int},
@@ -66,6 +68,13 @@ class CsmTable:
                 cells = "\t".join(lines).split("\t")
                 yield [cells[place :: len(self.columns)] for place in places]
 
+    def cell_blocks(self) -> Iterator[tuple[slice, Cells]]:
+        """The rows in large blocks, for work on whole columns. Quicker still."""
+        for start in range(0, len(self.lines), _ROWS_AS_CELLS):
+            lines = self.lines[start : start + _ROWS_AS_CELLS]
+            block = "\n".join([*lines, ""]).encode(errors="replace")
+            yield slice(start, start + len(lines)), Cells(block, len(self.columns))
+
     def write(self, stream: BinaryIO) -> None:
         write_table(stream, KIND, self.metadata, self.columns, self.lines)
 
@@ -80,7 +89,11 @@ def read_csm_table(source: Source) -> CsmTable:
     lines: list[str] = []
     is_as_written = bool(reader.metadata.records)
     for block in reader.blocks():
-        for some in _in_blocks(block.decode().split("\n")[:-1]):
+        rows = block.decode().split("\n")[:-1]
+        if len(rows) > _ROWS_PER_BLOCK and cleaner.passes(Cells(block, width), reader.columns):
+            lines += rows
+            continue
+        for some in _in_blocks(rows):
             cells = "\t".join(some).split("\t")
             columns = {name: cells[at::width] for at, name in enumerate(reader.columns) if name}
             unchanged = not cleaner.clean(columns) and len(columns) == width
@@ -88,8 +101,10 @@ def read_csm_table(source: Source) -> CsmTable:
             lines += some if unchanged else map("\t".join, zip(*columns.values(), strict=True))
     table = CsmTable(source.name, reader.metadata, tuple(filter(None, reader.columns)), lines)
     if not is_as_written:
-        blocks = table.column_blocks(("proteins1", "proteins2"))
-        warn_of_dates(source.name, {cell for block in blocks for cells in block for cell in cells})
+        places, names = [table.columns.index(f"proteins{n}") for n in "12"], set()
+        for _, block_cells in table.cell_blocks():
+            names.update(*(block_cells.texts(place) for place in places))
+        warn_of_dates(source.name, names)
     return table
 
 
