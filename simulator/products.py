@@ -21,6 +21,7 @@ class Peptide(NamedTuple):
     oxidised: tuple[int, ...] = ()
     monolinks: tuple[tuple[int, str], ...] = ()  # site and kind
     loop: tuple[int, ...] = ()
+    modified: tuple[tuple[int, str], ...] = ()  # site and formula
 
     @property
     def linked(self) -> set[int]:
@@ -57,7 +58,7 @@ class Product:
     def additions(self, peptide: Peptide) -> list[tuple[int, str]]:
         """The site and formula of all that a peptide carries, other than its partner."""
         linked = peptide.linked
-        added = [(site, "O") for site in peptide.oxidised]
+        added = [(site, "O") for site in peptide.oxidised] + list(peptide.modified)
         if "C" in peptide.sequence:
             added += [
                 (site, CARBAMIDOMETHYL)

@@ -173,7 +173,7 @@ class Sample:
         peptide = self._attach(_cut(protein, span), protein, span, linker, (monolinks, loops))
         if peptide is None:
             return None
-        return Product((self._oxidise(peptide),), linker if monolinks or loops else None)
+        return Product((self._modify(peptide),), linker if monolinks or loops else None)
 
     def _pair(self, monolinks: int, loops: int) -> Product | None:
         # The few residue pairs of a small sample may have no room for a further linker.
@@ -199,7 +199,7 @@ class Sample:
         host = self._attach(peptides[0], first.protein, spans[0], link.linker, (monolinks, loops))
         if host is None:
             return None
-        return Product(_alpha_first([self._oxidise(host), self._oxidise(peptides[1])]), link.linker)
+        return Product(_alpha_first([self._modify(host), self._modify(peptides[1])]), link.linker)
 
     def _attach(
         self, peptide: Peptide, protein: Protein, span: Span, linker: Linker, extra: tuple[int, int]
@@ -223,6 +223,13 @@ class Sample:
         return peptide._replace(
             monolinks=tuple(sorted(quenched)), loop=tuple(sorted(taken[monolinks:]))
         )
+
+    def _modify(self, peptide: Peptide) -> Peptide:
+        for residues, formula, share in self.settings.modifications:
+            sites = {site for site, letter in enumerate(peptide.sequence, 1) if letter in residues}
+            if (free := sorted(sites - peptide.linked)) and self.rng.random() < share:
+                return peptide._replace(modified=((self.rng.choice(free), formula),))
+        return self._oxidise(peptide)
 
     def _oxidise(self, peptide: Peptide) -> Peptide:
         if "M" not in peptide.sequence:

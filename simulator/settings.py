@@ -55,6 +55,8 @@ class Settings:
     homodimers: float = 0.04  # share of residue pairs that join a peptide to itself
     csms_per_link: float = 3.0
     oxidation: float = 0.15  # share of Met
+    # Others, at most one on a peptide: its residues, its formula, and the share of peptides.
+    modifications: tuple[tuple[str, str, float], ...] = ()
     side_reactions: float = 0.0  # share of amine-reactive ends that lie on S, T or Y
     light_heavy_ratio: float = 1.0
 

@@ -44,7 +44,7 @@ class SpectrumTruth(NamedTuple):
     proteins2: str
     positions1: int
     positions2: int | None
-    extras1: str  # as in "3:oxidation;5:water;7-9:loop"
+    extras1: str  # as in "3:oxidation;4:+CH2;5:water;7-9:loop"
     extras2: str
 
 
@@ -67,6 +67,7 @@ class AnalyteTruth(NamedTuple):
 
 def _extras(peptide: Peptide) -> str:
     extras = [f"{site}:oxidation" for site in peptide.oxidised]
+    extras += [f"{site}:+{formula}" for site, formula in peptide.modified]
     extras += [f"{site}:{kind}" for site, kind in peptide.monolinks]
     extras += ["{}-{}:loop".format(*peptide.loop)] if peptide.loop else []
     return ";".join(extras)
@@ -209,7 +210,7 @@ def _readings(true: Row) -> list[Row]:
     if true["product"] != "monolink":
         return [true]
     extras = (extra.split(":") for extra in true["extras1"].split(";"))
-    sites = [int(site) for site, kind in extras if kind != "oxidation"]
+    sites = [int(site) for site, kind in extras if kind != "oxidation" and kind[0] != "+"]
     before = int(true["positions1"]) - int(true["site1"])
     return [{**true, "site1": site, "positions1": before + site} for site in sites]
 
