@@ -25,6 +25,7 @@ from xlchain.search.peptide_texts import read_text
 from xlchain.search.queries.spool import spool_run
 from xlchain.search.ranking.fragment_model import PARTS, WHOLE
 from xlchain.search.ranking.observations import examples_of, joined
+from xlchain.search.space import build_space
 from xlchain_tools import digest_xl, xl_search_nc
 from xlchain_tools.arguments import parse_call
 
@@ -53,7 +54,8 @@ class SearchedSet:
             search_settings.ProductSettings(second_look=False),
             cleavage=search_settings.CleavageSettings() if "Cleavable" in spectra.tool else None,
         )
-        self.engine = engine = Engine(_digest(spectra), settings, ThreadPoolExecutor(1), 1)
+        pool = ThreadPoolExecutor(1)
+        self.engine = engine = Engine(build_space(_digest(spectra), settings, pool), pool, 1)
         quick, self.batches = quick_settings(settings, len(engine.database.mass)), []
         quick = replace(quick, scores=replace(quick.scores, min_partial_score=5.0))
         for path in spectra.files:

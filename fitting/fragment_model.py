@@ -72,7 +72,9 @@ def _start_of(model: str, fitted: Mapping[str, Array]) -> Array:
 
 
 def _pooled(sets: Iterable[Ions]) -> Ions:
-    true, random, importance = [], [], [np.zeros(0)]
+    true: list[Array] = []
+    random: list[Array] = []
+    importance = [np.zeros(0)]
     for each in sets:
         for ions, listed in ((each.true, true), (each.random, random)):
             listed.append(ions.copy())

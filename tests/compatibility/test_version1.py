@@ -74,6 +74,7 @@ def test_csm_table_goes_through_the_later_steps(form, tmp_path):
 def test_config():
     words = {"XLSearchNC": "--peptides", "XLSearchCleavable": "--peptides"}
     words |= {"XLDistance": "--structure", "XLPipeline": "--fasta"}
+    words |= {"XLSurvey": "--fasta", "XLQuant": "--features"}
     values = {}
     for name, tool in TOOLS.items():
         needed = [words[name], "file"] if name in words else []

@@ -108,9 +108,10 @@ def test_noncovalent_pairs_can_be_left_out(chain):
         ("pair+loop", "--max-pair-looplinks", 1),
     ],
 )
-def test_higher_orders_are_found_only_on_request(chain, linker, product, flag, count):
+def test_higher_orders_are_found_on_request(chain, linker, product, flag, count):
     run = clean(linker=linker, products={product: 1}, spectra=25, seed=1, proteins=6)
     inputs, cleavable = chain.inputs(run), linker == "DSSO"
+    inputs = (*inputs, "--no-second-look")
     rows = chain.search(*inputs, flag, count, cleavable=cleavable).rows
     assert share_right(run, rows, "peptides") >= 0.85
     # A further mono-link is scored whole. Where it cleaves within a loop, their sites get swapped.
@@ -126,11 +127,12 @@ def test_a_peptide_linked_to_itself(chain):
     assert sum(row["sequence1"] == row["sequence2"] for row in rows) >= 36
 
 
-def test_side_reactions_need_their_flag(chain):
+def test_side_reactions_are_found_with_their_flag_or_by_the_second_look(chain):
     run = clean(products=LINKS_ONLY, side_reactions=0.6)
     with_them = share_right(run, chain.identify(run, digest=["--side-reactions"]).rows)
     assert with_them >= 0.8
-    assert share_right(run, chain.identify(run).rows) <= 0.5
+    assert share_right(run, chain.identify(run).rows) >= 0.8
+    assert share_right(run, chain.identify(run, digest=["--no-side-reactions"]).rows) <= 0.5
 
 
 def test_within_proteins_only(chain):
@@ -170,8 +172,8 @@ def test_isotope_errors_are_undone_and_reported(chain):
     assert len(rows) >= 36
     assert [int(row["isotope_error"]) for row in rows] == errors
     assert set(errors) == {0, 1, 2}
-    exact = sum(run.judge(row).sites for row in chain.search(*inputs, "--isotope-errors", 0).rows)
-    assert exact <= errors.count(0) + 1
+    rows = chain.search(*inputs, "--isotope-errors", 0, "--no-second-look").rows
+    assert sum(run.judge(row).sites for row in rows) <= errors.count(0) + 1
 
 
 def test_wrong_charges(chain):
@@ -315,8 +317,8 @@ def test_a_drift_of_8_ppm_is_corrected_to_within_1(chain, writer):
     left = sorted(
         abs(removed - run.judge.truth[row["spectrum_id"]]["error_ppm"])
         for row in table.rows
-        for removed in [float(row["raw_mass_error_ppm"]) - float(row["mass_error_ppm"])]
         if run.judge(row).peptides
+        for removed in [float(row["raw_mass_error_ppm"]) - float(row["mass_error_ppm"])]
     )
     median, high = left[len(left) // 2], left[int(0.95 * len(left))]
     print(f"left over: median {median:.2f}, 95% {high:.2f}, most {left[-1]:.2f} ppm")

@@ -211,7 +211,7 @@ def test_a_search_too_large_for_memory_says_so_before_it_reads_spectra(
     spectra, *words = calls["XLSearchNC"]
     damaged = tmp_path_factory.mktemp("damaged") / "run.mzML"
     damaged.write_bytes(spectra.read_bytes()[:-100_000])
-    monkeypatch.setattr("xlchain.search.engine.available_bytes", lambda: 1000)
+    monkeypatch.setattr("xlchain.search.space.available_bytes", lambda: 1000)
     assert xl_search_nc.main(list(map(str, [damaged, *words, "-o", result]))) == 1
     (message,) = capsys.readouterr().err.splitlines()
     assert "GB are free; use fewer proteins" in message

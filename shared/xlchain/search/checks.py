@@ -1,7 +1,9 @@
 """Refusing a search that cannot work, and warning of one that may not be what was meant."""
 
 import logging
+from collections.abc import Sequence
 
+from xlchain.chemistry.linkers import Linker
 from xlchain.errors import UsageError, XlchainError
 from xlchain.formats.features.files import FeatureMap
 from xlchain.formats.spectra.run import Run
@@ -25,13 +27,16 @@ def check_settings(settings: SearchSettings) -> None:
         raise UsageError("--ms3-only and --no-ms3 leave no spectra; drop one of them")
 
 
-def check_table(source: Source, table: PeptideTable, settings: SearchSettings) -> list[str]:
-    """Returns warnings, as do the other checks."""
-    cleavable = [linker.name for linker in table.linkers if linker.cleavable]
-    if settings.cleavage and not cleavable:
+def check_table(source: Source, table: PeptideTable, settings: SearchSettings) -> None:
+    if settings.cleavage and not any(linker.cleavable for linker in table.linkers):
         raise source.error(
             f"is for {table.linkers[0].name}, which is not cleavable; use XLSearchNC"
         )
+
+
+def check_linkers(linkers: Sequence[Linker], settings: SearchSettings) -> list[str]:
+    """Returns warnings, as do the checks that follow."""
+    cleavable = [linker.name for linker in linkers if linker.cleavable]
     if cleavable and not settings.cleavage:
         return [f"{cleavable[0]} is cleavable, and XLSearchCleavable would find more"]
     return []

@@ -14,17 +14,12 @@ from typing import TypeVar
 import numpy as np
 
 from xlchain.chemistry.tolerance import Tolerance
-from xlchain.errors import XlchainError
-from xlchain.formats.tables.peptide_table import PeptideTable
 from xlchain.kernels import Array, Record
 from xlchain.search.candidates.finder import Finder, Indexes, find_candidates, new_finder_workspace
 from xlchain.search.candidates.lists import empty_lists, filter_record
-from xlchain.search.candidates.signature_masses import strategy_record, uses_index
-from xlchain.search.database.higher_orders import list_forms
-from xlchain.search.database.index import build_index, empty_index, index_bytes
-from xlchain.search.database.links import CROSS, link_options
-from xlchain.search.database.peptides import Database, build_database
-from xlchain.search.database.proteins import list_members
+from xlchain.search.candidates.signature_masses import strategy_record
+from xlchain.search.database.links import CROSS
+from xlchain.search.database.peptides import Database
 from xlchain.search.matching import find_matches
 from xlchain.search.queries.batches import Batch
 from xlchain.search.queries.hypotheses import set_tolerance
@@ -39,15 +34,13 @@ from xlchain.search.ranking.ranker import Ranker, new_ranker_workspace
 from xlchain.search.scores.andromeda import Scorer, new_ion_lists, score_table
 from xlchain.search.scores.match_counts import RoughTables, rough_tables
 from xlchain.search.second_look.anchors import Look, new_look_workspace
-from xlchain.search.second_look.scope import find_scope
-from xlchain.search.second_look.short_peptides import list_short_peptides
 from xlchain.search.second_look.variants import Variants
 from xlchain.search.settings import RANKINGS, SearchSettings
-from xlchain.system import available_bytes, usable_cores
+from xlchain.search.space import SearchSpace
+from xlchain.system import usable_cores
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
-_GIGABYTE = 1e9
 _BATCHES_IN_HAND = 3
 """For each thread."""
 
@@ -85,25 +78,10 @@ class _Workspace(threading.local):
 class Engine:
     """The peptides and their index, ready for any batch of spectra."""
 
-    def __init__(
-        self, table: PeptideTable, settings: SearchSettings, pool: Executor, threads: int
-    ) -> None:
-        self.linkers, self.links = table.linkers, link_options(table, bool(settings.cleavage))
-        forms = list_forms(table, self.links, settings.products)
-        self.database, self.rows = build_database(table, forms, self.links)
-        self._pool, self._threads = pool, threads
-        self.scope = find_scope(table, self.links, settings)
-        self.short_peptides = list_short_peptides(table, self.database, self.scope)
-        proteins, entries = self.database.proteins, self.database.entries
-        self._members = list_members(proteins, entries["owner"], entries["ends"] > 0)
-        self._mates = list_members(
-            proteins, entries["owner"], np.full(len(entries), self.scope.is_on)
-        )
-        self._index = empty_index()
-        if uses_index(settings.cleavage):
-            sections = 2 if settings.cleavage else 1
-            _check_memory(index_bytes(self.database, sections), bool(settings.cleavage))
-            self._index = build_index(self.database, sections, pool)
+    def __init__(self, space: SearchSpace, pool: Executor, threads: int) -> None:
+        self.linkers, self.links, self.rows = space.linkers, space.links, space.rows
+        self.database, self.short_peptides = space.database, space.short_peptides
+        self.scope, self._space, self._pool, self._threads = space.scope, space, pool, threads
 
     @functools.cached_property
     def _work(self) -> _Workspace:
@@ -121,7 +99,8 @@ class Engine:
         scope = self.scope.record()
         scope["is_on"] &= settings.looks_again
         return Parameters(
-            *(tolerance, kinds, filter_record(settings.scores, settings.products)),
+            *(tolerance, kinds),
+            filter_record(settings.scores, settings.products, len(self.database.mass)),
             *(strategy_record(settings.cleavage), settings.scores.candidates),
             *(
                 RANKINGS.index(settings.scores.ranking),
@@ -148,7 +127,7 @@ class Engine:
         found = empty_lists(len(batch.precursors), parameters.candidates)
         if len(self.database.mass):
             finder = Finder(
-                Indexes(self._index, self._members, parameters.rough_tables),
+                Indexes(self._space.index, self._space.members, parameters.rough_tables),
                 Scorer(parameters.score_table, work.ion_lists),
                 *(parameters.filters, parameters.strategies, work.finder),
             )
@@ -172,7 +151,7 @@ class Engine:
         ranker = Ranker(parameters.ranking, parameters.priors, scorer, self._work.ranker)
         short = self.short_peptides.database
         variants = Variants(parameters.scope, parameters.shifts, database or self.database, short)
-        look = Look(variants, self._mates, parameters.filters, self._work.look)
+        look = Look(variants, self._space.mates, parameters.filters, self._work.look)
         find_matches(ranker, look, queries, found, results)
         return results
 
@@ -191,14 +170,3 @@ class Engine:
 def _score_tables(max_ions: int) -> tuple[Array, RoughTables]:
     table = score_table(max_ions)
     return table, rough_tables(table)
-
-
-def _check_memory(needed: int, cleaves: bool) -> None:
-    available = available_bytes()
-    if available is not None and needed > available:
-        remedy = "--no-fallback, " if cleaves else ""
-        raise XlchainError(
-            f"the index of these peptides needs {needed / _GIGABYTE:.1f} GB, and "
-            f"{available / _GIGABYTE:.1f} GB are free; use {remedy}fewer proteins, missed "
-            "cleavages or variable modifications, or a lower --max-mass in DigestXL"
-        )

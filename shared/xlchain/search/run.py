@@ -10,18 +10,17 @@ from typing import Any, BinaryIO
 from xlchain.chemistry.linkers import Linker
 from xlchain.formats.features.files import read_features
 from xlchain.formats.spectra.run import Run, open_run
-from xlchain.formats.streams import PathLike, open_input, temporary_file
+from xlchain.formats.streams import PathLike, temporary_file
 from xlchain.formats.tables.csm_columns import KIND, PRODUCTS
-from xlchain.formats.tables.peptide_table import read_peptide_table
 from xlchain.formats.tables.tsv import write_table
 from xlchain.search.calibration.calibration import Calibration
 from xlchain.search.calibration.first_search import calibrate, search_batches
 from xlchain.search.checks import (
     check_features,
+    check_linkers,
     check_resolution,
     check_scans,
     check_settings,
-    check_table,
 )
 from xlchain.search.engine import Engine, thread_count
 from xlchain.search.hints import Hints
@@ -30,6 +29,7 @@ from xlchain.search.queries.scan_kinds import KINDS, tolerance_of
 from xlchain.search.queries.spool import Spool, spool_run
 from xlchain.search.rows import COLUMNS, RowWriter
 from xlchain.search.settings import RunSettings, SearchSettings
+from xlchain.search.stored_space import open_space
 from xlchain.threads import ThreadPool
 
 _log = logging.getLogger(__name__)
@@ -56,17 +56,17 @@ def search_run(
     """Search one run and write its CSM table."""
     check_settings(settings)
     with contextlib.ExitStack() as stack:
-        text, spooled = (stack.enter_context(temporary_file()) for _ in range(2))
+        spooled = stack.enter_context(temporary_file())
         levels = (2, 3) if settings.cleavage and settings.cleavage.ms3 else (2,)
         run = stack.enter_context(open_run(inputs.spectra, levels, how.run_name))
         threads = thread_count(how.threads)
         pool = ThreadPool(threads)
         stack.callback(pool.shutdown, cancel_futures=True)
-        with open_input(inputs.peptides) as source:
-            table = read_peptide_table(source, inputs.linkers, text)
-            warnings = check_table(source, table, settings)
-        metadata, engine = table.metadata, Engine(table, settings, pool, threads)
-        del table  # the engine has sorted copies of its large arrays
+        space = stack.enter_context(
+            open_space(inputs.peptides, inputs.linkers, settings, pool, how.index_cache)
+        )
+        warnings = check_linkers(space.linkers, settings)
+        metadata, engine = space.metadata, Engine(space, pool, threads)
 
         features = None if inputs.features is None else read_features(inputs.features)
         assigner = FeatureAssigner(features) if features else None

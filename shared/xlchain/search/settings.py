@@ -35,6 +35,14 @@ class RunSettings(Settings):
     shard: Shard | None = option(
         None, "search only part I of N; give XLFDR all parts", metavar="I/N", recorded=False
     )
+    index_cache: float = option(
+        8.0,
+        "disk space in GB for the indexes of large peptide tables, which let later searches start "
+        "at once; 0 keeps none",
+        minimum=0,
+        metavar="GB",
+        recorded=False,
+    )
 
 
 @dataclass(frozen=True)
@@ -128,6 +136,14 @@ class ScoreSettings(Settings):
     min_pair_length: int = option(0, "fewest residues in each peptide of a pair", minimum=0)
     min_crosslink_score: float = option(0.0, "lowest Andromeda score of a pair", minimum=0)
     min_single_score: float = option(0.0, "lowest Andromeda score of a single peptide", minimum=0)
+    score_floor: float | None = option(
+        None,
+        "the Andromeda score from which every pair is found; a weaker pair is found only if it "
+        "holds one of the spectrum's most promising peptides (default: it rises with the number "
+        "of peptides)",
+        minimum=0,
+        metavar="SCORE",
+    )
 
 
 @dataclass(frozen=True)

@@ -32,6 +32,7 @@ from xlchain.search.settings import (
     SearchSettings,
     SpectrumSettings,
 )
+from xlchain.search.space import build_space
 from xlchain.survey.peptides import Digest, Form, Proteome, make_table
 from xlchain.survey.sample import Sampled
 
@@ -115,7 +116,8 @@ class Trial:
             CleavageSettings() if linker.cleavable else None,
         )
         self.settings = quick_settings(settings, len(table.mass))
-        self.engine = self.engine_type(table, self.settings, setup.pool, setup.threads)
+        space = build_space(table, self.settings, setup.pool)
+        self.engine = self.engine_type(space, setup.pool, setup.threads)
         self.searched: list[Searched] = []
         """The engine's results of the last search."""
 

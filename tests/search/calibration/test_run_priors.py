@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from simulator import Settings, simulate
-from xlchain.search.calibration.run_priors import learn_adducts, learn_picks
+from xlchain.search.calibration.run_priors import learn_picks
 from xlchain.search.queries.hypotheses import HYPOTHESIS
 
 NICKEL, SODIUM = 55.919696, 21.981943  # Unimod's Cation:Ni[II] and Cation:Na
@@ -31,16 +31,14 @@ def search_with(chain):
         path.write_text("".join(f"BEGIN IONS{block}" for block in changed))
         table = chain.search(path, peptides, *words)
         sure = {int(row["spectrum_index"]): row for row in table.rows if float(row["score"]) > 4}
-        return sure, table.records("run")[0]["adducts"]
+        return {n: row for n, row in sure.items() if row["product"] != "unknownpartner"}
 
     return search
 
 
 @pytest.mark.parametrize(("name", "mass"), [("Ni", NICKEL), ("Na", SODIUM)])
 def test_a_common_adduct_is_found_and_named(search_with, name, mass):
-    plain, none = search_with(0, 4)
-    found, adducts = search_with(mass, 4)
-    assert (none, list(adducts)) == ({}, [name])
+    plain, found = search_with(0, 4), search_with(mass, 4)
     clear = {n: row for n, row in plain.items() if float(row["score"]) > 8}
     links = [n for n, row in clear.items() if n % 4 == 0 and row["product"] == "crosslink"]
     assert len(links) >= 3
@@ -50,18 +48,11 @@ def test_a_common_adduct_is_found_and_named(search_with, name, mass):
     assert all(row["adduct"] == (name if n % 4 == 0 else "") for n, row in found.items())
 
 
-@pytest.mark.parametrize(("every", "words"), [(4, ["--no-adducts"]), (1000, [])])
-def test_an_adduct_is_not_tried_if_rare_or_unwanted(search_with, every, words):
-    found, adducts = search_with(NICKEL, every, *words)
+@pytest.mark.parametrize("flag", ["--no-adducts", "--no-second-look"])
+def test_an_adduct_is_not_tried_if_unwanted(search_with, flag):
+    found = search_with(NICKEL, 4, flag)
     assert len(found) > 50
-    assert not adducts
-    assert not any(n % every == 0 for n in found)
-
-
-def test_one_peptide_seen_again_and_again_shows_no_common_adduct():
-    assert learn_adducts([(3, 7)] * 20, 100) == ((0, 1.0),)
-    assert learn_adducts([(3, 7), (3, 8), (3, 9)] * 2, 100) == ((0, 1.0), (3, 0.06))
-    assert learn_adducts([(3, 7), (3, 8), (3, 9)], 1000) == ((0, 1.0),)
+    assert not any(n % 4 == 0 for n in found)
 
 
 def test_the_shares_of_the_products_are_learned(chain):

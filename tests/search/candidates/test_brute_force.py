@@ -27,6 +27,7 @@ from xlchain.search.settings import (
     SearchSettings,
     SpectrumSettings,
 )
+from xlchain.search.space import build_space
 
 UNEVEN = Linker(
     "own-uneven",
@@ -100,6 +101,8 @@ CASES = {
 
 
 def settings_from(values):
+    values = {"score_floor": 0.0} | values
+
     def group(kind):
         return kind(**{f.name: values[f.name] for f in fields(kind) if f.name in values})
 
@@ -135,7 +138,7 @@ def compare(spectra, peptides, values, chosen=slice(None), change=lambda batch: 
     with tempfile.TemporaryFile() as text, open_input(peptides.path) as source:
         table = read_peptide_table(source, (), text)
     with ThreadPoolExecutor(1) as pool:
-        engine = Engine(table, settings, pool, 1)
+        engine = Engine(build_space(table, settings, pool), pool, 1)
     parameters = engine.parameters(settings, set(batch.scans["kind"].tolist()))
     queries, found = engine.candidates(batch, parameters)
     twin, counts = BruteForce(peptides.rows, table.linkers, settings), []
@@ -153,6 +156,8 @@ def compare(spectra, peptides, values, chosen=slice(None), change=lambda batch: 
         assert lists[SINGLES, 0]["andromeda"] == pytest.approx(best_single), origin.spectrum_id
         listed = lists[PAIRS][lists[PAIRS]["first"] != NONE]
         best = sorted(expected.values(), reverse=True)[: settings.scores.candidates]
+        floor = parameters.filters["score_floor"]
+        listed, best = listed[listed["andromeda"] >= floor], [s for s in best if s >= floor]
         assert listed["andromeda"].tolist() == pytest.approx(best), origin.spectrum_id
         # Which of several tied pairs takes the last place is open.
         names = [
@@ -164,7 +169,7 @@ def compare(spectra, peptides, values, chosen=slice(None), change=lambda batch: 
         ]
         assert [expected.get(each) for each in names] == pytest.approx(best), origin.spectrum_id
         assert len(set(names)) == len(names)
-        if pairs:
+        if best:
             alone = batch._replace(precursors=batch.precursors[number : number + 1])
             check_just_above_floors(engine, alone, parameters, *max(pairs.values()))
         counts.append(len(expected))
@@ -180,6 +185,15 @@ def test_simulated_runs(chain, case):
     # Among other proteins only weak pairs are left, and each bound decides narrowly.
     _, others = chain.inputs(simulated(seed + 1, **changes))
     assert any(compare(spectra, others, CROWDED | values | LOW_FLOOR))
+
+
+@pytest.mark.parametrize("floor", [15.0, 25.0])
+def test_every_pair_above_the_score_floor_is_found(chain, floor):
+    """In other proteins no pair stands out, so that the search runs through its first anchors."""
+    spectra, _ = chain.inputs(simulated(1, spectra=8))
+    _, others = chain.inputs(simulated(2, proteins=8))
+    values = {"score_floor": floor, "precursor_tolerance": "30ppm", "fragment_tolerance": "0.3Da"}
+    assert any(compare(spectra, others, values))
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -221,7 +235,7 @@ def test_more_peptides_than_one_block_of_the_index_holds(chain):
             lines[number] = "\t".join([*cells[:sites], "", "", *cells[sites + 2 :]])
     peptides.path.write_text("\n".join(lines))
     assert len(peptides.rows) > 1 << 16
-    values = {"precursor_tolerance": "4ppm", "candidates": 3}
+    values = {"precursor_tolerance": "4ppm", "candidates": 3, "score_floor": None}
     assert np.count_nonzero(compare(spectra, Table(peptides), values)) >= 3
 
 

@@ -14,6 +14,7 @@ import numpy as np
 
 from xlchain.chemistry.masses import PPM, PROTON
 from xlchain.kernels import NONE, Array
+from xlchain.odds import probability
 from xlchain.search.calibration.curves import Curve, fit_curves, spread_of
 from xlchain.search.calibration.run_priors import RunPriors, learn_picks, learn_shares
 from xlchain.search.database.peptides import PARENT_BITS
@@ -21,7 +22,7 @@ from xlchain.search.engine import Parameters
 from xlchain.search.queries.batches import Batch, Origin
 from xlchain.search.queries.hypotheses import HYPOTHESIS
 from xlchain.search.ranking.description import Results, matched_hypotheses
-from xlchain.search.ranking.priors import UNEXPLAINED, UNKNOWN_PARTNER
+from xlchain.search.ranking.priors import OUTCOMES, UNEXPLAINED, UNKNOWN_PARTNER
 
 Searched = tuple[Batch, Sequence[Origin], Results]
 _SURE_SCORE = 4.0
@@ -114,13 +115,13 @@ def is_unshifted(results: Results) -> Array:
 
 def learn(searched: Iterable[Searched], parameters: Parameters) -> Calibration:
     precursor_rows, fragment_rows = [np.zeros((3, 0))], [np.zeros((2, 0))]
-    all_hypotheses, outcomes = [np.zeros(0, HYPOTHESIS)], [np.zeros(0, int)]
+    all_hypotheses, outcomes = [np.zeros(0, HYPOTHESIS)], [np.zeros((0, len(OUTCOMES)))]
     for batch, origins, results in searched:
         matches, precursors, scans = results.matches, batch.precursors, batch.scans
         sure = is_sure(results) & is_unshifted(results)  # a shift may be there to suit an error
         hypotheses = matched_hypotheses(batch, results)[sure]
         all_hypotheses.append(hypotheses)
-        outcomes.append(_outcomes(results, parameters))
+        outcomes.append(_outcome_chances(results, parameters))
         mz = hypotheses["raw_mass"] / hypotheses["charge"] + PROTON
         error = (hypotheses["raw_mass"] - matches["mass"][sure]) / hypotheses["charge"] / mz / PPM
         precursor_rows.append(np.array([error, mz, _times(origins)[sure]]))
@@ -131,17 +132,22 @@ def learn(searched: Iterable[Searched], parameters: Parameters) -> Calibration:
     error, mz, times = np.hstack(precursor_rows)
     precursor = _correction(error, [mz] if np.isnan(times).any() else [mz, times], 1)
     error, mz = np.hstack(fragment_rows)
-    picks, shares = learn_picks(np.concatenate(all_hypotheses)), learn_shares(np.hstack(outcomes))
+    picks, shares = learn_picks(np.concatenate(all_hypotheses)), learn_shares(np.vstack(outcomes))
     priors = RunPriors(picks, shares=shares)
     return Calibration(precursor, _correction(error, [mz], _FRAGMENTS_PER_MATCH), priors)
 
 
-def _outcomes(results: Results, parameters: Parameters) -> Array:
-    """A match that is not sure may still hold one peptide that is."""
-    clear = np.log(parameters.priors["linkable_count"]) + _SURE_SCORE
-    has_clear_peptide = results.sides["evidence"].max(axis=1) >= clear
-    unsure = np.where(has_clear_peptide, UNKNOWN_PARTNER, UNEXPLAINED)
-    return np.where(is_sure(results), results.matches["outcome"], unsure)
+def _outcome_chances(results: Results, parameters: Parameters) -> Array:
+    """By spectrum and outcome. A match that is wrong may still hold one peptide that is right."""
+    matches, shares = results.matches, parameters.priors["shares"]
+    prior = shares[UNKNOWN_PARTNER] / shares[UNEXPLAINED] / parameters.priors["linkable_count"]
+    is_right = probability(matches["score"]) * (matches["link"] != NONE)
+    has_one_right = probability(results.sides["evidence"].max(axis=1) + np.log(prior))
+    chances = np.zeros((len(matches), len(OUTCOMES)))
+    chances[:, UNKNOWN_PARTNER] = (1 - is_right) * has_one_right
+    chances[:, UNEXPLAINED] = (1 - is_right) * (1 - has_one_right)
+    chances[np.arange(len(matches)), matches["outcome"]] += is_right
+    return chances
 
 
 def _times(origins: Sequence[Origin]) -> Array:

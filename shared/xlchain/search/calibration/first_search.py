@@ -1,7 +1,6 @@
 """The quick search of a sample of the run, from which the main search is calibrated."""
 
 import dataclasses
-import math
 from collections.abc import Iterator, Sequence, Set
 from typing import Any
 
@@ -12,20 +11,18 @@ from xlchain.kernels import Array
 from xlchain.search.calibration.adaptation import adapted_weights
 from xlchain.search.calibration.calibration import Calibration, Searched, is_sure, learn
 from xlchain.search.calibration.shift_rates import learn_rates
+from xlchain.search.candidates.lists import score_floor
 from xlchain.search.engine import Engine, Parameters
 from xlchain.search.queries.batches import Batch, Origin, PreparedPrecursor
 from xlchain.search.queries.spool import in_batches
 from xlchain.search.ranking.fragment_model import fitted_weights
 from xlchain.search.ranking.observations import examples_of, joined
-from xlchain.search.settings import SearchSettings
+from xlchain.search.settings import ScoreSettings, SearchSettings
 
 _Packed = tuple[Batch, list[Origin]]
 FIRST_SEARCH_PPM = 20.0
 _MOST_EXAMPLES = 400
 _QUICK_AND_SURE: dict[str, Any] = {"ranking": "evidence", "min_partial_score": 10.0}
-_PAIR_SCORE_PER_DECADE = 13.0
-"""Of peptides in the table: about what the best random pair reaches. Weaker pairs are seldom sure,
-and looking for them takes most of a search's time."""
 
 
 def search_batches(
@@ -41,8 +38,8 @@ def search_batches(
 def calibrate(
     engine: Engine, sample: Sequence[PreparedPrecursor], kinds: Set[int], settings: SearchSettings
 ) -> Calibration:
-    quick = quick_settings(settings, len(engine.database.mass))
-    wide = engine.parameters(_widened(quick), kinds)
+    scores = dataclasses.replace(settings.scores, ranking="evidence")
+    wide = engine.parameters(_widened(dataclasses.replace(settings, scores=scores)), kinds)
     searched = list(search_batches(engine, in_batches(sample), wide, Calibration()))
     calibration = learn(searched, wide)
     if searched and engine.scope.is_on:
@@ -79,7 +76,8 @@ def _observe_sure(
 
 
 def quick_settings(settings: SearchSettings, peptides: int) -> SearchSettings:
-    floor = _PAIR_SCORE_PER_DECADE * math.log10(peptides + 1)
+    """For a search that wants only sure matches."""
+    floor = score_floor(ScoreSettings(), peptides)
     scores = dataclasses.replace(settings.scores, min_crosslink_score=floor, **_QUICK_AND_SURE)
     return dataclasses.replace(settings, scores=scores)
 

@@ -60,10 +60,13 @@ def learn_picks(hypotheses: Array) -> tuple[float, ...]:
     return tuple(picks.round(3).tolist())
 
 
-def learn_shares(outcomes: Array) -> tuple[float, ...]:
-    usual = np.array(USUAL_SHARES)
-    counts = np.bincount(outcomes, minlength=len(usual)) + _SHARES_PRIOR_SPECTRA * usual
-    shares = counts / (len(outcomes) + _SHARES_PRIOR_SPECTRA)
+def learn_shares(chances: Array) -> tuple[float, ...]:
+    """From each spectrum's chance of each outcome under the usual shares, in the same way."""
+    shares = usual = np.array(USUAL_SHARES)
+    for _ in range(_ROUNDS):
+        joint = chances * shares / usual
+        counts = (joint / joint.sum(axis=1, keepdims=True)).sum(axis=0)
+        shares = (counts + _SHARES_PRIOR_SPECTRA * usual) / (len(chances) + _SHARES_PRIOR_SPECTRA)
     return tuple(shares.clip(usual / _MOST_CHANGE, usual * _MOST_CHANGE).round(4).tolist())
 
 

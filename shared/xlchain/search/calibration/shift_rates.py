@@ -82,5 +82,6 @@ def _beside_the_link(side: Record, shifts: Sequence[Shift]) -> str:
     """The name of a shift that hardly any fragment sets apart from the link."""
     _, row, place = parts_of(int(side["peptide"]))
     is_near = side["site"] - _NEAR_THE_LINK <= place <= side["last_site"] + _NEAR_THE_LINK
+    is_near |= side["at_side_site"]  # the shift may stand on the site that is really linked
     kind = shifts[row].kind
     return shifts[row].name if kind == ADDUCT or (kind == MODIFICATION and is_near) else ""

@@ -5,6 +5,9 @@ still enter it has one peptide, its anchor, that reaches half the list's last sc
 taken best first, and paired by mass. Three tests of a pair's pooled matches, each dearer and
 tighter than the one before, drop all that cannot enter: on the index's rough counts, on each
 peptide's own fine counts, and on its exact ions.
+
+In a spectrum that matches nothing, the list's last score is low and thousands of peptides reach
+half of it. So after the first anchors, only pairs above the score floor are looked for.
 """
 
 from typing import NamedTuple
@@ -35,6 +38,7 @@ _BAND_STEP = 0.8
 """Anchors are taken in bands of falling bound, each this share of the one before."""
 _FEWEST_SEEDS, _PEPTIDES_PER_SEED = 12, 500
 """The best anchors are the seeds of pairs within a protein."""
+_ANCHORS_WITHOUT_FLOOR = 100
 _GROUPS_AHEAD = 32
 _ANCHOR = record_type(("peptide", "i8"), ("bound", "i8"))
 _ANCHORS = record_type(
@@ -75,9 +79,11 @@ def search_all_pairs(
     top = 0
     for bound in group_bounds:
         top = max(top, bound)
-    above = top + 1
+    above, seeds = top + 1, search.seeds
     while True:
-        least = as_byte(max(filters.min_partial_score, entry_score(filters, lists) / 2))
+        search.partners.queue.floor = filters.score_floor * (seeds.count >= _ANCHORS_WITHOUT_FLOOR)
+        floor = search.partners.queue.floor * (seeds.count >= _most_seeds(database))
+        least = as_byte(max(filters.min_partial_score, entry_score(filters, lists) / 2, floor / 2))
         if least >= above:
             return
         band, group = _Band(max(least, int(above * _BAND_STEP)), above, end), 0
@@ -127,7 +133,7 @@ def _list_anchors(anchors: Record, counter: Counter, per_bond: int, band: _Band)
 def _pair_anchors(
     search: AllPairsSearch, database: Database, query: Query, anchors: Array, lists: Array
 ) -> None:
-    seeds, most_seeds = search.seeds, _FEWEST_SEEDS + len(database.mass) // _PEPTIDES_PER_SEED
+    seeds, most_seeds = search.seeds, _most_seeds(database)
     for anchor in anchors:
         prefetch(database.entries, anchor.peptide)
         prefetch(database.mass, anchor.peptide)
@@ -137,11 +143,16 @@ def _pair_anchors(
         if database.entries[unsigned(anchor.peptide)].ends:
             queue_anchor(search.partners, database, query, anchor.peptide, lists)
             seeds.peptides[seeds.count] = anchor.peptide
-            seeds.count += seeds.count < min(most_seeds, MAX_SEEDS)
+            seeds.count += seeds.count < most_seeds
     pair_queued(search.partners, database, query, lists)
     # All their pairs have been seen, so later anchors need not try them as partners.
     for anchor in anchors:
         search.partners.counter.counts.of_peptides[unsigned(anchor.peptide)] = 0
+
+
+@inlined
+def _most_seeds(database: Database) -> int:
+    return min(_FEWEST_SEEDS + len(database.mass) // _PEPTIDES_PER_SEED, MAX_SEEDS)
 
 
 @inlined

@@ -1,5 +1,6 @@
 """A precursor's lists of candidates, and what a candidate needs to enter one."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,9 @@ NO_STRATEGY, STRICT, TOP_INTENSITY, RELAXED, BY_MS3, BY_INDEX = range(len(STRATE
 """How a pair was found."""
 SHARE_OF_BEST = 0.7
 """A pair below this share of the best score, of a pair or a single peptide, is no candidate."""
+_FLOOR_PER_DECADE = 13.0
+"""Of peptides in the table: about what the best random pair reaches. Looking for all weaker pairs
+would take most of a search's time."""
 
 CANDIDATE = record_type(
     ("andromeda", "f8"),
@@ -31,6 +35,7 @@ _FILTERS = record_type(  # the settings of these names
     ("min_pair_length", "i8"),
     ("min_crosslink_score", "f8"),
     ("min_single_score", "f8"),
+    ("score_floor", "f8"),
     ("max_monolinks", "i8"),
     ("max_loop_monolinks", "i8"),
     ("max_pair_monolinks", "i8"),
@@ -56,8 +61,15 @@ def empty_lists(precursors: int, places: int) -> Array:
     return lists
 
 
-def filter_record(scores: ScoreSettings, products: ProductSettings) -> Record:
-    settings = vars(scores) | vars(products)
+def score_floor(scores: ScoreSettings, peptides: int) -> float:
+    """The published rankings have none, unless one is asked for."""
+    if scores.score_floor is not None:
+        return scores.score_floor
+    return _FLOOR_PER_DECADE * math.log10(peptides + 1) * (scores.ranking == "evidence")
+
+
+def filter_record(scores: ScoreSettings, products: ProductSettings, peptides: int) -> Record:
+    settings = vars(scores) | vars(products) | {"score_floor": score_floor(scores, peptides)}
     return new_record(_FILTERS, **{name: settings[name] for name in _FILTERS.names or ()})
 
 

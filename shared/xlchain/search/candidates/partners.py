@@ -36,6 +36,7 @@ _QUEUED_PAIR = record_type(("queued", "i8"), ("partner", "i8"))
 _QUEUE = record_type(
     ("groups", _QUEUED_GROUP, (_GROUPS_AHEAD,)),
     ("group_count", "i8"),
+    ("floor", "f8"),  # the least score of the pairs that are wanted at present
     ("pairs", _QUEUED_PAIR, (_GROUPS_AHEAD * GROUP,)),
 )
 
@@ -51,13 +52,18 @@ def new_partner_queue() -> Record:
 
 
 @inlined
+def _needed(search: PartnerSearch, lists: Array) -> float:
+    return max(entry_score(search.scoring.filters, lists), search.queue.floor)
+
+
+@inlined
 def queue_anchor(
     search: PartnerSearch, database: Database, query: Query, anchor: int, lists: Array
 ) -> None:
     """Queues the groups in which a peptide may find a partner; `pair_queued` must follow."""
     (index, tables, counts), queue, per_bond = search.counter, search.queue, ions_per_bond(query)
     own, bonds = np.int64(counts.of_peptides[unsigned(anchor)]), index.bonds[unsigned(anchor)]
-    least = unsigned(as_byte(entry_score(search.scoring.filters, lists)))
+    least = unsigned(as_byte(_needed(search, lists)))
     for number, link in enumerate(database.links):
         for tried in range(len(query.hypotheses) if is_tried(link, query, CROSS) else 0):
             hypothesis = query.hypotheses[tried]
@@ -92,11 +98,12 @@ def pair_queued(search: PartnerSearch, database: Database, query: Query, lists: 
             pair.queued, pair.partner = number, queued.group * GROUP + lowest_bit(passing)
             passing, count = passing & passing - 1, count + 1
             prefetch(database.mass, pair.partner)
-    count = _keep_promising(search, database, query, count, entry_score(scoring.filters, lists))
+    needed = _needed(search, lists)
+    count = _keep_promising(search, database, query, count, needed)
     for pair in queue.pairs[:count]:
         prefetch(database.residues, database.entries[unsigned(pair.partner)].start)
     for pair in queue.pairs[:count]:
-        queued, needed = queue.groups[pair.queued], entry_score(scoring.filters, lists)
+        queued, needed = queue.groups[pair.queued], _needed(search, lists)
         both = Pair(queued.anchor, pair.partner, Pairing(queued.link, queued.hypothesis, BY_INDEX))
         offer_crosslink(scoring, database, query, both, lists[PAIRS], needed)
     queue.group_count = 0

@@ -69,7 +69,7 @@ def report_best(ranker: Ranker, query: Query, candidates: Array, result: Result)
     if has_look_alikes and ranker.method == BY_EVIDENCE:
         lead = winner.prior - unknown_partner_prior(priors, one.peptide)
         limit = _against_look_alike(lead, one.peptide, other.peptide, result.sides)
-        match.score = -log_sum(-match.score, -limit)
+        match.score = -log_sum(log_sum(-match.score, -limit), winner.homologue_odds)
 
 
 @inlined
@@ -77,13 +77,15 @@ def _against_look_alike(lead: float, strong: Record, weak: Record, sides: Array)
     """The log odds of a between link against a partner that the table lacks, with the same ions.
 
     Evidence is measured against random peaks, but such a partner is a peptide: RKVEK and RKLDK
-    share the ions of three bonds. However tall its peaks, a bond tells of about one residue. Within
-    one protein there is seldom such a look-alike. `lead` is that of the link's prior.
+    share the ions of three bonds. However tall its peaks, a bond tells of about one residue, or of
+    two where it follows a gap. Within one protein there is seldom such a look-alike. `lead` is that
+    of the link's prior.
     """
-    bonds = min(
-        sides[0].coverage * (strong.entry.length - 1), sides[1].coverage * (weak.entry.length - 1)
+    residues = min(
+        sides[0].coverage * (strong.entry.length - 1) + sides[0].bonds_after_gaps,
+        sides[1].coverage * (weak.entry.length - 1) + sides[1].bonds_after_gaps,
     )
-    return lead + _WITH_NO_BOND + _PER_BOND * bonds
+    return lead + _WITH_NO_BOND + _PER_BOND * residues
 
 
 @inlined

@@ -28,6 +28,7 @@ SIDE = record_type(  # one peptide of the best match
     ("unique_matches", "i8"),
     ("evidence", "f8"),
     ("coverage", "f8"),
+    ("bonds_after_gaps", "i8"),  # those seen whose neighbour on the left is not
     ("n_score", "f8"),
     ("site_probability", "f8"),
     ("signatures", "i8"),  # a bit for each stub
@@ -163,4 +164,5 @@ def _describe_side(
                 errors, count = errors + abs(error), count + 1
     for bond in range(1, bonds + 1):
         side.coverage += result.bonds_seen[bond] / bonds
+        side.bonds_after_gaps += bond > 1 and result.bonds_seen[bond] > result.bonds_seen[bond - 1]
     return errors, count

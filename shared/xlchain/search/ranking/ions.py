@@ -99,7 +99,8 @@ def describe_peptide(work: Record, query: Query, spectrum: ScanPeaks, at: Placem
     protons = charge * peptide.mass / total
     if spectrum.kind.is_ms3:
         protons = charge = spectrum.scan.isolated_charge or _USUAL_MS3_CHARGE
-    return Peptide(int(charge), (protons - held >= _PARTLY_MOBILE) + (protons - held >= _MOBILE))
+    spare = protons - held
+    return Peptide(int(charge), int(spare >= _PARTLY_MOBILE) + int(spare >= _MOBILE))
 
 
 @inlined

@@ -29,6 +29,7 @@ RANKED = record_type(
     ("outcome", "i8"),
     ("prior", "f8"),
     ("odds", "f8"),  # or the score that stands for them under another ranking
+    ("homologue_odds", "f8"),  # that its shift is a replaced residue, against its own odds
     # The evidence, kept from the weighing on all peaks.
     ("is_weighed", "?"),
     ("strong", "f8"),  # the stronger peptide's fragments
@@ -92,7 +93,7 @@ def unpack_candidates(ranker: Ranker, database: Database, query: Query, lists: A
             new, count = ranker.work.candidates[count], count + 1
             new.link, new.hypothesis = listed.link, listed.hypothesis
             new.strategy, new.andromeda, new.is_weighed = listed.strategy, listed.andromeda, False
-            one, other = new.sides[0], new.sides[1]
+            one, other, new.homologue_odds = new.sides[0], new.sides[1], -np.inf
             unpack(database, listed.first, one.peptide)
             if listed.second == NONE:
                 set_alone(new)

@@ -11,7 +11,8 @@ from xlchain.search.database.links import CROSS
 from xlchain.search.database.peptides import PARENT_BITS, parent_of
 from xlchain.search.database.proteins import shared_protein
 from xlchain.search.queries.query import Query
-from xlchain.search.ranking.priors import UNKNOWN_PARTNER, set_prior
+from xlchain.search.ranking.evidence import log_sum
+from xlchain.search.ranking.priors import BETWEEN, UNKNOWN_PARTNER, set_prior
 from xlchain.search.ranking.ranker import Ranker, is_pair, set_alone
 from xlchain.search.ranking.selection import Round, weigh_anew
 from xlchain.search.scores.andromeda import best_site, total_scores
@@ -34,6 +35,8 @@ _CLOSE = 5.0
 _SHARE_OF_BEST_ANCHOR = 0.5
 _PROPOSAL_RANGE = 20.0
 _MOST_PLACES = 8
+_LOG_REPLACED_RATE = math.log(5e-5)
+"""That one residue is replaced by another that weighs just a shift more. A rough guess."""
 
 
 @inlined
@@ -129,14 +132,19 @@ def _add_proposals(look: Look, ranker: Ranker, query: Query, count: int, most: f
         shift = look.variants.shifts[row]
         unpack_variant(look.variants, parent_of(variant), plain)
         for i in range(plain.entry.length if shift.kind == MODIFICATION else 0):
-            moved = variant_of(parent_of(variant), row, i + 1)
-            if (
-                moved != variant
-                and count < limit
-                and can_modify(look.variants.scope, shift, plain, i)
+            moved, new = variant_of(parent_of(variant), row, i + 1), candidates[count]
+            one, other = (kept, moved) if side else (moved, kept)
+            if can_modify(look.variants.scope, shift, plain, i):
+                if moved != variant and count < limit:
+                    count += _admit(look, ranker, query, new, one, other, how)
+            elif (
+                winner.outcome == BETWEEN
+                and not plain.sites[i]
+                and _admit(look, ranker, query, new, one, other, how)
             ):
-                one, other = (kept, moved) if side else (moved, kept)
-                count += _admit(look, ranker, query, candidates[count], one, other, how)
+                # A relative that the FASTA lacks has another residue there: DA for D[Methyl]G.
+                odds = new.odds - winner.odds + _LOG_REPLACED_RATE - shift.log_rate
+                winner.homologue_odds = log_sum(winner.homologue_odds, odds)
     return count
 
 
@@ -176,6 +184,7 @@ def _admit(
         ):
             return False
     new.link, new.hypothesis, new.strategy = how
+    new.homologue_odds = -math.inf
     set_prior(ranker.priors, proteins, new, query.hypotheses[how.hypothesis])
     weigh_anew(ranker, query, new)
     new.odds = new.known + new.partners + new.prior

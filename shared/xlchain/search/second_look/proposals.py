@@ -11,9 +11,10 @@ import math
 from typing import NamedTuple
 
 from xlchain.chemistry.shifts import ADDUCT, LABEL, MODIFICATION, N_TRIM
-from xlchain.kernels import NONE, Record, inlined, inner_kernel
+from xlchain.kernels import NONE, Record, inlined, inner_kernel, unsigned
 from xlchain.search.candidates.lists import NO_STRATEGY, Pairing, offer
 from xlchain.search.candidates.pairs import is_tried
+from xlchain.search.candidates.vectors import prefetch
 from xlchain.search.database.links import CROSS
 from xlchain.search.database.lookup import first_from, peptides_between, place_among
 from xlchain.search.database.peptides import parent_of, unpack
@@ -23,6 +24,7 @@ from xlchain.search.ranking.priors import mass_odds, partner_prior
 from xlchain.search.second_look.anchors import Look, is_bare
 from xlchain.search.second_look.quick_score import quick_modified, quick_score
 from xlchain.search.second_look.variants import (
+    Variants,
     label_mass,
     most_trimmed,
     trimmed_mass,
@@ -56,6 +58,16 @@ class _Gap(NamedTuple):
     mass: float
     tolerance: float
     how: Pairing
+
+
+class _Range(NamedTuple):
+    """What the partner may weigh under one link and any hypothesis."""
+
+    link: int
+    lightest: float
+    heaviest: float
+    unlabelled: float
+    """The least that it weighs without its label."""
 
 
 @inner_kernel
@@ -158,45 +170,69 @@ def _with_own_masses(search: Search, link: int) -> None:
     """Labels and ragged ends, whose mass depends on the peptide."""
     look = search.look
     table, members, tried = look.variants.table, look.members, 0
-    lightest = math.inf
-    for hypothesis in search.query.hypotheses:
-        lightest = min(lightest, hypothesis.mass - hypothesis.tolerance)
-    lightest -= table.links[link].mass + look.work.anchor.peptide.mass
-    lightest = lightest / _MOST_LABEL - _LABEL_MARGIN
-    for seed in look.work.seeds[: look.work.seed_count]:
-        _try_varied(search, link, seed)
-    owner = look.work.anchor.peptide.entry.owner
-    for protein in table.proteins.of_owners[proteins_of(table.proteins, owner)]:
-        mates = members.peptides[members.start[protein] : members.start[protein + 1]]
-        for mate in mates[place_among(mates, first_from(table.by_mass, lightest)) :][
-            : _MOST_MATES - tried
-        ]:
-            _try_varied(search, link, int(mate))
-            tried += 1
-
-
-@inner_kernel
-def _try_varied(search: Search, link: int, number: int) -> None:
-    variants, work = search.look.variants, search.look.work
-    anchor, plain = work.anchor, work.varied
-    unpack(variants.table, number, plain)
-    fixed = anchor.peptide.mass + variants.table.links[link].mass
-    lightest, heaviest = math.inf, 0.0
+    fixed, lightest, heaviest = (
+        table.links[link].mass + look.work.anchor.peptide.mass,
+        math.inf,
+        0.0,
+    )
     for hypothesis in search.query.hypotheses:
         lightest = min(lightest, hypothesis.mass - hypothesis.tolerance - fixed)
         heaviest = max(heaviest, hypothesis.mass + hypothesis.tolerance - fixed)
+    wanted = _Range(link, lightest, heaviest, lightest / _MOST_LABEL - _LABEL_MARGIN)
+    for seed in look.work.seeds[: look.work.seed_count]:
+        _try_varied(search, wanted, seed)
+    owner, first = (
+        look.work.anchor.peptide.entry.owner,
+        first_from(table.by_mass, wanted.unlabelled),
+    )
+    for protein in table.proteins.of_owners[proteins_of(table.proteins, owner)]:
+        mates = members.peptides[members.start[protein] : members.start[protein + 1]]
+        mates = mates[place_among(mates, first) :][: _MOST_MATES - tried]
+        for mate in mates:
+            prefetch(table.mass, mate)
+            prefetch(table.entries, mate)
+        for mate in mates:
+            if table.mass[mate] < heaviest or _can_be_trimmed_to(look.variants, wanted, mate):
+                _try_varied(search, wanted, int(mate))
+        tried += len(mates)
+
+
+@inlined
+def _can_be_trimmed_to(variants: Variants, wanted: _Range, number: int) -> bool:
+    """A quick test that spares most peptides from being unpacked."""
+    table, entry, found = variants.table, variants.table.entries[number], False
+    for place, step in ((entry.start, 1), (entry.start + entry.length - 1, -1)):
+        mass, at = table.mass[number], place
+        for _ in range(entry.length - 1):
+            bond = unsigned(at + (step > 0))
+            mass -= table.codes.mass[table.residues[unsigned(at)]]
+            if mass <= wanted.heaviest:
+                found |= mass >= wanted.lightest
+                break
+            if variants.scope.cuts[table.residues[bond - unsigned(1)], table.residues[bond]]:
+                break
+            at += step
+    return found
+
+
+@inner_kernel
+def _try_varied(search: Search, wanted: _Range, number: int) -> None:
+    variants, work, link = search.look.variants, search.look.work, wanted.link
+    anchor, plain = work.anchor, work.varied
+    unpack(variants.table, number, plain)
+    fixed = anchor.peptide.mass + variants.table.links[link].mass
     for row, shift in enumerate(variants.shifts):
         first = last = 0
-        if shift.kind == LABEL and lightest / _MOST_LABEL - _LABEL_MARGIN < plain.mass < heaviest:
+        if shift.kind == LABEL and wanted.unlabelled < plain.mass < wanted.heaviest:
             last = 1
-        elif shift.kind >= N_TRIM and plain.mass > lightest:
+        elif shift.kind >= N_TRIM and plain.mass > wanted.lightest:
             first, last = 1, 1 + most_trimmed(variants, shift, number)
         for place in range(first, last if is_bare(plain.entry) else first):
             if place:
                 mass = trimmed_mass(shift, plain, place)
             else:
                 mass = plain.mass + label_mass(variants.scope, shift, plain)
-            if mass == plain.mass or not lightest <= mass <= heaviest:
+            if mass == plain.mass or not wanted.lightest <= mass <= wanted.heaviest:
                 continue
             for tried, hypothesis in enumerate(search.query.hypotheses):
                 if abs(hypothesis.mass - fixed - mass) <= hypothesis.tolerance:

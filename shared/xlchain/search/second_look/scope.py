@@ -99,14 +99,14 @@ def find_scope(table: PeptideTable, links: Sequence[LinkOption], settings: Searc
     digest: Mapping[str, Any] = next((step.get("settings", {}) for step in steps), {})
     is_on = settings.looks_again
     enzymes = _enzymes(digest) if is_on else []
-    cuts, kept_out = _cut_table(table, enzymes), digest.get("rule_out", ())
-    may_modify = digest.get("variable_mod") != [] and digest.get("max_variable_mods") != 0
+    cuts, kept_out = _cut_table(table, enzymes), digest.get("rule-out", ())
+    may_modify = digest.get("variable-mod") != [] and digest.get("max-variable-mods") != 0
     may_modify &= "modifications" not in kept_out
-    may_trim = cuts.any() and not digest.get("semi_specific") and "ragged-ends" not in kept_out
+    may_trim = cuts.any() and not digest.get("semi-specific") and "ragged-ends" not in kept_out
     is_allowed = {MODIFICATION: may_modify, LABEL: may_modify, ADDUCT: settings.spectra.adducts}
     is_allowed |= {N_TRIM: may_trim, C_TRIM: may_trim}
     shifts = [each for each in _shifts(table, links, settings) if is_on and is_allowed[each.kind]]
-    shortest = digest.get("min_length", SHORTEST_ANCHOR)
+    shortest = digest.get("min-length", SHORTEST_ANCHOR)
     return Scope(
         is_on,
         (Shift(PLAIN, "", 1.0), *shifts)[:MAX_SHIFTS],
