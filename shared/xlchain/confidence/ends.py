@@ -71,12 +71,16 @@ class EndReader:
             text = name.decode()
             self._proteins[name] = hashed(text), hashed(target_of(text)), ";" in text
         known = np.array(list(map(self._proteins.__getitem__, names)), np.int64)[which]
+        numbers = (np.nan_to_num(cells.numbers(at)[0]).astype(np.int64) for at in (site, positions))
         return Ends(
-            cells.sums(sequence, _OF_RESIDUE, HASH_FACTOR),
-            cells.sums(sequence, _OF_RESIDUE),
-            cells.lengths(sequence),
-            *(np.nan_to_num(cells.numbers(at)[0]).astype(np.int64) for at in (site, positions)),
-            *(np.where(is_decoy, known[:, 1], known[:, 0]), is_decoy, known[:, 2] > 0),
+            sequence=cells.sums(sequence, _OF_RESIDUE, HASH_FACTOR),
+            composition=cells.sums(sequence, _OF_RESIDUE),
+            length=cells.lengths(sequence),
+            site=next(numbers),
+            position=next(numbers),
+            protein=np.where(is_decoy, known[:, 1], known[:, 0]),
+            is_decoy=is_decoy,
+            has_several_places=known[:, 2] > 0,
         )
 
     def links(self, cells: Cells, rows: np.ndarray) -> list[Link]:

@@ -104,7 +104,8 @@ def read_matches(table: CsmTable, numeric: Sequence[str], settings: FdrSettings)
     return Matches(
         *(product, proteins[:, 0] != proteins[:, 1], decoys, items),
         *(ends.length.copy(), ends.composition & _COMPOSITION_BITS, proteins, starts),
-        *(kept, counted, is_short, ends.names_proteins[:, 0] > 0, numbers),
+        *(kept, counted, is_short, ends.names_proteins[:, 0] > 0),
+        numbers=numbers,
     )
 
 

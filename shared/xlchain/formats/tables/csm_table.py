@@ -101,7 +101,7 @@ def read_csm_table(source: Source) -> CsmTable:
             lines += some if unchanged else map("\t".join, zip(*columns.values(), strict=True))
     table = CsmTable(source.name, reader.metadata, tuple(filter(None, reader.columns)), lines)
     if not is_as_written:
-        places, names = [table.columns.index(f"proteins{n}") for n in "12"], set()
+        places, names = [table.columns.index(f"proteins{n}") for n in "12"], set[str]()
         for _, block_cells in table.cell_blocks():
             names.update(*(block_cells.texts(place) for place in places))
         warn_of_dates(source.name, names)
