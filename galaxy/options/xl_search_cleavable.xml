@@ -128,11 +128,17 @@
         #if str($cleavage.ms3_tolerance) not in ('', 'None', '0.6Da')
             --ms3-tolerance='$cleavage.ms3_tolerance'
         #end if
+        #if str($further.index_cache) not in ('', 'None', '8.0')
+            --index-cache='$further.index_cache'
+        #end if
         #if not $further.adducts
             $further.adducts
         #end if
         #if not $further.second_look
             $further.second_look
+        #end if
+        #if str($further.score_floor) not in ('', 'None')
+            --score-floor='$further.score_floor'
         #end if
     ]]></token>
     <xml name="common_options">
@@ -229,8 +235,10 @@
             </param>
         </section>
         <section name="further" title="Further options">
+            <param argument="--index-cache" type="float" min="0" value="8.0" label="Disk space in GB for the indexes of large peptide tables, which let later searches start at once; 0 keeps none"/>
             <param argument="--adducts" type="boolean" truevalue="--adducts" falsevalue="--no-adducts" checked="true" label="Let the second look try metal adducts"/>
             <param argument="--second-look" type="boolean" truevalue="--second-look" falsevalue="--no-second-look" checked="true" label="Where one peptide is clear, also try side sites, short and unknown partners, one unexpected modification, ragged ends and labels"/>
+            <param argument="--score-floor" type="float" min="0" optional="true" label="The Andromeda score from which every pair is found; a weaker pair is found only if it holds one of the spectrum's most promising peptides" help="If left empty: it rises with the number of peptides."/>
         </section>
     </xml>
 </macros>
