@@ -6,7 +6,6 @@ Prints the figures of docs/fdr.md and redraws its plot. Real data is used where 
 import argparse
 import csv
 import os
-import subprocess
 import sys
 import tempfile
 import tomllib
@@ -19,22 +18,29 @@ import numpy as np
 
 from benchmarks.fdr_plot import Curves, draw
 from simulator import Settings, simulate
+from simulator.truth import Judge
 from xlchain.chemistry.masses import leucine_form
 from xlchain.confidence.settings import LEVELS, q_column
 from xlchain.exchange.reading import read_results
 from xlchain.formats.tables.links import BETWEEN, SELF, link_of
+from xlchain_tools import digest_xl, xl_fdr, xl_search_cleavable, xl_search_nc
 
+_TOOLS = {each.TOOL.name: each for each in (digest_xl, xl_fdr, xl_search_cleavable, xl_search_nc)}
 ROOT = Path(__file__).parent.parent
 REFERENCE = Path(os.environ.get("XLCHAIN_REFERENCE", ROOT.parent / "shared")) / "data"
 FDRS = (0.005, 0.01, 0.02, 0.03, 0.05, 0.075, 0.1)
 SHOWN_FDRS = (0.01, 0.05)
 FIRST_SEED = 201
 """XLFDR was developed on lower ones."""
+_SMALL_RUNS_PER_SEED = 4
 ENTRAPMENT = "PYRFU"
-_LARGE = {"proteins": 60, "entrapment": 60, "spectra": 4000}
+_LARGE = {"proteins": 40, "entrapment": 60, "spectra": 2500}
+_UNEXPECTED = (("DE", "CH2", 0.05), ("NQ", "OH-1N-1", 0.03), ("E", "C3H4O2", 0.05))
+"""A methyl, deamidation, and one that the second look does not know."""
 SCENARIOS: dict[str, dict[str, Any]] = {
     "DSS": _LARGE,
     "DSS, 30% missing": _LARGE | {"missing": 0.3},
+    "DSS, unexpected chemistry": _LARGE | {"side_reactions": 0.1, "modifications": _UNEXPECTED},
     "DSS, small": {"proteins": 8, "entrapment": 24, "spectra": 500},
     "DSSO, 30% missing": _LARGE | {"linker": "DSSO", "missing": 0.3},
 }
@@ -53,10 +59,9 @@ Truth = Callable[[Row], tuple[bool, ...]]
 
 
 def run_tool(tool: str, *words: object) -> None:
-    command = [str(Path(sys.executable).parent / tool), *map(str, words), "--quiet"]
-    done = subprocess.run(command, capture_output=True, text=True, check=False)
-    if done.returncode:
-        sys.exit(done.stderr)
+    """In this process, so that the kernels load once."""
+    if _TOOLS[tool].main([*map(str, words), "--quiet"]):
+        sys.exit(f"{tool} failed")
 
 
 def searched(case: dict[str, Any], root: Path, folder: Path) -> list[Path]:
@@ -64,7 +69,9 @@ def searched(case: dict[str, Any], root: Path, folder: Path) -> list[Path]:
     tables = [folder / f"csms{number}.tsv" for number in range(len(case["spectra"]))]
     if not all(table.exists() for table in tables):
         peptides, fasta = folder / "peptides.tsv", (root / name for name in case["fasta"])
-        run_tool("DigestXL", *fasta, "--linker", case["linker"], "-o", peptides)
+        run_tool(
+            "DigestXL", *fasta, "--linker", case["linker"], *case.get("digest", ()), "-o", peptides
+        )
         for spectra, table in zip(case["spectra"], tables, strict=True):
             options = ("--peptides", peptides, "--threads", 1, *case.get("options", ()))
             run_tool(case["tool"], root / spectra, *options, "-o", table)
@@ -81,6 +88,8 @@ def tally(tables: list[Path], truth: Truth, folder: Path, ranking: str) -> Talli
             continue
         keys = (number, link.peptide_pair, link.residue_pair, link.protein_pair)
         for level, key, right in zip(LEVELS, keys, truth(row), strict=False):
+            if level == "protein-pair" and not link.names_proteins:
+                continue
             known = items[link.link_class, level]
             known[key] = (float(row[q_column(level)]), right or known.get(key, (1, False))[1])
     tallies = {}
@@ -93,17 +102,20 @@ def tally(tables: list[Path], truth: Truth, folder: Path, ranking: str) -> Talli
 
 def simulated_tally(scenario: str, seed: int, folder: Path, ranking: str) -> Tallies:
     settings = Settings(seed=seed, ms1=False, products=_ENRICHED, **SCENARIOS[scenario])
-    run = simulate(settings)
-    spectra, fasta = run.write_mgf(folder / "run.mgf"), run.write_fasta(folder / "db.fasta")
+    spectra, fasta, known = (folder / name for name in ("run.mgf", "db.fasta", "truth.tsv"))
+    if not (folder / "csms0.tsv").exists():
+        run = simulate(settings)
+        run.write_mgf(spectra), run.write_fasta(fasta), run.write_truth(known)
     tool = "XLSearchCleavable" if settings.linkers[0].stubs else "XLSearchNC"
     case = {"tool": tool, "linker": settings.linker, "spectra": [spectra], "fasta": [fasta]}
+    judge = Judge.from_tsv(known)
 
     def truth(row: Row) -> tuple[bool, ...]:
-        verdict = run.judge(row)
+        verdict = judge(row)
         return verdict.peptides, verdict.peptides, verdict.residue_pair, verdict.protein_pair
 
     counts = tally(searched(case, folder, folder), truth, folder, ranking)
-    spectra.unlink()
+    spectra.unlink(missing_ok=True)
     return counts
 
 
@@ -134,7 +146,7 @@ def real_tallies(work: Path, ranking: str) -> Iterator[tuple[str, dict[str, np.n
     for name, case in (
         cases | {"Kojak's library run": cases["library"] | {"tables": [kojak]}}
     ).items():
-        if case["truth"] == "decoys":
+        if case["truth"] in ("decoys", "answers") or "linker" not in case:
             continue
         folder = _folder(work, name)
         tables = case.get("tables") or searched(case, REFERENCE, folder)
@@ -163,9 +175,10 @@ def measure_simulated(
     print(f"True error in % ± standard error (mean links a run), {seeds} simulated runs each")
     _print_row("Sample", "Class", "Reported", *LEVELS)
     for scenario in scenarios:
+        count = seeds * (_SMALL_RUNS_PER_SEED if "small" in scenario else 1)
         runs = [
             simulated_tally(scenario, seed, _folder(work, f"{scenario} seed {seed}"), ranking)
-            for seed in range(FIRST_SEED, FIRST_SEED + seeds)
+            for seed in range(FIRST_SEED, FIRST_SEED + count)
         ]
         for link_class, of_class in curves.items():
             cells = []
@@ -173,7 +186,7 @@ def measure_simulated(
                 passed, wrong = np.stack([run.get((link_class, level), nothing) for run in runs], 1)
                 errors = 100 * wrong / np.maximum(passed, 1)
                 of_class[level][scenario] = errors.mean(axis=0)
-                spread = errors.std(axis=0, ddof=1) / np.sqrt(seeds)
+                spread = errors.std(axis=0, ddof=1) / np.sqrt(count)
                 columns = zip(errors.mean(axis=0), spread, passed.mean(axis=0), strict=True)
                 cells.append([f"{e:.1f} ± {s:.1f} ({n:.0f})" for e, s, n in columns])
             for at in shown:
@@ -196,7 +209,7 @@ def measure_real(work: Path, ranking: str) -> dict[str, Curves]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=24, help="runs of each simulated sample")
+    parser.add_argument("--seeds", type=int, default=8, help="runs of each simulated sample")
     parser.add_argument("--scenario", action="append", choices=SCENARIOS, help="only this one")
     parser.add_argument("--ranking", default="auto", help="XLFDR's --ranking")
     parser.add_argument("--keep", type=Path, help="keep the searches here, and use them again")

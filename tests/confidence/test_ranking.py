@@ -69,11 +69,19 @@ def test_small_data_falls_back_on_the_score_and_says_so():
     assert np.corrcoef(result["final_score"], result["score"])[0, 1] > 0.99
 
 
-def test_columns_of_noise_do_not_displace_the_score():
+def test_columns_of_noise_do_no_harm():
     noise = random.Random(0)
     columns = ("andromeda", "partial1", "partial2", "delta_score")
-    result = Result(changed(lambda _: {name: str(noise.random()) for name in columns}))
-    assert "pairs by the search's score (a learned score did not" in result.summary["ranking"]
+
+    def with_noise(row):
+        return {name: str(noise.random()) for name in columns}
+
+    ours = Result(changed(lambda row: with_noise(row) | {"log_odds": row["score"]}))
+    assert "a learned score did not" in ours.summary["ranking"].partition(";")[0]
+    theirs = Result(changed(with_noise))
+    passed = theirs.target_links & (theirs["q_csm"] <= 0.05)
+    assert right_at(theirs, 0.05) > 0.95 * right_at(Result(changed(lambda row: {})), 0.05)
+    assert 1 - theirs["truth"][passed].mean() < 0.065
 
 
 def test_an_unknown_column_is_used_only_when_named(table):

@@ -23,7 +23,7 @@ from xlchain.confidence.settings import FdrSettings
 from xlchain.errors import XlchainError
 
 _JUDGED_FDRS = (0.01, 0.02, 0.05)
-_LEAD_IN_DEVIATIONS, _SMALL_LEAD = 2, 1
+_LEAD_IN_DEVIATIONS, _SMALL_LEAD = 2, 0.5
 _DECIMALS = 5
 """A computed score is rounded, so that the table holds exactly what was sorted by."""
 _IN_CONTEXT = "the search's score and the proteins that other spectra show"
