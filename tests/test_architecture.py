@@ -28,7 +28,17 @@ SEARCH_LAYERS = (
     *("__init__", "limits", "settings"),
     *("database", "queries", "scores", "candidates", "ranking", "second_look", "matching"),
     "space",
-    *("engine", "calibration", "checks", "peptide_texts", "rows", "hints", "stored_space", "run"),
+    *(
+        "engine",
+        "calibration",
+        "checks",
+        "peptide_texts",
+        "rows",
+        "hints",
+        "stored_space",
+        "warm_up",
+        "run",
+    ),
 )
 """A spectrum's way through `search`. Each part may import those before it."""
 MOST_MODULES_IN_A_FOLDER = 18

@@ -28,10 +28,12 @@ Record = Any
 """One item of a structured array. A kernel reads its fields as attributes, Python by subscript."""
 NONE = -1
 """In place of a number that stands for an item."""
+WATCHERS: list[Callable[[], contextlib.AbstractContextManager[None]]] = []
+"""The first is entered while a kernel is compiled or waited for."""
 
 _IS_PLAIN_PYTHON = os.environ.get("NUMBA_DISABLE_JIT", "").strip() not in ("", "0")
 _COMPILING = threading.Lock()
-_COMPILES = "compiling for this computer; later runs start at once"
+_COMPILES = "compiling for this computer, which takes about a minute; later runs start at once"
 _log = logging.getLogger(__name__)
 
 
@@ -133,6 +135,8 @@ class _LeanKernel(_Kernel):
             return code
         folder = writable_folder(folder_name(self))
         with contextlib.ExitStack() as stack:
+            for watcher in WATCHERS[:1]:
+                stack.enter_context(watcher())
             if folder:
                 with contextlib.suppress(OSError):  # jobs that start together compile once
                     stack.enter_context(locked(folder / "lock", lambda: _say_once(_COMPILES)))
@@ -156,10 +160,12 @@ class _LeanKernel(_Kernel):
         return compiler.machine_code(self, arguments)
 
 
-def is_compiled(function: Callable[..., Any]) -> bool:
-    """Whether a lean kernel has been compiled for this processor, or needs no compiling."""
-    pattern = f"{_short_digest(processor())}-*.kernel"
-    return not isinstance(function, Definition) or any(cached_files(folder_name(function), pattern))
+def awaits_cache(function: Callable[..., Any]) -> bool:
+    """Whether a lean kernel has yet to be compiled for this processor, and can then be kept."""
+    if not isinstance(function, Definition):
+        return False
+    name, pattern = folder_name(function), f"{_short_digest(processor())}-*.kernel"
+    return not any(cached_files(name, pattern)) and writable_folder(name) is not None
 
 
 def _short_digest(text: str) -> str:

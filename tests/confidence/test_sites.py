@@ -30,7 +30,7 @@ def test_a_score_that_someone_replaced_is_not_read_as_log_odds():
 def test_a_doubtful_site_counts_only_against_the_residue_pair():
     matches = [*[found()] * 9, found(sites=0.6)]
     result = assessed(matches)
-    assert result["q_residue_pair"] == pytest.approx([0] * 9 + [0.4 / 10], abs=NEGLIGIBLE)
+    assert result["q_residue_pair"] == pytest.approx([0] * 9 + [0.8 / 1.4 / 10], abs=NEGLIGIBLE)
     assert result["q_peptide_pair"].max() < NEGLIGIBLE
     assert not result["accepted"][-1]
     for settings in ({"site_errors": False}, {"counting": "plain"}):
@@ -46,14 +46,14 @@ def test_a_site_is_doubted_more_where_other_spectra_show_its_neighbour():
     doubtful = found(sites=0.8, alpha=1, beta=2, site1=2, positions1=2)
     alone = assessed([doubtful, *[found()] * 9])
     rivalled = assessed([doubtful, found(alpha=1, beta=2), *[found()] * 8])
-    assert alone["q_residue_pair"][0] == pytest.approx(0.2 / 10, abs=NEGLIGIBLE)
+    assert alone["q_residue_pair"][0] == pytest.approx(0.4 / 1.2 / 10, abs=NEGLIGIBLE)
     assert rivalled["q_residue_pair"][0] == pytest.approx(4 / 4.8 / 10, abs=NEGLIGIBLE)
 
 
 def test_sites_that_are_mostly_uncertain_give_a_warning_and_not_an_empty_result():
-    result = assessed([found(sites=0.4)] * 15)
+    result = assessed([found(sites=0.5)] * 15)
     assert result["accepted"].all()
-    assert "about 60% of the residue pairs" in result.warnings
+    assert "about 67% of the residue pairs" in result.warnings
 
 
 def test_a_decoy_linked_to_itself_adds_an_error():

@@ -153,7 +153,7 @@ def test_quiet_drops_the_summary_alone_and_a_missing_file_exits_with_1(run, test
 def test_setup_lists_every_tool_and_package():
     scripts = SETUP["options.entry_points"]["console_scripts"].strip().splitlines()
     expected = [f"{name} = xlchain_tools.{module}:main" for name, module in TOOL_MODULES.items()]
-    assert scripts == sorted(expected)
+    assert scripts == sorted([*expected, "XLCompile = xlchain_tools.xl_compile:main"])
     found = (
         path.parent for top in ("shared", "tools") for path in ROOT.glob(f"{top}/**/__init__.py")
     )

@@ -13,8 +13,9 @@ from xlchain.search.settings import (
     SpectrumSettings,
 )
 from xlchain_tools.arguments import refuse_terminal_input
+from xlchain_tools.compiling import shared_compiling
 from xlchain_tools.progress import progress
-from xlchain_tools.tool import Call, Output
+from xlchain_tools.tool import Call, General, Output
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,8 @@ def search(call: Call, cleavage: CleavageSettings | None) -> None:
     settings = SearchSettings(
         call.get(SpectrumSettings), call.get(ProductSettings), call.get(ScoreSettings), cleavage
     )
-    with progress(call, "precursors") as advance:
+    sharing = shared_compiling(call.get(RunSettings).threads, call.get(General).quiet)
+    with sharing, progress(call, "precursors") as advance:
         search_spectra(
             files.spectra,
             files.peptides,

@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 from xlchain_tools.arguments import refuse_terminal_input
+from xlchain_tools.compiling import shared_compiling
 from xlchain_tools.executable import executable
 from xlchain_tools.pipeline.options import Files, StepOptions, groups
 from xlchain_tools.tool import Call, General, Tool
@@ -17,7 +18,8 @@ def run(call: Call) -> None:
     from xlchain_tools.pipeline.surveying import linkers_for_a_plan
 
     if not (wanted.write_plan or wanted.dry_run):
-        run_pipeline(call)
+        with shared_compiling(call.values.get("threads", 0), call.get(General).quiet):
+            run_pipeline(call)
         return
     planner, path = Planner(call), Path(files.output)
     if planner.survey and planner.needs_linker:

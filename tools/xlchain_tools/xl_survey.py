@@ -7,8 +7,9 @@ from xlchain.errors import UsageError
 from xlchain.options import Settings, option, options_of
 from xlchain.survey.settings import KnownSettings, SampleSettings
 from xlchain_tools.arguments import refuse_terminal_input
+from xlchain_tools.compiling import shared_compiling
 from xlchain_tools.executable import executable
-from xlchain_tools.tool import Call, Output, Tool
+from xlchain_tools.tool import Call, General, Output, Tool
 
 _log = logging.getLogger("xlchain.survey")
 _NO_DRAFT = b"# XLSurvey saw no linker or quencher that is not built in.\n"
@@ -49,7 +50,8 @@ def run(call: Call) -> None:
 
     known = [each.name for each in options_of(KnownSettings)]
     given = {name: call.values[name] for name in known if name in call.values}
-    with open_output(call.get(Output).output) as stream:
+    sharing = shared_compiling(files.threads, call.get(General).quiet)
+    with sharing, open_output(call.get(Output).output) as stream:
         inputs = SurveyInputs(files.spectra or [None], files.fasta, files.contaminants)
         survey = survey_runs(inputs, given, call.get(SampleSettings), files.threads)
         write_survey(stream, survey)

@@ -14,8 +14,10 @@ from xlchain.odds import probability
 SITE_COLUMNS = ("site_probability1", "site_probability2")
 MOST_MISPLACED = 0.2
 """Beyond this share, as with a linker that takes any residue, sites can only be read as regions."""
-_RIVAL_ODDS = 20
-"""How much likelier a site is once other spectra show it. Measured on simulated runs."""
+_USUAL_DOUBT, _RIVAL_DOUBT = 2, 20
+"""Times the odds of a wrong site in one spectrum. Right sites gather into few links and wrong ones
+do not, and a site is likelier once other spectra show it. Both are set on the simulated runs of
+`benchmarks/fdr_calibration.py`."""
 _LEAST_PROBABILITY = 1e-6
 
 
@@ -37,7 +39,7 @@ def site_probabilities(matches: Matches, log_odds: np.ndarray) -> np.ndarray:
         matches.compositions[rows].sum(axis=1) + matches.decoys[rows], return_inverse=True
     )
     has_rival = maximum_by(link, support)[link] < maximum_by(peptides, support)[peptides]
-    found[rows] = own / (own + (1 - own) * np.where(has_rival, _RIVAL_ODDS, 1))
+    found[rows] = own / (own + (1 - own) * np.where(has_rival, _RIVAL_DOUBT, _USUAL_DOUBT))
     return found
 
 

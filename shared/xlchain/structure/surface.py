@@ -13,7 +13,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from xlchain.kernels import kernel, lean_kernel
+from xlchain.kernels import inner_kernel, kernel, lean_kernel
 from xlchain.structure.mapping import Residue
 from xlchain.structure.model import Floats
 
@@ -97,7 +97,7 @@ def _close_cells(closed: Grid, centres: Floats, radii: Floats) -> None:
                         closed[i, j, k] = True
 
 
-@lean_kernel
+@inner_kernel
 def _distance_to(goal: Floats, cell: int, width: int) -> float:
     x, y, z = cell // (width * width), cell // width % width, cell % width
     return math.sqrt((x - goal[0]) ** 2 + (y - goal[1]) ** 2 + (z - goal[2]) ** 2)

@@ -1,0 +1,68 @@
+"""What the fragment model gains on spectra that it was not fitted on: python -m fitting.gain
+
+Each set is searched with a model that was fitted on all the others, and with --ranking andromeda.
+Both run without the second look. A cell has the cross-links + other matches that pass 1%.
+"""
+
+import argparse
+import tempfile
+from collections import Counter
+from pathlib import Path
+
+from fitting.examples import SearchedSet, random_peptides
+from fitting.fragment_model import fit_all, write_weights
+from fitting.sets import SETS, SpectrumSet
+from xlchain.exchange.reading import read_results
+from xlchain.search.ranking import fragment_model
+from xlchain_tools import digest_xl, xl_fdr, xl_search_cleavable, xl_search_nc
+
+_WIDE = ("--precursor-tolerance", "2Da", "--isotope-errors", "0")
+_LARGEST_FOR_WIDE = 20_000_000
+"""Bytes of the peptide table."""
+_FDR = 0.01
+
+
+def passing(spectra: SpectrumSet, folder: Path, *words: str) -> str:
+    tool = xl_search_cleavable if "Cleavable" in spectra.tool else xl_search_nc
+    tables = [str(folder / f"{number}.tsv") for number in range(len(spectra.files))]
+    usual = ["--peptides", str(folder / "peptides.tsv"), "--no-second-look", "--threads", "1"]
+    own = dict(zip(spectra.search[::2], spectra.search[1::2], strict=True))
+    own |= dict(zip(words[::2], words[1::2], strict=True))
+    options = [word for pair in own.items() for word in pair]
+    for path, table in zip(spectra.files, tables, strict=True):
+        if tool.main([str(path), *usual, *options, "-o", table, "--quiet"]):
+            raise SystemExit(f"cannot search {path}")
+    xl_fdr.main([*tables, "-o", str(folder / "scored.tsv"), "--quiet"])
+    counts = Counter(
+        row["product"] == "crosslink"
+        for row in read_results(folder / "scored.tsv").rows()
+        if float(row["q_csm"]) <= _FDR and "true" not in (row["decoy1"], row["decoy2"])
+    )
+    return f"{counts[True]} + {counts[False]}"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="SET", help="default: all")
+    parser.add_argument("--keep", type=Path, help="keep each set's left-out model in this folder")
+    args = parser.parse_args()
+    others, weights = random_peptides(), fragment_model.fitted_weights()
+    ions = {each.name: SearchedSet(each).ions(weights, others) for each in SETS}
+    print("| Set | Model | Andromeda | Model, 2 Da | Andromeda, 2 Da |", flush=True)
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        for each in (each for each in SETS if each.name in (args.names or ions)):
+            fragment_model.WEIGHTS_FILE = (args.keep or folder) / f"without-{each.name}.tsv"
+            write_weights(fit_all(own for name, own in ions.items() if name != each.name), {})
+            digest_xl.main([*each.digest_words, "-o", str(folder / "peptides.tsv"), "--quiet"])
+            is_small = (folder / "peptides.tsv").stat().st_size < _LARGEST_FOR_WIDE
+            cells = [
+                passing(each, folder, "--ranking", ranking, *wide) if is_small or not wide else ""
+                for wide in ((), _WIDE)
+                for ranking in ("evidence", "andromeda")
+            ]
+            print("|", " | ".join([each.name, *cells]), "|", flush=True)
+
+
+if __name__ == "__main__":
+    main()
