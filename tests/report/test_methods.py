@@ -1,5 +1,9 @@
 """The methods paragraph states the settings that the tools recorded."""
 
+import json
+import re
+from collections import Counter
+
 from tests.report.tables import crosslink, report, static, table_of, words
 
 
@@ -7,7 +11,7 @@ def methods(page):
     return words(static(page).get_element_by_id("methods-text"))
 
 
-def test_it_follows_the_flags_and_cites_what_was_used(run, test_data):
+def test_it_follows_the_flags_and_the_counts_are_xlfdrs(run, test_data):
     digest = ["--linker", "DSSO", "--missed-cleavages", "2", "--variable-mod", "none"]
     peptides = run("DigestXL", test_data / "proteins.fasta", *digest).stdout
     search = ["--peptides", "-", "--precursor-tolerance", "7ppm", "--no-adducts"]
@@ -15,7 +19,14 @@ def test_it_follows_the_flags_and_cites_what_was_used(run, test_data):
     scored = run("XLFDR", "--fdr", "2%", "--min-csms", "2", stdin=csms).stdout
     structure = "--structure", test_data / "structure.pdb", "--reach", "26"
     measured = run("XLDistance", *structure, stdin=scored).stdout
-    text = methods(run("XLExport", "--format", "html", stdin=measured).stdout.decode())
+    page = run("XLExport", "--format", "html", stdin=measured).stdout.decode()
+    totals = Counter()
+    for each in json.loads(re.search(rb"##summary=(.*)", scored)[1])["counts"]:
+        totals[each["level"]] += each["TT"] * (each["class"] in ("self", "between"))
+    cards = static(page).xpath("//*[@data-level]")
+    assert {each.get("data-level"): int(each[0].text) for each in cards} == totals
+    assert min(totals.values()) > 3
+    text = methods(page)
     for wanted in (
         *("with trypsin, allowing 2 missed cleavages", "Variable modifications: none."),
         *("DSSO (+158.0038 Da)", "7 ppm for precursors and 20 ppm for fragments"),

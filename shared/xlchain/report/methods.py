@@ -139,12 +139,16 @@ def _fdr(settings: Settings, metadata: Metadata) -> Iterator[str]:
         f"Matches were accepted at a false discovery rate of {100 * settings['fdr']:g}% at "
         f"{levels.replace('-', ' ')}{apart}."
     )
-    is_guarded = any(each.get("counting") == "guarded" for each in metadata.all("summary"))
     yield (
         "The rate was estimated from target (T) and decoy (D) matches as "
-        f"{_ESTIMATORS[settings['estimator']]}"
-        f"{', with a margin where decoys are few' * is_guarded}."
+        f"{_ESTIMATORS[settings['estimator']]}."
     )
+    if any(each.get("counting") == "guarded" for each in metadata.all("summary")):
+        yield (
+            "Because few decoys give an uncertain count, the number of false matches was taken to "
+            "be at least DD, and raised by up to one according to the matches' own error "
+            "probabilities."
+        )
     demands = [
         *[f"at least {settings['min-csms']} CSMs"] * (settings["min-csms"] > 1),
         *[f"peptides of at least {settings['min-peptide-length']} residues"]
