@@ -10,6 +10,7 @@ from tests.exchange.samples import exported, judged, read, records, row, second_
 from xlchain.chemistry.masses import RESIDUES, WATER, neutral_mass
 from xlchain.chemistry.modifications import find_modification
 from xlchain.errors import UsageError
+from xlchain.exchange.mzid import terms
 from xlchain.exchange.searched import modification_rules
 from xlchain.exchange.settings import FORMATS
 from xlchain.formats.tables.csm import csms_of
@@ -119,6 +120,16 @@ def test_a_short_partner_keeps_all_its_places(name, tmp_path):
     else:
         (found,) = records(data, "\t" if name == "residue-pairs" else ",")
     assert "P1;P2;P2" in found.values() and {"20;7;90", "21;8;91"} & set(found.values())
+
+
+@pytest.mark.parametrize(("proteins", "is_pair"), [("P2;P2", True), ("P2;P3", False)])
+def test_a_short_partner_of_several_proteins_founds_no_protein_pair(proteins, is_pair):
+    places = {"proteins2": proteins, "starts2": "20;7", "positions2": "21;8"}
+    table = judged([row(1, "crosslink", ("MAGKLLER", 4), ("FKR", 2), **places)])
+    mzid = exported(table, "mzid").decode()
+    assert terms.FDR["residue-pair"].accession in mzid
+    assert (f'"{terms.FDR["protein-pair"].accession}"' in mzid.partition("<DataColl")[2]) == is_pair
+    assert len(records(exported(table, "protein-pairs"))) == is_pair
 
 
 def test_the_table_of_csms_holds_an_unknown_partner():

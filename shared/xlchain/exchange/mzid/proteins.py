@@ -50,7 +50,7 @@ class Proteins:
                 self._proteins[protein_id].passes |= match.accepted
                 first = next(iter(entry.evidence.values()))
                 self._leaders[self._leader(protein_id)] = self._leader(first)
-        if match.product == "crosslink":
+        if match.product == "crosslink" and link.names_proteins:
             self._add_pair(match, link, "protein-pair")
         return (
             self._add_pair(match, link, "residue-pair")
