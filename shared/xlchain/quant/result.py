@@ -177,8 +177,8 @@ def _ion_values(
 def _summarise(table: Sequence[Row], ions: Ions, samples: int) -> None:
     counts = Counter(status for row in table for status in row.statuses)
     _log.info(
-        "%d rows in %d samples: %s",
-        *(len(table), samples, ", ".join(f"{counts[s]} values {s}" for s in STATUSES[::-1])),
+        "rows: %d; samples: %d; values: %s",
+        *(len(table), samples, ", ".join(f"{counts[s]} {s}" for s in STATUSES[::-1])),
     )
     if not table and len(ions):
         products = sorted({species.cells["product"] for species in ions.all_species})
