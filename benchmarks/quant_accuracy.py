@@ -85,9 +85,10 @@ def withheld(table, features, run, seeds):
 
 
 def agreement(table, features):
-    """The number of links, and the share that have values within 19% in both runs."""
+    """The numbers of links, of those with a value in either run, and of those within 19%."""
     values = intensities(quantify(table, None, features))
-    return len(values), np.mean(np.abs(values[:, 1] / values[:, 0] - 1) <= AGREEMENT)
+    agree = np.abs(values[:, 1] / values[:, 0] - 1) <= AGREEMENT
+    return len(values), np.isfinite(values).any(axis=1).sum(), agree.sum()
 
 
 def errors_and_calls(quantities, truth_of):
@@ -154,7 +155,7 @@ def real(folder):
     (original,) = (data / "ribosome-dsso").glob("*.mzML*")
     runs = [original, warped_copy(original, folder / "copy.mzML")]
     found = agreement(*chain(runs, data / "fasta/ribosome.fasta", "DSSO", folder, fdr=0.1))
-    print("ribosome and its copy: {} links, {:.1%} agree".format(*found))
+    print("ribosome and its copy: {} links, {} measured, {} agree".format(*found))
 
 
 def spectra(folder):
@@ -163,7 +164,9 @@ def spectra(folder):
         runs = [run.write_mzml(folder / "run.mzML")]
         runs.append(warped_copy(runs[0], folder / "copy.mzML"))
         found = agreement(*chain(runs, run.write_fasta(folder / "db.fasta"), linker, folder))
-        print("simulated {} run and its copy: {} links, {:.1%} agree".format(linker, *found))
+        print(
+            "simulated {} run and its copy: {} links, {} measured, {} agree".format(linker, *found)
+        )
     results = []
     for seed in range(1, 21):
         runs, fasta, design, truth_of = conditions(Settings(seed=seed, spectra=1500), folder)

@@ -41,9 +41,9 @@ def test_links_agree_with_those_of_a_warped_copy(reference, tmp_path):
     original = reference / "data/ribosome-dsso/ribosome_dsso.mzML"
     runs = [original, warped_copy(original, tmp_path / "copy.mzML")]
     searched = chain(runs, reference / "data/fasta/ribosome.fasta", "DSSO", tmp_path, fdr=0.1)
-    count, share = accuracy.agreement(*searched)
-    assert count >= 3
-    assert share >= 0.9
+    # The slice has nine MS1 scans, in which a link may have no feature at all.
+    links, measured, agreeing = accuracy.agreement(*searched)
+    assert agreeing == measured >= max(4, 0.75 * links)
 
 
 def test_reporter_masses_are_the_published_ones():
