@@ -61,8 +61,8 @@
     <xml name="option_sections">
         <section name="advanced" title="Transfers, normalisation and TMT">
             <param argument="--transfer" type="boolean" truevalue="--transfer" falsevalue="--no-transfer" checked="true" label="Look for an ion in the runs that did not identify it" help="Also called match between runs."/>
-            <param argument="--transfer-fdr" type="float" min="0" max="1" value="0.01" label="Share of wrong transfers to allow" help="As a fraction. It also applies to light and heavy twins."/>
-            <param argument="--normalise" type="select" label="Bring to one level">
+            <param argument="--transfer-fdr" type="float" min="0" max="1" value="0.01" label="Share of wrong transfers to allow" help="As a fraction. It also applies to matching light and heavy forms."/>
+            <param argument="--normalise" type="select" label="Normalise">
                 <option value="auto" selected="true">Runs, and channels where linear peptides allow</option>
                 <option value="runs">Runs only</option>
                 <option value="channels">Runs and channels</option>
