@@ -109,6 +109,13 @@ def test_an_mgf_of_ion_trap_spectra(survey, sample):
     assert (found.values["fragment-tolerance"], found.values["linker"]) == ("0.5Da", "DSS")
 
 
+def test_accurate_fragments_get_a_narrow_tolerance_unless_a_run_is_worse(survey, sample):
+    good = sample("good", sample_seed=1, fragment_scatter=0.7)
+    worse = sample("worse", sample_seed=1, seed=1, spectra=60, fragment_scatter=4.0)
+    assert float(survey(*good).values["fragment-tolerance"].removesuffix("ppm")) <= 10
+    assert survey(worse[0], *good).values["fragment-tolerance"] == "20ppm"
+
+
 def test_a_badly_calibrated_instrument(survey, sample):
     found = survey(*sample(precursor_offset=35.0))
     assert float(found.values["precursor-tolerance"].removesuffix("ppm")) > 35

@@ -51,7 +51,7 @@ def redone(capfd):
 
 def test_times_threads_and_spelt_out_defaults_change_nothing(earlier, redone):
     Path("a.mgf").touch()
-    assert redone("--threads", "1", "--fdr", "0.01") == []
+    assert redone("--threads", "1", "--index-cache", "0", "--fdr", "0.01") == []
     assert files_of(OUT) == earlier
 
 

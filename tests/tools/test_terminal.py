@@ -33,25 +33,27 @@ def logged():
 
 def test_a_line_for_each_step_then_the_counts_and_where_to_look(said, test_data):
     words = [*test_data.glob("dss_?.mzML"), "--structure", test_data / "structure.pdb"]
+    words += ["--fragment-tolerance", "1ppm"]
     lines = said(*words)
     links = rows_of(Path("out/residue-pairs.tsv"))
     between = sum(row["link_class"] == "between" for row in links)
     assert len(lines) <= SCREEN
     assert "surveyed the spectra: linker: DSS; enzyme: trypsin" in "".join(lines)
     assert "XLPipeline: searched 2 runs" in lines
-    assert f"{len(links)} residue pairs at 1% FDR" in lines[-3]
-    assert f"{between} between proteins" in lines[-3]
+    assert f"{len(links)} residue pairs at 1% FDR" in lines[-4]
+    assert f"{between} between proteins" in lines[-4]
+    assert "may be wrong" in lines[-3]
     assert "within the linker's reach" in lines[-2]
     assert "out/report.html" in lines[-1]
     assert sum(line.startswith("XLSearchNC ") for line in logged()) == 2
     assert any("8 proteins gave" in line for line in logged())
 
-    warnings = [line for line in lines if ": warning: " in line]
     again = said(*words)
     assert "XLPipeline: searched 2 runs (kept from an earlier call)" in again
-    assert warnings
-    assert said(*words, "--quiet") == warnings
-    assert again[-3:] == lines[-3:]
+    (warning,) = said(*words, "--quiet")
+    assert "--fragment-tolerance 1ppm" in warning
+    assert warning in lines
+    assert again[-4:] == lines[-4:]
     assert any("8 proteins gave" in line for line in logged())
 
 
@@ -60,11 +62,11 @@ def test_many_runs_with_many_warnings_still_fit(said, test_data):
     blanks = [Path(f"blank{number}.mgf") for number in range(30)]
     for number, path in enumerate(blanks):
         path.write_text(f"BEGIN IONS\nPEPMASS={500 + number}\nCHARGE=1+\n200 1\nEND IONS\n")
-    lines = said("run.mgf", *blanks, "--no-survey")
+    lines = said("run.mgf", *blanks, "--no-survey", "--decoys", "none")
     shown = sum("could be searched" in line for line in lines)
     assert len(lines) <= SCREEN
     assert f"XLPipeline: warning: {30 - shown} more warnings are in out/pipeline.log" in lines
-    assert any("FDR of 1%" in line for line in lines), "a later step's warning is crowded out"
+    assert any("no decoys" in line for line in lines), "a later step's warning is crowded out"
     assert sum("could be searched" in line for line in logged()) == 30
 
 

@@ -18,6 +18,7 @@ FEWEST_MATCHES = 8
 _STEP_PPM = 5
 _FRAGMENT_SPREADS = 3.0
 """Fewer than for a precursor, since a search can do without a few of its fragments."""
+_FEWEST_IONS_TO_NARROW, _SHARE_KEPT, _MARGIN = 500, 0.99, 1.25
 
 
 @dataclass(frozen=True)
@@ -80,6 +81,20 @@ def fragment_tolerance(errors: Errors, usual: Tolerance) -> Tolerance:
     return _at_least(usual, abs(errors.offset) + _FRAGMENT_SPREADS * errors.spread)
 
 
+def narrow_fragment_tolerance(runs: Sequence[Errors], usual: Tolerance) -> Tolerance:
+    """Far below the usual one if every run allows it, since fewer peaks then match by chance.
+
+    Precursors get none: their few large errors are those of true matches.
+    """
+    if any(len(each.residuals) < _FEWEST_IONS_TO_NARROW for each in runs):
+        return usual
+    needed = max(
+        abs(each.offset) + _MARGIN * np.quantile(np.abs(each.residuals), _SHARE_KEPT)
+        for each in runs
+    )
+    ppm = max(math.ceil(needed), _STEP_PPM)
+    return Tolerance(ppm=ppm) if ppm <= usual.ppm / 2 else usual
+
+
 def _at_least(usual: Tolerance, ppm: float) -> Tolerance:
-    """A narrower tolerance gains little: the ranking already weighs each error by the spread."""
     return usual if ppm <= usual.ppm else Tolerance(ppm=_STEP_PPM * math.ceil(ppm / _STEP_PPM))

@@ -27,6 +27,7 @@ from xlchain.system import locked
 from xlchain_tools.pipeline.step import Step
 
 _PRIVATE, _SET_ASIDE = ".xlchain", "earlier"
+_NOT_IN_THE_RESULT = ("threads", "index_cache")
 _log = logging.getLogger("xlchain.pipeline")
 
 
@@ -112,7 +113,8 @@ class Folder:
             return f"{self._hashes[path]} {path.name}"  # mzIdentML names its sources
 
         values = step.with_inputs(content).values
-        values.pop("threads", None)
+        for name in _NOT_IN_THE_RESULT:
+            values.pop(name, None)
         if config := step.values.get("config"):
             # A further run changes the survey's evidence, but seldom its values.
             values["config"] = json.dumps(read_toml(self.latest(config)).get(step.tool.name))

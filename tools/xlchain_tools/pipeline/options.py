@@ -109,7 +109,7 @@ FORWARDED = (
     Forwarded("MS1 features", FinderSettings, prefix="ms1_"),
     Forwarded("MS1 features", LabelSettings, only=("pair_rt_tolerance",), prefix="ms1_"),
     Forwarded("MS1 features", RefineSettings, prefix="ms1_"),
-    Forwarded("search", RunSettings, only=("threads",)),
+    Forwarded("search", RunSettings, only=("threads", "index_cache")),
     Forwarded("search", SpectrumSettings),
     Forwarded("search", ProductSettings),
     Forwarded("search", ScoreSettings),

@@ -61,7 +61,8 @@ def count_lines(folder: Path, metadata: Metadata) -> Iterator[str]:
             (row["link_class"], int(row["csms"]), row.get("within_reach"))
             for row in csv.DictReader(file, delimiter="\t", quoting=csv.QUOTE_NONE)
         ]
-    threshold = f"at {100 * metadata.all('summary')[-1]['fdr']:g}% FDR"
+    summary = metadata.all("summary")[-1]
+    threshold, wrong = f"at {100 * summary['fdr']:g}% FDR", summary["possibly_wrong"]
     if not links:
         yield f"no cross-links {threshold}"
         return
@@ -70,6 +71,10 @@ def count_lines(folder: Path, metadata: Metadata) -> Iterator[str]:
         f"{_counted(len(links), 'residue pair')} {threshold}: {classes[SELF]:,} within a protein "
         f"and {classes[BETWEEN]:,} between proteins, from "
         f"{_counted(sum(link[1] for link in links), 'CSM')}"
+    )
+    yield (
+        f"about {wrong['expected']:g} of them may be wrong; the decoys allow up to "
+        f"{wrong['at_most']:,}"
     )
     if measured := reach["true"] + reach["false"]:
         yield f"within the linker's reach: {reach['true']:,} of the {measured:,} on the structure"

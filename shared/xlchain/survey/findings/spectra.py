@@ -99,12 +99,17 @@ def _fragment(study: Study, runs: Sequence[RunSample], given: Given) -> Iterator
     elif len(fine) >= FEWEST_MATCHES:
         usual = DEFAULT_TOLERANCES["tof" if "tof" in analysers else "orbitrap"]
         errors = mass_errors.fragment_errors(fine)
-        value = mass_errors.fragment_tolerance(errors, usual)
+        value = wide = mass_errors.fragment_tolerance(errors, usual)
+        if value == usual and len(kinds) == 1:  # only each precursor's first scan was measured
+            by_run = ([m for m in fine if m.sampled.run == number] for number in range(len(runs)))
+            value = mass_errors.narrow_fragment_tolerance(
+                [mass_errors.fragment_errors(each) for each in by_run], usual
+            )
         text = f"{value}. {_measured(errors, 'ions')}"
         if mine and not (is_coarse(mine) and "ion-trap" in analysers):
             is_reached = abs(errors.offset) * PPM * TYPICAL_MZ <= mine.at(TYPICAL_MZ)
             lost = errors.share_outside(mine) if is_reached else 1.0
-            yield from _contradiction("--fragment-tolerance", mine, value, lost)
+            yield from _contradiction("--fragment-tolerance", mine, wide, lost)
         if len(analysers) > 1 and (value == usual or _has_ion_trap_run(runs)):
             value, text = None, f"the usual one for each analyser. {_measured(errors, 'ions')}"
     else:
