@@ -8,6 +8,7 @@ import numpy as np
 
 from xlchain.chemistry.linkers import Linker
 from xlchain.errors import XlchainError
+from xlchain.formats.tables.peptide_columns import CODES
 from xlchain.formats.tables.peptide_table import PeptideTable
 from xlchain.formats.tables.tsv import Metadata
 from xlchain.search.candidates.signature_masses import uses_index
@@ -61,7 +62,8 @@ def build_space(table: PeptideTable, settings: SearchSettings, pool: Executor) -
     if uses_index(settings.cleavage):
         sections = 2 if settings.cleavage else 1
         _check_memory(index_bytes(database, sections), bool(settings.cleavage))
-        index = build_index(database, sections, pool)
+        letters = [ord(letter) for letter in scope.side_ends if scope.is_on]
+        index = build_index(database, sections, np.isin(np.arange(CODES), letters), pool)
     return SearchSpace(
         *(table.metadata, table.linkers, links, database, rows),
         *(scope, short_peptides, members, mates, index),

@@ -27,7 +27,7 @@ from xlchain.search.candidates.counting import Counter, count_all
 from xlchain.search.candidates.lists import BY_INDEX, SEEDS, Pairing, entry_score, offer
 from xlchain.search.candidates.partners import PartnerSearch, pair_queued, queue_anchor
 from xlchain.search.candidates.self_pairs import MAX_SEEDS
-from xlchain.search.candidates.vectors import group_passing, lowest_bit, prefetch
+from xlchain.search.candidates.vectors import group_maximum, group_passing, lowest_bit, prefetch
 from xlchain.search.database.index import GROUP
 from xlchain.search.database.lookup import first_from
 from xlchain.search.database.peptides import Database
@@ -38,12 +38,14 @@ _BAND_STEP = 0.8
 """Anchors are taken in bands of falling bound, each this share of the one before."""
 _FEWEST_SEEDS, _PEPTIDES_PER_SEED = 12, 500
 """The best anchors are the seeds of pairs within a protein."""
-_ANCHORS_WITHOUT_FLOOR = 100
+_PARTNERS_WITHOUT_FLOOR, _FEWEST_FREE, _MOST_FREE = 200_000_000, 30, 400
+_GROUPS_AT_A_GLANCE = 4 * GROUP
 _GROUPS_AHEAD = 32
 _ANCHOR = record_type(("peptide", "i8"), ("bound", "i8"))
 _ANCHORS = record_type(
     ("groups", "i8", (_GROUPS_AHEAD,)),
     ("group_count", "i8"),
+    ("taken", "i8"),  # of this precursor so far
     ("listed", _ANCHOR, (_GROUPS_AHEAD * GROUP + 1,)),
 )
 
@@ -79,19 +81,28 @@ def search_all_pairs(
     top = 0
     for bound in group_bounds:
         top = max(top, bound)
-    above, seeds = top + 1, search.seeds
+    above, anchors, queue = top + 1, search.anchors, search.partners.queue
+    anchors.taken, queue.floor = 0, 0.0
     while True:
-        search.partners.queue.floor = filters.score_floor * (seeds.count >= _ANCHORS_WITHOUT_FLOOR)
-        floor = search.partners.queue.floor * (seeds.count >= _most_seeds(database))
+        floor = queue.floor * (search.seeds.count >= _most_seeds(database))
         least = as_byte(max(filters.min_partial_score, entry_score(filters, lists) / 2, floor / 2))
         if least >= above:
             return
         band, group = _Band(max(least, int(above * _BAND_STEP)), above, end), 0
         while group < len(group_bounds):
-            group = _list_groups(search.anchors, counter, group_bounds, group, band.cut)
-            count = _list_anchors(search.anchors, counter, ions_per_bond(query), band)
-            _pair_anchors(search, database, query, search.anchors.listed[:count], lists)
+            group = _list_groups(anchors, counter, group_bounds, group, band.cut)
+            count = _list_anchors(anchors, counter, ions_per_bond(query), band)
+            _pair_anchors(search, database, query, anchors.listed[:count], lists)
+            anchors.taken += count
+            if anchors.taken >= _anchors_without_floor(database):
+                queue.floor = filters.score_floor
         above = band.cut
+
+
+@inlined
+def _anchors_without_floor(database: Database) -> int:
+    """Each costs as much as the table is large, and a weak pair means ever less there."""
+    return min(max(_PARTNERS_WITHOUT_FLOOR // len(database.mass), _FEWEST_FREE), _MOST_FREE)
 
 
 @inlined
@@ -99,6 +110,11 @@ def _list_groups(anchors: Record, counter: Counter, bounds: Array, group: int, c
     """Lists the next few groups whose bound reaches the cut. Gives the group after them."""
     count = 0
     while group < len(bounds) and count < _GROUPS_AHEAD:
+        if group % _GROUPS_AT_A_GLANCE == 0:
+            most = group_maximum(counter.counts.bounds_by_four, group // _GROUPS_AT_A_GLANCE)
+            if max(most & 255, most >> 8 & 255, most >> 16 & 255, most >> 24) < cut:
+                group += _GROUPS_AT_A_GLANCE
+                continue
         anchors.groups[unsigned(count)] = group
         count, group = count + (bounds[unsigned(group)] >= cut), group + 1
     anchors.group_count = count

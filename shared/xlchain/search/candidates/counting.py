@@ -46,6 +46,8 @@ class Counts(NamedTuple):
     of_groups: Array
     """The greatest counts of each group."""
     group_bounds: Array
+    bounds_by_four: Array
+    """The same memory, in the form that `group_maximum` reads."""
     buffers: Record
 
 
@@ -65,7 +67,8 @@ class _Target(NamedTuple):
 
 def new_counts(peptides: int) -> Counts:
     size = (peptides // BLOCK + 1) * BLOCK
-    groups = np.zeros(size // GROUP, np.uint32), np.zeros(size // GROUP, np.uint8)
+    bounds = np.zeros(size // GROUP, np.uint8)
+    groups = np.zeros(size // GROUP, np.uint32), bounds, bounds.view(np.uint32)
     return Counts(np.zeros(size, np.uint32), *groups, new_record(_BUFFERS))
 
 
@@ -132,14 +135,14 @@ def _count(
                 _look_up(buffers, index, target, SITE_SECTION, mass - stub, tolerance)
         for stub in stubs[: len(stubs) if kind.shift[0] else 0]:
             _look_up(buffers, index, target, SITE_SECTION, peak.mass - stub, tolerance)
-    _count_pending(buffers, index.entries, counts)
+    _count_pending(buffers, index, block, counts)
 
 
 @inlined
 def _look_up(
     buffers: Record, index: Index, target: _Target, section: int, mass: float, tolerance: float
 ) -> None:
-    """Only notes the entries and sends for them: many waits for memory then overlap."""
+    """Only notes the bins and sends for them: many waits for memory then overlap."""
     block = target.block
     low, high = index_bin(mass - tolerance), min(index_bin(mass + tolerance) + 1, block.bins)
     if low >= high:
@@ -148,18 +151,22 @@ def _look_up(
         block.first_bin + section * block.bins,
         buffers.look_ups[unsigned(buffers.pending)],
     )
-    noted.first = block.first_entry + index.bin_start[unsigned(offset + low)]
-    noted.end = block.first_entry + index.bin_start[unsigned(offset + high)]
-    noted.match = target.match
-    prefetch(index.entries, noted.first)
+    noted.first, noted.end, noted.match = offset + low, offset + high, target.match
+    prefetch(index.bin_start, noted.first)
     buffers.pending += 1
     if buffers.pending == _LOOK_UPS_AHEAD:
-        _count_pending(buffers, index.entries, target.counts)
+        _count_pending(buffers, index, block, target.counts)
 
 
 @inner_kernel
-def _count_pending(buffers: Record, entries: Array, counts: Array) -> None:
-    for noted in buffers.look_ups[: buffers.pending]:
+def _count_pending(buffers: Record, index: Index, block: Record, counts: Array) -> None:
+    pending, entries = buffers.look_ups[: buffers.pending], index.entries[block.first_entry :]
+    for noted in pending:
+        noted.first = index.bin_start[unsigned(noted.first)]
+        noted.end = index.bin_start[unsigned(noted.end)]
+        prefetch(entries, noted.first)
+        prefetch(entries, noted.end)
+    for noted in pending:
         match = noted.match
         for i in range(noted.first, noted.end):
             peptide = entries[unsigned(i)]

@@ -16,6 +16,8 @@ from xlchain.search.queries.query import Query
 from xlchain.search.scores.andromeda import SAME_MASS
 
 _KEPT, _SEEDS_TRIED = 2, 3
+_SHARE_OF_FLOOR = 1 / 3
+"""What a seed must score by itself, unless it is in the best pair."""
 
 
 @inner_kernel
@@ -32,7 +34,8 @@ def search_noncovalent(
         if links[best.link].takes_any_residue:
             mate = NONE  # a diazirine's ester breaks in the collision, and leaves just those ions
         plain = single_score(scoring, database, query, anchor, links[UNLINKED]).partial
-        for number, link in enumerate(links):
+        is_clear = plain.score >= max(needed / 2, scoring.filters.score_floor * _SHARE_OF_FLOOR)
+        for number, link in enumerate(links if is_clear or mate != NONE else links[:0]):
             is_like_best = mate != NONE and abs(link.mass - links[best.link].mass) < SAME_MASS
             if link.kind == CROSS or not (link.kind == UNLINKED or is_like_best):
                 continue

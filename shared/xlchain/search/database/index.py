@@ -13,7 +13,8 @@ cleavable linker a second section lists the fragments that hold a site, to be lo
 
 Peptides are indexed in blocks of rising mass, so that a block's counts stay in the processor's
 cache and blocks too heavy for the precursor are never touched. A peptide with no site is entered
-as if linked at its first residue, by its y ions, so that non-covalent pairs can be seeded from it.
+as if linked at its first residue or at any side site, so that non-covalent pairs and the second
+look can be seeded from it.
 """
 
 from concurrent.futures import Executor
@@ -57,12 +58,14 @@ def index_bytes(database: Database, sections: int) -> int:
     return int(sections * (3 * len(database.residues) + 4 * bins))
 
 
-def build_index(database: Database, sections: int, pool: Executor) -> Index:
+def build_index(database: Database, sections: int, is_side_site: Array, pool: Executor) -> Index:
+    """`is_side_site` has an item for each code of a residue."""
     firsts = np.arange(0, len(database.mass), BLOCK)
     if not len(firsts):
         return empty_index()
-    entries = database.entries
-    free = entries["length"] - entries["first_site"] + entries["last_site"] - 1
+    entries, last_sites = database.entries, database.entries["last_site"].copy()
+    _extend_to_side_sites(database, is_side_site, last_sites)
+    free = entries["length"] - entries["first_site"] + last_sites - 1
     sizes = np.add.reduceat(sections * free + sections - 1, firsts, dtype=np.int64)
     blocks = np.zeros(len(firsts), BLOCK_RECORD)
     heaviest = database.mass[np.minimum(firsts + BLOCK, len(database.mass)) - 1]
@@ -77,14 +80,24 @@ def build_index(database: Database, sections: int, pool: Executor) -> Index:
         *(blocks, np.zeros(widths.sum(), np.int32), np.zeros(sizes.sum(), np.uint16)),
         *(bonds, np.minimum.reduceat(bonds, np.arange(0, len(bonds), GROUP))),
     )
-    jobs = [pool.submit(_fill, index, database, n, sections) for n in range(len(blocks))]
+    jobs = [
+        pool.submit(_fill, index, database, last_sites, n, sections) for n in range(len(blocks))
+    ]
     for job in jobs:
         job.result()
     return index
 
 
 @lean_kernel
-def _fill(index: Index, database: Database, number: int, sections: int) -> None:
+def _extend_to_side_sites(database: Database, is_side_site: Array, last_sites: Array) -> None:
+    for peptide, entry in enumerate(database.entries):
+        for i in range(0 if entry.ends else entry.length):
+            if is_side_site[database.residues[entry.start + i]]:
+                last_sites[peptide] = i + 1
+
+
+@lean_kernel
+def _fill(index: Index, database: Database, last_sites: Array, number: int, sections: int) -> None:
     """A counting sort: count each bin's entries, sum up to its end, and fill it from there down."""
     block = index.blocks[number]
     starts = index.bin_start[block.first_bin : block.first_bin + block.bins * sections + 1]
@@ -100,7 +113,7 @@ def _fill(index: Index, database: Database, number: int, sections: int) -> None:
                     if bond >= entry.first_site:
                         fragment = prefix if section else mass - prefix
                         _enter(starts, entries, offset + index_bin(fragment), peptide, filling)
-                    if bond < entry.last_site:
+                    if bond < last_sites[peptide]:
                         fragment = mass - prefix if section else prefix
                         _enter(starts, entries, offset + index_bin(fragment), peptide, filling)
             if sections > SITE_SECTION:

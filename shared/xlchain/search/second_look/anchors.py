@@ -28,7 +28,7 @@ from xlchain.search.second_look.variants import (
     variant_of,
 )
 
-_MOST_SEEDS, _SEEDS_VARIED, MOST_ANCHORS, MOST_PROPOSALS = 64, 6, 3, 10
+_MOST_SEEDS, _SEEDS_VARIED, MOST_ANCHORS, MOST_PROPOSALS = 64, 8, 5, 10
 _LEAST_SEED, _LEAST_ANCHOR = 6.0, 10.0
 """Quick scores."""
 
