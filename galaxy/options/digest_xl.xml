@@ -166,7 +166,7 @@
             </param>
         </section>
         <section name="further" title="Further options">
-            <param argument="--rule-out" type="select" multiple="true" optional="true" label="What the searches' second look must not try; --sites, --no-side-reactions, --min-length, --no-semi-specific and --variable-mod none each rule out their own part">
+            <param argument="--rule-out" type="select" multiple="true" optional="true" label="What the search's second look must not try; giving --sites, --no-side-reactions, --min-length, --no-semi-specific or --variable-mod none also rules out the matching part">
                 <option value="side-sites">side-sites</option>
                 <option value="short-partners">short-partners</option>
                 <option value="ragged-ends">ragged-ends</option>

@@ -60,7 +60,7 @@
             <option value="html">HTML report</option>
         </param>
         <param argument="--all" type="boolean" truevalue="--all" falsevalue="--no-all" checked="false" label="Include decoys and rejected matches" help="mzIdentML and xiFDR files always hold them."/>
-        <param argument="--product" type="select" multiple="true" optional="true" label="Write only these products" help="If left empty: cross-links for pairs, xiview, scripts and restraints, else all that the format holds.">
+        <param argument="--product" type="select" multiple="true" optional="true" label="Write only these products" help="If left empty: cross-links in tables of pairs, xiview, scripts and restraints; elsewhere every kind that the format can hold.">
             <option value="crosslink">Cross-links</option>
             <option value="noncovalent">Non-covalent pairs</option>
             <option value="looplink">Loop links</option>

@@ -27,6 +27,9 @@
         #if not $precursors.recalibrate
             $precursors.recalibrate
         #end if
+        #if not $precursors.adducts
+            $precursors.adducts
+        #end if
         #if not $precursors.etd
             $precursors.etd
         #end if
@@ -41,6 +44,9 @@
         #end if
         #if not $products.looplinks
             $products.looplinks
+        #end if
+        #if not $products.second_look
+            $products.second_look
         #end if
         #if str($products.max_monolinks) not in ('', 'None', '1')
             --max-monolinks='$products.max_monolinks'
@@ -99,6 +105,9 @@
         #if str($scoring.min_single_score) not in ('', 'None', '0.0')
             --min-single-score='$scoring.min_single_score'
         #end if
+        #if str($scoring.score_floor) not in ('', 'None')
+            --score-floor='$scoring.score_floor'
+        #end if
         #if str($cleavage.strategies) != 'strict,top-intensity,relaxed'
             --strategies=none
             #if $cleavage.strategies
@@ -131,15 +140,6 @@
         #if str($further.index_cache) not in ('', 'None', '8.0')
             --index-cache='$further.index_cache'
         #end if
-        #if not $further.adducts
-            $further.adducts
-        #end if
-        #if not $further.second_look
-            $further.second_look
-        #end if
-        #if str($further.score_floor) not in ('', 'None')
-            --score-floor='$further.score_floor'
-        #end if
     ]]></token>
     <xml name="common_options">
         <param argument="--precursor-tolerance" type="text" value="10ppm" label="Precursor tolerance" help="With its unit. It applies after recalibration.">
@@ -165,8 +165,9 @@
                 <option value="6">6</option>
             </param>
             <param argument="--override-charge" type="boolean" truevalue="--override-charge" falsevalue="--no-override-charge" checked="false" label="Try every charge, whatever the file says"/>
-            <param argument="--check-charge" type="boolean" truevalue="--check-charge" falsevalue="--no-check-charge" checked="true" label="Try higher charges where fragments outweigh the stated precursor"/>
+            <param argument="--check-charge" type="boolean" truevalue="--check-charge" falsevalue="--no-check-charge" checked="true" label="Try higher charges if fragments are heavier than the precursor"/>
             <param argument="--recalibrate" type="boolean" truevalue="--recalibrate" falsevalue="--no-recalibrate" checked="true" label="Recalibrate masses" help="A quick first search measures the instrument's error."/>
+            <param argument="--adducts" type="boolean" truevalue="--adducts" falsevalue="--no-adducts" checked="true" label="Try precursors that carry a metal" help="Such as sodium or iron. This is part of the second look."/>
             <param argument="--etd" type="boolean" truevalue="--etd" falsevalue="--no-etd" checked="true" label="Use ETD and EThcD spectra"/>
             <param argument="--shard" type="text" optional="true" label="Search only a part of the run" help="2/5 is the second of five parts. XLFDR then needs all five tables.">
                 <expand macro="shard_validator"/>
@@ -176,6 +177,7 @@
             <param argument="--within-proteins" type="boolean" truevalue="--within-proteins" falsevalue="--no-within-proteins" checked="false" label="Pair only peptides of the same protein"/>
             <param argument="--noncovalent" type="boolean" truevalue="--noncovalent" falsevalue="--no-noncovalent" checked="true" label="Consider peptides that only stick together" help="Such pairs can otherwise pass for cross-links."/>
             <param argument="--looplinks" type="boolean" truevalue="--looplinks" falsevalue="--no-looplinks" checked="true" label="Search loop links" help="Both ends of the linker sit on one peptide."/>
+            <param argument="--second-look" type="boolean" truevalue="--second-look" falsevalue="--no-second-look" checked="true" label="Take a second look where only one peptide is clear" help="It tries side sites, short or unknown partners, one unexpected modification, ragged ends and isotope labels."/>
             <param argument="--max-monolinks" type="integer" min="0" max="4" value="1" label="Most mono-links on a single peptide" help="A mono-link, or dead end, is a linker with only one end on a protein."/>
             <param argument="--max-loop-monolinks" type="integer" min="0" max="3" value="0" label="Most mono-links on a loop-linked peptide"/>
             <param argument="--max-pair-monolinks" type="integer" min="0" max="3" value="0" label="Most mono-links on a cross-linked pair"/>
@@ -214,6 +216,7 @@
             <param argument="--min-pair-length" type="integer" min="0" value="0" label="Fewest residues in each peptide of a pair"/>
             <param argument="--min-crosslink-score" type="float" min="0" value="0.0" label="Lowest Andromeda score of a pair"/>
             <param argument="--min-single-score" type="float" min="0" value="0.0" label="Lowest Andromeda score of a single peptide"/>
+            <param argument="--score-floor" type="float" min="0" optional="true" label="Andromeda score above which every pair is found" help="A weaker pair is found only if one of its peptides stands out. A lower floor takes more time. If left empty: it rises with the number of peptides."/>
         </section>
         <section name="cleavage" title="Signature peaks and MS3">
             <param argument="--strategies" type="select" multiple="true" optional="true" label="Ways to read peptide masses from signature peaks">
@@ -235,10 +238,7 @@
             </param>
         </section>
         <section name="further" title="Further options">
-            <param argument="--index-cache" type="float" min="0" value="8.0" label="Disk space in GB for the indexes of large peptide tables, which let later searches start at once; 0 keeps none"/>
-            <param argument="--adducts" type="boolean" truevalue="--adducts" falsevalue="--no-adducts" checked="true" label="Let the second look try metal adducts"/>
-            <param argument="--second-look" type="boolean" truevalue="--second-look" falsevalue="--no-second-look" checked="true" label="Where one peptide is clear, also try side sites, short and unknown partners, one unexpected modification, ragged ends and labels"/>
-            <param argument="--score-floor" type="float" min="0" optional="true" label="The Andromeda score from which every pair is found; a weaker pair is found only if it holds one of the spectrum's most promising peptides" help="If left empty: it rises with the number of peptides."/>
+            <param argument="--index-cache" type="float" min="0" value="8.0" label="Disk space in GB for keeping the indexes of large peptide tables, so that later searches need not build them again; 0 keeps none"/>
         </section>
     </xml>
 </macros>

@@ -88,8 +88,9 @@ def _list_linkers(call: Call) -> None:
 TOOL = Tool(
     name="DigestXL",
     summary="Digest proteins into the peptide table that the searches read",
-    description="It lists every modified form of every peptide, with its proteins and the residues "
-    "that the linker can reach, and adds decoys.",
+    description="It cuts the proteins as the enzyme would, and lists each peptide with its "
+    "modifications and the residues that the linker can attach to. It adds decoys, "
+    "from which XLFDR later estimates the error.",
     example="DigestXL proteins.fasta --linker DSS -o peptides.tsv",
     groups={
         "input and output": (Inputs, Output),

@@ -22,7 +22,7 @@ from xlchain_tools.tool import Call, General, Output
 class Inputs(Settings):
     spectra: str | None = option(
         None,
-        "mzML, mzXML or MGF (default: standard input)",
+        "the run to search, as mzML, mzXML or MGF (default: standard input)",
         positional=True,
         metavar="SPECTRA",
         file="input",
@@ -32,12 +32,15 @@ class Inputs(Settings):
     )
     features: str | None = option(
         None,
-        "the run's MS1 features, to correct precursors and pair labels",
+        "the run's MS1 features, as from PeakRefine; they correct precursor masses, and pair "
+        "light with heavy spectra",
         metavar="FILE",
         file="input",
     )
     linker: tuple[str, ...] = option(
-        (), "the linker, or its TOML file, for a peptide table that names none", recorded=False
+        (),
+        "the linker's name or TOML file, for a peptide table that does not record it",
+        recorded=False,
     )
 
 

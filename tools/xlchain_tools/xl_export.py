@@ -47,8 +47,9 @@ def run(call: Call) -> None:
 TOOL = Tool(
     name="XLExport",
     summary="Write results as tables, standard formats or a report",
-    description="Writes the accepted targets of one or more CSM tables, or of other engines' "
-    "results, and says what it left out.",
+    description="Give it the table from XLFDR, and choose a --format: residue-pairs for a list of "
+    "links, html for the report, or mzid for PRIDE. Most formats hold only the "
+    "accepted matches. It says what it left out.",
     example="XLExport scored.tsv --format residue-pairs -o links.tsv",
     groups={"input and output": (Input, Output, ExportSettings), "report": (ReportSettings,)},
     run=run,

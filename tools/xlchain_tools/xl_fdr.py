@@ -13,7 +13,8 @@ from xlchain_tools.tool import Call, Output, Tool
 class Input(Settings):
     csms: tuple[str, ...] = option(
         (),
-        "CSM tables, or other engines' results, with their decoys (default: standard input)",
+        "CSM tables from the searches, or other engines' results, with their decoys (default: "
+        "standard input)",
         positional=True,
         file="input",
         metavar="CSMS",
@@ -59,8 +60,10 @@ def is_csm_table(call: Call, path: str) -> bool:
 TOOL = Tool(
     name="XLFDR",
     summary="Estimate the error of cross-links from their decoys",
-    description="Joins CSM tables, rescores them where that helps, and adds q-values for CSMs, "
-    "peptide pairs, residue pairs and protein pairs. Decoys and rejected rows stay in the table.",
+    description="Give it the unfiltered CSM tables of all runs of an experiment. It joins them, "
+    "adds q-values for CSMs, peptide pairs, residue pairs and protein pairs, and "
+    "marks the accepted rows. Decoys and rejected rows stay in the table; XLExport "
+    "leaves them out.",
     example="XLFDR run1.csms.tsv run2.csms.tsv --fdr 0.01 -o scored.tsv",
     groups={"input and output": (Input, Output), "error rate": (FdrSettings,)},
     run=run,

@@ -7,8 +7,10 @@ from xlchain_tools.tool import Tool
 TOOL = Tool(
     name="XLSearchNC",
     summary="Search spectra for peptides joined by a non-cleavable linker",
-    description="Every pair of peptides is considered, and competes with mono-linked, loop-linked "
-    "and linear peptides. It writes each precursor's best match, decoys included, for XLFDR.",
+    description="Use it for linkers such as DSS, BS3, EDC or SDA. It compares each spectrum with "
+    "pairs of peptides, and with mono-linked, loop-linked and linear peptides. The "
+    "table that it writes has the best match of each precursor, right or wrong: give "
+    "it to XLFDR next.",
     example="XLSearchNC run.mzML --peptides peptides.tsv -o csms.tsv",
     groups=searching.GROUPS,
     run=lambda call: searching.search(call, None),

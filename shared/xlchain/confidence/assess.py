@@ -33,7 +33,7 @@ _NO_DECOYS = (
     "there are no decoys, so no error can be measured and the q-values are only a guess; "
     "give XLFDR the search's unfiltered result"
 )
-_ODDS_ALONE = "there are no decoys, so the q-values rest on the search's own odds alone"
+_ODDS_ALONE = "there are no decoys, so the q-values rest only on the search's own scores"
 _ROWS_PER_BLOCK = 1 << 14
 _log = logging.getLogger(__name__)
 
@@ -171,8 +171,8 @@ def _scores(
     if (share := misplaced_share(matches, log_odds, sites)) <= MOST_MISPLACED:
         return Scores(final, log_odds, sites), []
     return without_sites, [
-        f"the spectra leave the sites uncertain: about {share:.0%} of the residue pairs lie on "
-        "another residue of the same peptides, which q_residue_pair does not count; "
+        f"the spectra leave the sites uncertain: about {share:.0%} of the residue pairs have the "
+        "right peptides but a wrong residue. The FDR does not count these; "
         "see site_probability1 and site_probability2"
     ]
 

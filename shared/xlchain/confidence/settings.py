@@ -25,48 +25,64 @@ class FdrSettings(Settings):
         doubt=doubts.fdr,
     )
     level: str = option(
-        "residue-pair", "a row is accepted when it passes every level up to this", choices=LEVELS
+        "residue-pair",
+        "where the FDR must hold; a match is accepted if it passes at this level and at every "
+        "level listed before it",
+        choices=LEVELS,
     )
     estimator: str = option(
         "td-dd",
-        "td-dd is (TD - DD) / TT, and maxlynx is (TD + DD) / TT",
+        "the formula for the FDR: td-dd is (TD - DD) / TT, and maxlynx is (TD + DD) / TT. TT, TD "
+        "and DD count pairs with no, one and two decoy peptides",
         choices=("td-dd", "maxlynx"),
     )
     counting: str = option(
         "auto",
-        "guarded raises the estimate where decoys are too few to count on; plain never does; auto "
-        "is plain for a table with only a score, and for the maxlynx estimator, but passes nothing "
-        "from a list of noise",
+        "how to estimate false matches: plain counts decoys, and guarded adds a margin when there "
+        "are few. auto is guarded, except with --estimator maxlynx or a table that has only a "
+        "score; even then it accepts nothing if targets score no better than decoys",
         choices=("auto", "guarded", "plain"),
     )
     ranking: str = option(
         "auto",
-        "what to sort by: the score column, the weaker peptide's partial score, a learned score, "
-        "MaxLynx's PEP, or auto: the score, unless one of the next two passes more",
+        "what to sort the matches by: the score column, the weaker peptide's partial score, a "
+        "score learned from targets and decoys, or MaxLynx's PEP. auto keeps the score column "
+        "unless the partial or the learned score finds clearly more",
         choices=("auto", "score", "weaker-partial", "learned", "maxlynx"),
     )
     features: tuple[str, ...] = option(
-        (), "a further numeric column for the learned score; may be repeated", metavar="COLUMN"
+        (),
+        "a further column of numbers that the learned score may use; repeat for several",
+        metavar="COLUMN",
     )
-    separate_classes: bool = option(True, "estimate self and between links apart")
+    separate_classes: bool = option(
+        True, "estimate the FDR separately for links within a protein and between proteins"
+    )
     site_errors: bool = option(
-        True, "with guarded counting, count a link on the wrong residue as a false residue pair"
+        True,
+        "count a link with the right peptides but the wrong residue as a false residue pair; this "
+        "needs guarded counting",
     )
     combine: str = option(
         "best",
-        "the score of a pair with several CSMs: their best, or xiFDR's root of summed squares",
+        "how to score a pair that has several CSMs: best takes the highest score, and squares the "
+        "root of the summed squares, as xiFDR does",
         choices=("best", "squares"),
     )
-    min_csms: int = option(1, "fewest CSMs for a cross-linked residue pair", minimum=1)
+    min_csms: int = option(1, "fewest CSMs that a cross-linked residue pair must have", minimum=1)
     min_distance: int = option(
-        0, "fewest residues from one end of a self cross-link to the other", minimum=0
+        0,
+        "for a cross-link within one protein, how many residues apart its ends must be",
+        minimum=0,
     )
     min_peptide_length: int = option(1, "fewest residues in each peptide", minimum=1)
     keep_adjacent: bool = option(
-        True, "keep pairs of neighbouring peptides, which weigh the same as one with a mono-link"
+        True,
+        "keep links between peptides that follow each other in a protein; such a pair weighs the "
+        "same as one longer peptide with a mono-link",
     )
     number_runs: bool = option(
         False,
-        "tell different runs of one name apart by adding _2, _3 and so on in later tables",
+        "if different runs have the same name, rename the later ones NAME_2, NAME_3 and so on",
         recorded=False,
     )

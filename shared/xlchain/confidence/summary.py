@@ -55,7 +55,8 @@ def warnings_of(tallies: list[Tally], settings: FdrSettings) -> Iterator[str]:
         if odd := next((t for t in levels if t.td <= t.dd > t.tt * settings.fdr), None):
             yield (
                 f"{name}: {odd.dd} DD but only {odd.td} TD among the {_ITEMS[odd.level]} that "
-                "pass, where chance gives at least two TD for each DD; the FDR is uncertain"
+                "pass. By chance, pairs with one decoy (TD) are at least twice as common as pairs "
+                "with two (DD), so the FDR is uncertain"
             )
 
 

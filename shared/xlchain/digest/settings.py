@@ -18,13 +18,21 @@ class LinkerSettings(Settings):
         None, "TOML file of your own linkers", metavar="FILE", file="input"
     )
     side_reactions: bool = option(
-        False, "also link the residues that react less readily: S, T and Y for NHS esters"
+        False,
+        "also link the residues that react less readily (S, T and Y for NHS esters) in every "
+        "peptide; without this, only the search's second look tries them",
     )
     sites: str | None = option(
-        None, "where both ends attach, in place of the linker's own: 'K,N-term'", metavar="SITES"
+        None,
+        "the residues that both ends attach to, in place of the linker's own, as in 'K,N-term'",
+        metavar="SITES",
     )
-    sites_a: str | None = option(None, "the same for the first end alone", metavar="SITES")
-    sites_b: str | None = option(None, "the same for the second end alone", metavar="SITES")
+    sites_a: str | None = option(
+        None, "the residues that the linker's first end attaches to", metavar="SITES"
+    )
+    sites_b: str | None = option(
+        None, "the residues that the linker's second end attaches to", metavar="SITES"
+    )
 
     def doubts(self) -> Iterator[str]:
         from xlchain.chemistry.sites import site_doubts
@@ -41,12 +49,15 @@ class LinkerSettings(Settings):
 class DigestSettings(Settings):
     enzyme: tuple[str, ...] = option(
         ("trypsin",),
-        "a name such as trypsin/P, Lys-C, Asp-N, Glu-C or chymotrypsin, or a rule such as "
-        "'[KR]|{P}'; repeat to combine; none leaves each entry whole",
+        "the protease: a name such as trypsin/P, Lys-C, Asp-N, Glu-C or chymotrypsin, or a rule "
+        "such as '[KR]|{P}'; repeat to combine several; 'none' leaves each FASTA entry whole",
     )
-    semi_specific: bool = option(False, "one end of a peptide may lie anywhere")
+    semi_specific: bool = option(False, "also list peptides of which the enzyme made only one end")
     missed_cleavages: int = option(
-        3, "most uncut sites within a peptide; a linked lysine counts", minimum=0, maximum=200
+        3,
+        "most missed cleavages in a peptide; a linked lysine counts as one",
+        minimum=0,
+        maximum=200,
     )
     min_length: int = option(5, "fewest residues in a peptide", minimum=2)
     max_length: int = option(
@@ -59,13 +70,15 @@ class DigestSettings(Settings):
     met_loss: bool = option(True, "also digest each protein without its first methionine")
     fixed_mod: tuple[str, ...] = option(
         ("Carbamidomethyl (C)",),
-        "a name, formula or mass, then its place: 'TMTpro (K, N-term)'; repeat for several; "
-        "replaces the default; none for none",
+        "a modification that every such residue carries: its name, formula or mass, then its "
+        "place, as in 'TMTpro (K, N-term)'; repeat for several; what you give replaces the "
+        "default, and 'none' removes it",
         metavar="MOD",
     )
     variable_mod: tuple[str, ...] = option(
         ("Oxidation (M)",),
-        "the same for optional ones: 'Acetyl (Protein N-term)', '+14.01565 (DE)'",
+        "a modification that only some residues carry, as in 'Acetyl (Protein N-term)' or "
+        "'+14.01565 (DE)'; it is given like --fixed-mod",
         metavar="MOD",
     )
     max_variable_mods: int = option(
@@ -73,14 +86,14 @@ class DigestSettings(Settings):
     )
     decoys: str = option(
         "protein",
-        "reverse residues across each protein, or within each stretch between cuts; cleavage and "
+        "how to make decoys: reverse each protein, or each stretch between two cuts; cleavage and "
         "link sites stay in place",
         choices=("protein", "peptide", "none"),
     )
     rule_out: tuple[str, ...] = option(
         (),
-        "what the searches' second look must not try; --sites, --no-side-reactions, --min-length, "
-        "--no-semi-specific and --variable-mod none each rule out their own part",
+        "what the search's second look must not try; giving --sites, --no-side-reactions, "
+        "--min-length, --no-semi-specific or --variable-mod none also rules out the matching part",
         choices=("side-sites", "short-partners", "ragged-ends", "modifications"),
         metavar="PART",
     )

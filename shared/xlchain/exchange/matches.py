@@ -182,7 +182,7 @@ def matches_of(selection: Selection, needs_masses: bool = True) -> Matches:
     if needs_masses and (lacking := sum(not (m.scan.mz and m.scan.charge) for m in rows)):
         _log.warning(
             "%d matches have no precursor m/z or no charge, so the calculated m/z or charge 0 "
-            "stands in; give --spectra",
+            "is written; give --spectra for the true values",
             lacking,
         )
     used = (match.linker for match in rows if match.linker)

@@ -64,18 +64,18 @@ OF_LINKS_ALONE = ("csms", "residue-pairs", "protein-pairs", "pymol", "chimerax",
 class ExportSettings(Settings):
     format: str = option("csms", "what to write", choices=(*FORMATS, *OF_QUANTITIES, HTML))
     all: bool = option(
-        False, "also write decoys and rejected matches, which mzid and xifdr always hold"
+        False, "also write decoys and rejected matches; the formats mzid and xifdr always hold them"
     )
     product: tuple[str, ...] = option(
         (),
-        "write only these products (default: cross-links for pairs, xiview, scripts and "
-        "restraints, else all that the format holds)",
+        "write only these kinds of match (default: cross-links in tables of pairs, xiview, "
+        "scripts and restraints; elsewhere every kind that the format can hold)",
         choices=PRODUCTS,
     )
     spectra: tuple[str, ...] = option(
         (),
-        "a run's spectra, to show them in the report or point at them from other formats; "
-        "repeat for several",
+        "a spectra file that was searched; the report shows its spectra, and other formats refer "
+        "to them; repeat for several",
         metavar="FILE",
         file="input",
     )
@@ -111,7 +111,7 @@ class ExportSettings(Settings):
     )
     quantities: str | None = option(
         None,
-        "the JSON of XLQuant, for the formats html, msstats and quantities",
+        "the JSON file from XLQuant, for the formats html, msstats and quantities",
         metavar="FILE",
         file="input",
     )

@@ -145,8 +145,8 @@ def _drawing(selection: Selection) -> Drawing:
     if mapped or not lines:
         return Drawing([], lines, origins)
     _log.warning(
-        "the table has not been through XLDistance, so protein positions stand for residue numbers "
-        "and chains are guessed; see the top of the script"
+        "the table has not been through XLDistance, so the chains are guessed, and the script "
+        "numbers residues as the FASTA does; see the top of the script"
     )
     comments = ["# Positions in the proteins stand for residue numbers, and chains are guessed:"]
     comments += [f"# {_NOT_IN_COMMENTS.sub('_', name)} is chain {c}." for name, c in chains.items()]

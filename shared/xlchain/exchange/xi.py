@@ -125,7 +125,7 @@ def write_xifdr(stream: BinaryIO, selection: Selection) -> None:
         return cells | {python: cells[java] for python, java in _PYTHON_NAMES.items()}
 
     if matches.rows and not any(match.csm.is_decoy for match in matches.rows):
-        _log.warning("there are no decoys, from which xiFDR would estimate the error")
+        _log.warning("there are no decoys, so xiFDR cannot estimate the error")
     _write(stream, _XIFDR + _XIFDR_3, matches, row)
 
 

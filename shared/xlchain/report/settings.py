@@ -10,10 +10,13 @@ from xlchain.options import Settings, option
 class ReportSettings(Settings):
     title: str = option("Cross-linking report", "the report's heading", metavar="TEXT")
     max_spectra: int = option(
-        2000, "most matches whose spectra the report embeds; each link's best first", minimum=0
+        2000,
+        "most matches whose spectra are stored in the report; the best match of each link comes "
+        "first",
+        minimum=0,
     )
     max_peaks: int = option(
-        300, "most unmatched peaks kept in an embedded spectrum, the highest first", minimum=0
+        300, "most unmatched peaks shown in a spectrum; the tallest are kept", minimum=0
     )
     annotation_tolerance: Tolerance | None = option(
         None,

@@ -33,12 +33,16 @@ class RunSettings(Settings):
     run_name: str | None = option(None, "the run's name (default: its file's)", recorded=False)
     threads: int = option(0, "cores to use; 0 means all", minimum=0, maximum=1024, recorded=False)
     shard: Shard | None = option(
-        None, "search only part I of N; give XLFDR all parts", metavar="I/N", recorded=False
+        None,
+        "split the run into N parts and search only part I, as in 2/8; give XLFDR the tables of "
+        "all parts",
+        metavar="I/N",
+        recorded=False,
     )
     index_cache: float = option(
         8.0,
-        "disk space in GB for the indexes of large peptide tables, which let later searches start "
-        "at once; 0 keeps none",
+        "disk space in GB for keeping the indexes of large peptide tables, so that later searches "
+        "need not build them again; 0 keeps none",
         minimum=0,
         metavar="GB",
         recorded=False,
@@ -49,7 +53,7 @@ class RunSettings(Settings):
 class SpectrumSettings(Settings):
     precursor_tolerance: Tolerance = option(
         Tolerance(ppm=10),
-        "largest precursor error, after recalibration",
+        "largest error of a precursor's mass, after recalibration",
         metavar="TOLERANCE",
         doubt=doubts.precursor_tolerance,
     )
@@ -61,8 +65,8 @@ class SpectrumSettings(Settings):
     )
     isotope_errors: tuple[int, ...] = option(
         (),
-        "isotope peaks that may have been taken for the first (default: 0,1,2; also 3 above "
-        "3.9 kDa and 4 above 5.2 kDa)",
+        "how many isotope peaks too high the instrument may have picked a precursor (default: "
+        "0,1,2; also 3 above 3.9 kDa and 4 above 5.2 kDa)",
         minimum=-2,
         maximum=6,
         doubt=doubts.isotope_errors,
@@ -71,17 +75,25 @@ class SpectrumSettings(Settings):
     max_charge: int = option(8, "highest precursor charge", minimum=1, maximum=MAX_CHARGE)
     override_charge: bool = option(False, "try every charge, whatever the file says")
     check_charge: bool = option(
-        True, "also try higher charges where fragments outweigh the stated precursor"
+        True, "also try higher charges if a spectrum has fragments heavier than its precursor"
     )
-    recalibrate: bool = option(True, "correct mass errors from a quick first search")
-    adducts: bool = option(True, "let the second look try metal adducts")
+    recalibrate: bool = option(
+        True, "measure the run's mass errors in a quick first search, and correct them"
+    )
+    adducts: bool = option(
+        True, "let the second look try precursors that carry a metal, such as sodium or iron"
+    )
     etd: bool = option(True, "use ETD and EThcD spectra")
 
 
 @dataclass(frozen=True)
 class ProductSettings(Settings):
     within_proteins: bool = option(False, "pair only peptides of the same protein")
-    noncovalent: bool = option(True, "let pairs that only stick together compete")
+    noncovalent: bool = option(
+        True,
+        "also search pairs of peptides that only stuck together in the spray, so that they are "
+        "not taken for cross-links",
+    )
     looplinks: bool = option(True, "search loop-linked peptides")
     max_monolinks: int = option(1, "most mono-links on a single peptide", minimum=0, maximum=4)
     max_loop_monolinks: int = option(
@@ -91,12 +103,12 @@ class ProductSettings(Settings):
         0, "most mono-links on a cross-linked pair", minimum=0, maximum=3
     )
     max_pair_looplinks: int = option(
-        0, "most loop links on a cross-linked pair, one a peptide", minimum=0, maximum=2
+        0, "most loop links on a cross-linked pair; each peptide can have one", minimum=0, maximum=2
     )
     second_look: bool = option(
         True,
-        "where one peptide is clear, also try side sites, short and unknown partners, one "
-        "unexpected modification, ragged ends and labels",
+        "if only one peptide of a spectrum is clear, search again with side sites, short or "
+        "unknown partners, one unexpected modification, ragged ends and isotope labels",
     )
 
 
@@ -104,28 +116,35 @@ class ProductSettings(Settings):
 class ScoreSettings(Settings):
     ranking: str = option(
         "evidence",
-        "what picks the best candidate and becomes its score",
+        "the score that picks each spectrum's best match; evidence is xlchain's own, and the only "
+        "one that allows a second look",
         choices=RANKINGS,
     )
     candidates: int = option(
-        12, "best Andromeda pairs of a spectrum that are ranked", minimum=1, maximum=MAX_CANDIDATES
+        12,
+        "how many of a spectrum's best pairs, by Andromeda score, go on to the ranking",
+        minimum=1,
+        maximum=MAX_CANDIDATES,
     )
     ions: tuple[str, ...] = option(
         ("b", "y"), "ion series of CID and HCD spectra", choices=tuple("abcxyz"), metavar="SERIES"
     )
     etd_ions: tuple[str, ...] = option(
         ("c", "z"),
-        "ion series of ETD spectra; EThcD has both sets",
+        "ion series of ETD spectra; EThcD spectra use these and --ions",
         choices=tuple("abcxyz"),
         metavar="SERIES",
     )
     losses: tuple[str, ...] = option(
-        (), "neutral losses in the Andromeda score", choices=("water", "ammonia"), metavar="LOSS"
+        (),
+        "neutral losses that the Andromeda score counts",
+        choices=("water", "ammonia"),
+        metavar="LOSS",
     )
     fragment_charges: int | None = option(
         None,
-        "in the Andromeda score, also read a peak of unknown charge at up to this one "
-        "(default: 1; 3 for an ion trap)",
+        "highest charge that the Andromeda score tries for a peak of unknown charge (default: 1; "
+        "3 for an ion trap)",
         minimum=1,
         maximum=MAX_CHARGE,
     )
@@ -138,9 +157,9 @@ class ScoreSettings(Settings):
     min_single_score: float = option(0.0, "lowest Andromeda score of a single peptide", minimum=0)
     score_floor: float | None = option(
         None,
-        "the Andromeda score from which every pair is found; a weaker pair is found only if it "
-        "holds one of the spectrum's most promising peptides (default: it rises with the number "
-        "of peptides)",
+        "every pair that reaches this Andromeda score is found; a weaker pair is found only if "
+        "one of its peptides stands out. A lower floor takes more time (default: it rises with "
+        "the number of peptides)",
         minimum=0,
         metavar="SCORE",
     )
@@ -149,23 +168,35 @@ class ScoreSettings(Settings):
 @dataclass(frozen=True)
 class CleavageSettings(Settings):
     strategies: tuple[str, ...] = option(
-        STRATEGIES, "ways to read peptide masses from signature peaks", choices=STRATEGIES
+        STRATEGIES,
+        "the ways in which the two peptides' masses are read from signature peaks",
+        choices=STRATEGIES,
     )
     strategy_mode: str = option(
         "union",
-        "try every strategy, as XlinkX does, or stop at the first that gives a pair, as MaxLynx",
+        "union tries every strategy, as XlinkX does; ordered stops at the first that gives a "
+        "pair, as MaxLynx does",
         choices=("union", "ordered"),
     )
-    top_peaks: int = option(3, "most intense peaks that top-intensity tries", minimum=1, maximum=50)
+    top_peaks: int = option(
+        3,
+        "how many of the tallest peaks the top-intensity strategy tries as signature peaks",
+        minimum=1,
+        maximum=50,
+    )
     min_signature_mass: float = option(
         400.0,
         "lightest peptide that a signature peak may stand for, in Da",
         minimum=0,
         metavar="DA",
     )
-    fallback: bool = option(True, "search all pairs where no signature gives a convincing one")
+    fallback: bool = option(
+        True,
+        "if the signature peaks give no convincing pair, search all pairs of peptides; turning "
+        "this off saves time and memory, but loses links",
+    )
     ms3: bool = option(True, "use MS3 spectra")
-    ms3_only: bool = option(False, "use the fragments of MS3 spectra alone")
+    ms3_only: bool = option(False, "score only the fragments in MS3 spectra")
     ms3_tolerance: Tolerance = option(
         Tolerance(daltons=0.6), "largest fragment error in ion-trap MS3", metavar="TOLERANCE"
     )
