@@ -65,7 +65,8 @@ def main():
         for seed in (1, 2, 3):
             settings = Settings(seed=seed, spectra=1000, **HEAVY_AND_FAINT)
             print(f"simulated, seed {seed}, correct:", *correct_csms(settings, Path(name)))
-        print("ribosome-dsso:", *ribosome_csms(data, Path(name)))
+        if data.is_dir():
+            print("ribosome-dsso:", *ribosome_csms(data, Path(name)))
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ from xlchain.formats.proteins import contaminants
 from xlchain.formats.tables import peptide_columns
 from xlchain.formats.tables.csm_columns import SEARCH_COLUMNS
 from xlchain.structure.distances import COLUMNS as DISTANCE_COLUMNS
+from xlchain_tools import xl_compile
 from xlchain_tools.catalogue import all_tools
 
 HERE = Path(__file__).parent
@@ -32,8 +33,9 @@ def promised():
 
 
 def present(folder):
-    yield "tools", [tool.name for tool in all_tools()]
-    for tool in all_tools():
+    tools = [*all_tools(), xl_compile.TOOL]
+    yield "tools", [tool.name for tool in tools]
+    for tool in tools:
         flags = [each for each in tool.options() if not each.positional]
         choices = [f"{each.flag}={choice}" for each in flags for choice in each.choices]
         shorts = [each.short for each in flags if each.short]

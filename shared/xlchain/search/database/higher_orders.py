@@ -51,8 +51,8 @@ def list_forms(table: PeptideTable, links: Sequence[LinkOption], wanted: Product
         return Forms(*arrays, fields, [])
     if len(extras) > MAX_EXTRA_FORMS:
         raise UsageError(
-            f"higher-order products add over {MAX_EXTRA_FORMS:,} peptide forms; lower "
-            "--max-pair-monolinks or --max-pair-looplinks, or search fewer proteins"
+            f"higher-order products add over {MAX_EXTRA_FORMS:,} peptide forms; allow fewer "
+            "mono-links and loop links with the --max- flags, or search fewer proteins"
         )
     code_mass, code_letter, codes = table.code_mass.copy(), table.code_letter.copy(), {}
     unused = iter(np.flatnonzero(code_mass == 0).tolist())
