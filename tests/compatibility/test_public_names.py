@@ -11,14 +11,13 @@ from xlchain.formats.proteins import contaminants
 from xlchain.formats.tables import peptide_columns
 from xlchain.formats.tables.csm_columns import SEARCH_COLUMNS
 from xlchain.structure.distances import COLUMNS as DISTANCE_COLUMNS
+from xlchain.structure.ranking import Fit
 from xlchain_tools import xl_compile
 from xlchain_tools.catalogue import all_tools
 
 HERE = Path(__file__).parent
-SHEETS = (
-    *("csms", "peptide-pairs", "residue-pairs", "protein-pairs", "monolinks"),
-    *("xiview", "xifdr", "maxlynx"),
-)
+PLAIN_TABLES = ("csms", "peptide-pairs", "residue-pairs", "protein-pairs", "monolinks")
+SHEETS = (*PLAIN_TABLES, "xiview", "xifdr", "maxlynx")
 
 
 def promised():
@@ -48,6 +47,13 @@ def present(folder):
         xlchain.export_results(table, folder / form, xlchain.ExportSettings(format=form))
         header = (folder / form).read_text("utf-8").splitlines()[0].replace(" ", "~")
         yield f"export {form}", header.replace(",", "\t").split("\t")
+    table = xlchain.read_results(HERE / "second_look/measured.tsv")
+    for form in PLAIN_TABLES:
+        settings = xlchain.ExportSettings(format=form, fasta=HERE / "second_look/proteins.fasta")
+        xlchain.export_results(table, folder / form, settings)
+        header = (folder / form).read_text("utf-8").splitlines()[0]
+        yield f"export {form}, with distances and a FASTA", header.split("\t")
+    yield "ranking of models", ["rank", *Fit._fields]
     yield "Python", xlchain.__all__
     for name in xlchain.__all__:
         if inspect.isfunction(each := getattr(xlchain, name)):
