@@ -32,9 +32,8 @@ def survey(spectra, proteins, scratch):
 def long(scratch):
     """A small FASTA makes the fastest search, and so the survey's largest share."""
     bench = Bench(scratch)
-    for name in (BSA_DSS, BSA_DSSO):
-        surveying = survey(bench.spectra(name, LONG_RUN), 128, scratch)
-        print(f"    {surveying.cpu / bench.search(name, 128, LONG_RUN).cpu:.0%} of the search")
+    surveying = survey(bench.spectra(BSA_DSS, LONG_RUN), 128, scratch)
+    print(f"    {surveying.cpu / bench.search(BSA_DSS, 128, LONG_RUN).cpu:.0%} of the search")
 
 
 def large(scratch):

@@ -8,6 +8,7 @@ import pytest
 import simulator.chemistry
 import simulator.products
 import simulator.proteins
+import xlchain.survey.study
 from simulator import Linker
 from xlchain.formats.toml import read_linkers
 
@@ -34,6 +35,14 @@ def test_links_too_rare_for_the_first_sample(survey, sample):
     found = survey(*sample(spectra=700, products=rare, csms_per_link=1.0), "--sample-size", 30)
     assert found.values["linker"] == "DSS"
     assert "Among 300 spectra tried" in found.texts["Linker"]
+
+
+def test_doublets_lead_to_proteins_that_the_open_search_missed(survey, sample, monkeypatch):
+    usual = xlchain.survey.study.search_openly
+    monkeypatch.setattr(
+        xlchain.survey.study, "search_openly", lambda *a: usual(*a)._replace(matches=[], pairs=[])
+    )
+    assert survey(*sample(linker="DSBU", spectra=80, entrapment=40)).values["linker"] == "DSBU"
 
 
 def test_no_linker_is_named_where_there_is_none(survey, sample):

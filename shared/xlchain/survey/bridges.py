@@ -12,6 +12,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from xlchain.chemistry.masses import AMMONIA, ISOTOPE_STEP, PPM, WATER
+from xlchain.kernels import Array
 from xlchain.search.queries.batches import pack
 from xlchain.search.queries.peaks import read_peaks
 from xlchain.search.queries.scan_kinds import kind_records
@@ -20,6 +21,7 @@ from xlchain.survey.clusters import Cluster, clusters
 from xlchain.survey.open_search import shift_of
 from xlchain.survey.peptides import displaced_mass
 from xlchain.survey.proteins import LIGHTEST_PARTNER, OpenResult
+from xlchain.survey.sample import Sampled
 from xlchain.survey.trials import Match
 
 HALF_WIDTH, STUB_HALF_WIDTH = 0.015, 0.01
@@ -93,14 +95,9 @@ def from_stubs(opened: OpenResult) -> Iterator[Bridge]:
 def stubs_of(matches: Sequence[Match], heaviest: float) -> list[Cluster]:
     """The masses by which tall peaks often lie above a whole peptide."""
     matches = [each for each in matches if not each.sampled.is_coarse]
-    if not matches:
-        return []
-    batch, _ = pack([match.sampled.precursor for match in matches])
-    peaks = read_peaks(batch, kind_records(SearchSettings(), 0))
+    tall = tall_masses([match.sampled for match in matches], _TALLEST_RANK)
     seen = []
-    for match, scan in zip(matches, batch.scans[batch.precursors["first_scan"]], strict=True):
-        own = peaks[scan["first_peak"] : scan["end_peak"]]
-        masses = own["mass"][own["local_rank"] <= _TALLEST_RANK]
+    for match, masses in zip(matches, tall, strict=True):
         for peptide in match.peptides:
             # The open search's site is a guess.
             linked = peptide.sequence[peptide.site - 1] if match.is_crosslink else ""
@@ -110,6 +107,17 @@ def stubs_of(matches: Sequence[Match], heaviest: float) -> list[Cluster]:
     peptides = len({peptide.sequence for match in matches for peptide in match.peptides})
     fewest = max(_FEWEST_PEPTIDES, round(_SHARE_WITH_A_STUB * peptides))
     return list(clusters(seen, STUB_HALF_WIDTH, fewest))
+
+
+def tall_masses(sample: Sequence[Sampled], most_rank: int) -> Iterator[Array]:
+    """The neutral masses of each precursor's first scan that are among the tallest near them."""
+    if not sample:
+        return
+    batch, _ = pack([each.precursor for each in sample])
+    peaks = read_peaks(batch, kind_records(SearchSettings(), 0))
+    for scan in batch.scans[batch.precursors["first_scan"]]:
+        own = peaks[scan["first_peak"] : scan["end_peak"]]
+        yield own["mass"][own["local_rank"] <= most_rank]
 
 
 def _shift(match: Match, opened: OpenResult) -> float:

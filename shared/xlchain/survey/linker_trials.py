@@ -5,6 +5,7 @@ explains. Only if none is then clear is every built-in linker tried.
 """
 
 import dataclasses
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -37,9 +38,14 @@ class LinkerResult(NamedTuple):
 
 
 def find_linkers(
-    setup: Setup, opened: OpenResult, own: Sequence[Linker], sample: Sequence[Sampled]
+    setup: Setup,
+    opened: OpenResult,
+    own: Sequence[Linker],
+    sample: Sequence[Sampled],
+    signed: Sequence[Sampled] = (),
 ) -> LinkerResult:
-    sample = _likeliest_linked(sample, opened)
+    """`signed` are those of the sample that show a cleavable linker's doublets."""
+    sample = _likeliest_linked(sample, opened, signed)
     every = distinct_linkers(own)
     listed = shortlist(every, opened)
     first = [each for each in every if each in own or each in listed]
@@ -68,9 +74,12 @@ def _winners(known: Sequence[Candidate], new: Sequence[Candidate]) -> list[Candi
     return winners([*known, *(each for each in rivals if each.crosslinks >= 3)])
 
 
-def _likeliest_linked(sample: Sequence[Sampled], opened: OpenResult) -> list[Sampled]:
+def _likeliest_linked(
+    sample: Sequence[Sampled], opened: OpenResult, signed: Sequence[Sampled]
+) -> list[Sampled]:
     """Those with a heavily shifted peptide, then the unexplained ones, the richest first."""
     shifts = {id(match.sampled): shift_of(match) for match in opened.matches}
+    shifts |= {id(each): math.inf for each in signed}
 
     def rank(sampled: Sampled) -> tuple[int, int, int]:
         shift = shifts.get(id(sampled))

@@ -6,6 +6,7 @@ The user's settings are tried among the others, and get no advantage.
 """
 
 import dataclasses
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -14,10 +15,12 @@ from xlchain.chemistry.linkers import MAX_MONOLINKS, Linker, make_linker
 from xlchain.chemistry.tolerance import Tolerance
 from xlchain.survey.enzymes import Cleavage, likeliest_enzymes
 from xlchain.survey.linker_trials import LinkerResult, find_linkers
+from xlchain.survey.linkers import distinct_linkers
 from xlchain.survey.modifications import Chemistry, FormCounts, RivalForms, chemistry_of, decide
 from xlchain.survey.peptides import Digest, Proteome
 from xlchain.survey.proteins import OpenResult, narrowed, open_again, search_openly
 from xlchain.survey.sample import Sampled, evenly
+from xlchain.survey.signatures import commonest_signatures
 from xlchain.survey.trials import Match, Setup, Trial
 
 _RESIDUES_FOR_LINKERS, _RESIDUES_FOR_FORMS, _RESIDUES_FOR_CUTS = 60_000, 25_000, 12_000
@@ -63,13 +66,22 @@ def study_sample(
     whole, opened = usual.proteome, search_openly(usual, given, sample)
     chemistry = chemistry_of(opened.setup.digest.forms[0].fixed)
     setup = opened.setup.with_digest(missed=_MISSED, lengths=_LENGTHS, forms=chemistry.forms())
+    seen_openly = Counter(match.peptides[0].protein for match in opened.matches)
+    ranked = [protein for protein, _ in seen_openly.most_common()]
     if whole.residues > _SMALL_FASTA:
-        ranked = [match.peptides[0].protein for match in opened.matches]
         setup = narrowed(setup, whole, ranked, _RESIDUES_FOR_LINKERS)
     linkers = None
+    signed: list[Sampled] = []
     for _ in range(_ROUNDS):
         if not (linkers and linkers.found and linkers.found[0].is_clear):
-            linkers = find_linkers(setup, opened, own, sample)
+            may_lack_proteins = not linkers and whole.residues > _SMALL_FASTA
+            linkers = find_linkers(setup, opened, own, sample, signed)
+            if may_lack_proteins and not linkers.found:
+                signed, linked = _by_signatures(opened, own, sample)
+                if linked:
+                    once = list(dict.fromkeys([*linked, *ranked]))
+                    setup = narrowed(setup, whole, once, _RESIDUES_FOR_LINKERS)
+                    linkers = find_linkers(setup, opened, own, sample, signed)
             setup = linkers.setup
         linker = linkers.found[0].linker if linkers.found else _NO_LINKER
         before, part = setup.digest, _for_chemistry(sample, opened, linkers)
@@ -97,6 +109,16 @@ def with_rare_linker(study: Study, own: Sequence[Linker], more: Sequence[Sampled
     linkers = find_linkers(study.setup, open_again(study.setup, study.opened, more), own, more)
     found = [each for each in linkers.found if each.crosslinks >= _FEWEST_RARE_LINKS]
     return dataclasses.replace(study, linkers=linkers._replace(found=found))
+
+
+def _by_signatures(
+    opened: OpenResult, own: Sequence[Linker], sample: Sequence[Sampled]
+) -> tuple[list[Sampled], list[int]]:
+    """The spectra with a cleavable linker's doublets, and their proteins in the whole FASTA."""
+    for linker, signed in commonest_signatures(distinct_linkers(own), sample):
+        if links := [m for m in Trial(opened.setup, linker).search(signed) if m.is_crosslink]:
+            return signed, [each.protein for match in links for each in match.peptides]
+    return [], []
 
 
 def _proteins_seen(setup: Setup, opened: OpenResult, linkers: LinkerResult) -> list[int]:
