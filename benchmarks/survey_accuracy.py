@@ -72,7 +72,7 @@ def hidden(name):
     used = [each for each in every if each.name == name]
     masses = {round(each.mass + shift, 2) for each in used for shift in (0, each.label_shift)}
     others = tuple(each for each in every if round(each.mass, 2) not in masses)
-    return mock.patch("xlchain.survey.linkers.builtin_linkers", lambda: others)
+    return mock.patch("xlchain.survey.linker.candidates.builtin_linkers", lambda: others)
 
 
 def main():

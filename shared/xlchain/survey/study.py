@@ -14,13 +14,13 @@ from xlchain.chemistry.builtin import builtin
 from xlchain.chemistry.linkers import MAX_MONOLINKS, Linker, make_linker
 from xlchain.chemistry.tolerance import Tolerance
 from xlchain.survey.enzymes import Cleavage, likeliest_enzymes
-from xlchain.survey.linker_trials import LinkerResult, find_linkers
-from xlchain.survey.linkers import distinct_linkers
+from xlchain.survey.linker.candidates import distinct_linkers
+from xlchain.survey.linker.finding import LinkerResult, find_linkers
+from xlchain.survey.linker.signatures import commonest_signatures
 from xlchain.survey.modifications import Chemistry, FormCounts, RivalForms, chemistry_of, decide
 from xlchain.survey.peptides import Digest, Proteome
 from xlchain.survey.proteins import OpenResult, narrowed, open_again, search_openly
 from xlchain.survey.sample import Sampled, evenly
-from xlchain.survey.signatures import commonest_signatures
 from xlchain.survey.trials import Match, Setup, Trial
 
 _RESIDUES_FOR_LINKERS, _RESIDUES_FOR_FORMS, _RESIDUES_FOR_CUTS = 60_000, 25_000, 12_000

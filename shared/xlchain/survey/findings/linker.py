@@ -10,8 +10,8 @@ from xlchain.formats.survey_file import LINKER, WARNING, Finding
 from xlchain.search.database.links import MONO
 from xlchain.survey.clusters import clusters
 from xlchain.survey.findings.runs import shared_linkers
-from xlchain.survey.linkers import Candidate, identity
-from xlchain.survey.new_linker import draft, is_new
+from xlchain.survey.linker.candidates import Candidate, identity
+from xlchain.survey.linker.new import draft, is_new
 from xlchain.survey.open_search import shift_of
 from xlchain.survey.settings import Given
 from xlchain.survey.study import Study

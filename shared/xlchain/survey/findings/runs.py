@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from xlchain.chemistry.linkers import Linker
-from xlchain.survey.linker_trials import find_linkers
-from xlchain.survey.linkers import Candidate, identity
-from xlchain.survey.new_linker import is_new
+from xlchain.survey.linker.candidates import Candidate, identity
+from xlchain.survey.linker.finding import find_linkers
+from xlchain.survey.linker.new import is_new
 from xlchain.survey.sample import RunSample
 from xlchain.survey.study import Study
 

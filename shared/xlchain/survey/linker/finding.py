@@ -14,9 +14,15 @@ import numpy as np
 from xlchain.chemistry.linkers import Linker
 from xlchain.chemistry.masses import PPM
 from xlchain.chemistry.tolerance import Tolerance
-from xlchain.survey.bridges import LIGHTEST_TELLING_MONOLINK, Bridge, from_pairs
-from xlchain.survey.linkers import Candidate, distinct_linkers, shortlist, try_linker, winners
-from xlchain.survey.new_linker import is_new, new_candidates
+from xlchain.survey.linker.bridges import LIGHTEST_TELLING_MONOLINK, Bridge, from_pairs
+from xlchain.survey.linker.candidates import (
+    Candidate,
+    distinct_linkers,
+    shortlist,
+    try_linker,
+    winners,
+)
+from xlchain.survey.linker.new import is_new, new_candidates
 from xlchain.survey.open_search import shift_of
 from xlchain.survey.proteins import LARGEST_OFFSET_PPM, OpenResult, with_offset
 from xlchain.survey.sample import Sampled

@@ -12,7 +12,7 @@ import numpy as np
 from xlchain.chemistry.linkers import Linker
 from xlchain.chemistry.masses import ISOTOPE_STEP, PPM, WATER
 from xlchain.kernels import Array
-from xlchain.survey.bridges import STUB_HALF_WIDTH, tall_masses
+from xlchain.survey.linker.bridges import STUB_HALF_WIDTH, tall_masses
 from xlchain.survey.proteins import LIGHTEST_PARTNER
 from xlchain.survey.sample import Sampled
 

@@ -16,7 +16,7 @@ import numpy as np
 from xlchain.chemistry.linkers import Linker, builtin_linkers
 from xlchain.chemistry.masses import ISOTOPE_STEP, leucine_form
 from xlchain.search.database.links import MONO
-from xlchain.survey.bridges import LIGHTEST_TELLING_MONOLINK
+from xlchain.survey.linker.bridges import LIGHTEST_TELLING_MONOLINK
 from xlchain.survey.open_search import shift_of
 from xlchain.survey.peptides import as_seen
 from xlchain.survey.proteins import OpenResult

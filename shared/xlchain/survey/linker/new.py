@@ -14,7 +14,7 @@ from xlchain.chemistry.builtin import builtin
 from xlchain.chemistry.linkers import MAX_STUBS, Linker, make_linker
 from xlchain.chemistry.masses import ELEMENTS, ISOTOPE_STEP, PPM, WATER
 from xlchain.formats.survey_file import toml_value
-from xlchain.survey.bridges import (
+from xlchain.survey.linker.bridges import (
     HALF_WIDTH,
     STUB_HALF_WIDTH,
     Bridge,
@@ -24,7 +24,7 @@ from xlchain.survey.bridges import (
     is_isotope,
     stubs_of,
 )
-from xlchain.survey.linkers import Candidate, try_linker
+from xlchain.survey.linker.candidates import Candidate, try_linker
 from xlchain.survey.peptides import as_seen, displaced_mass
 from xlchain.survey.proteins import LIGHTEST_PARTNER, OpenResult
 from xlchain.survey.sample import Sampled
