@@ -159,3 +159,17 @@ def test_reference_is_up_to_date():
 def test_manual_shows_the_slurm_profile_as_it_is():
     _comment, _, profile = (ROOT / "workflow/slurm/config.yaml").read_text().partition("\n")
     assert f"```yaml\n{profile}```" in (ROOT / "docs/clusters.md").read_text("utf-8")
+
+
+def test_every_link_leads_to_a_page_and_heading():
+    def anchors(page):
+        headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.MULTILINE)
+        return {re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings}
+
+    broken = []
+    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+        for name, anchor in re.findall(r"\]\(([\w./-]*)(?:#([\w-]+))?\)", page.read_text("utf-8")):
+            target = page.parent / name if name else page
+            if not target.exists() or (anchor and anchor not in anchors(target)):
+                broken.append(f"{page.name}: {name}#{anchor}")
+    assert not broken

@@ -115,8 +115,10 @@ def _by_signatures(
     opened: OpenResult, own: Sequence[Linker], sample: Sequence[Sampled]
 ) -> tuple[list[Sampled], list[int]]:
     """The spectra with a cleavable linker's doublets, and their proteins in the whole FASTA."""
-    for linker, signed in commonest_signatures(distinct_linkers(own), sample):
-        if links := [m for m in Trial(opened.setup, linker).search(signed) if m.is_crosslink]:
+    alike = commonest_signatures(distinct_linkers(own), sample)
+    for linker, signed in alike[: 1 if opened.setup.proteome.is_large else None]:
+        matches = Trial(opened.setup, linker, fallback=False).search(signed)
+        if links := [match for match in matches if match.is_crosslink]:
             return signed, [each.protein for match in links for each in match.peptides]
     return [], []
 

@@ -106,14 +106,15 @@ class Setup:
 class Trial:
     engine_type = Engine
 
-    def __init__(self, setup: Setup, linker: Linker) -> None:
+    def __init__(self, setup: Setup, linker: Linker, fallback: bool = True) -> None:
+        """Without `fallback` a cleavable linker is sought by its signature peaks, with no index."""
         self.setup = setup
         table, self._rows = make_table(setup.proteome, setup.digest, linker)
         settings = SearchSettings(
             SpectrumSettings(setup.precursor_tolerance, setup.fragment_tolerance),
             ProductSettings(noncovalent=False, second_look=False),
             ScoreSettings(candidates=_CANDIDATES),
-            CleavageSettings() if linker.cleavable else None,
+            CleavageSettings(fallback=fallback) if linker.cleavable else None,
         )
         self.settings = quick_settings(settings, len(table.mass))
         space = build_space(table, self.settings, setup.pool)
