@@ -5,13 +5,14 @@ Both run without the second look. A cell has the cross-links + other matches tha
 """
 
 import argparse
+import functools
 import tempfile
 from collections import Counter
 from pathlib import Path
 
-from fitting.examples import SearchedSet, random_peptides
+from fitting.examples import Ions, SearchedSet, random_peptides
 from fitting.fragment_model import fit_all, write_weights
-from fitting.sets import SETS, SpectrumSet
+from fitting.sets import PYROCOCCUS, SETS, SpectrumSet
 from xlchain.exchange.reading import read_results
 from xlchain.search.ranking import fragment_model
 from xlchain_tools import digest_xl, xl_fdr, xl_search_cleavable, xl_search_nc
@@ -44,17 +45,28 @@ def passing(spectra: SpectrumSet, folder: Path, *words: str) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", metavar="SET", help="default: all")
-    parser.add_argument("--keep", type=Path, help="keep each set's left-out model in this folder")
+    parser.add_argument("--keep", type=Path, help="keep the models here, and use them again")
     args = parser.parse_args()
-    others, weights = random_peptides(), fragment_model.fitted_weights()
-    ions = {each.name: SearchedSet(each).ions(weights, others) for each in SETS}
     print("| Set | Model | Andromeda | Model, 2 Da | Andromeda, 2 Da |", flush=True)
+    weights = fragment_model.fitted_weights()
+
+    @functools.cache
+    def ions() -> dict[str, Ions]:
+        others = random_peptides()
+        return {each.name: SearchedSet(each).ions(weights, others) for each in SETS}
+
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        for each in (each for each in SETS if each.name in (args.names or ions)):
-            fragment_model.WEIGHTS_FILE = (args.keep or folder) / f"without-{each.name}.tsv"
-            write_weights(fit_all(own for name, own in ions.items() if name != each.name), {})
-            digest_xl.main([*each.digest_words, "-o", str(folder / "peptides.tsv"), "--quiet"])
+        for each in (each for each in SETS if not args.names or each.name in args.names):
+            model = (args.keep or folder) / f"without-{each.name}.tsv"
+            rest = [] if model.exists() else [v for k, v in ions().items() if k != each.name]
+            fragment_model.WEIGHTS_FILE = model
+            fragment_model.fitted_weights.cache_clear()
+            if rest:
+                write_weights(fit_all(rest), {})
+            # One protein has too few decoys to hold either ranking to 1%.
+            wider = each._replace(fasta=tuple(dict.fromkeys([*each.fasta, PYROCOCCUS])))
+            digest_xl.main([*wider.digest_words, "-o", str(folder / "peptides.tsv"), "--quiet"])
             is_small = (folder / "peptides.tsv").stat().st_size < _LARGEST_FOR_WIDE
             cells = [
                 passing(each, folder, "--ranking", ranking, *wide) if is_small or not wide else ""

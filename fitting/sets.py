@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 DATA = Path(os.environ.get("XLCHAIN_REFERENCE", "../shared")) / "data"
 _TIGHT = ("--precursor-tolerance", "5ppm", "--fragment-tolerance", "10ppm")
-_PYROCOCCUS = "fasta/pyrococcus_127.fasta"
+PYROCOCCUS = "fasta/pyrococcus_127.fasta"
 _MITOCHONDRIA = "fasta/human_mitochondria.fasta"
 
 
@@ -34,8 +34,8 @@ class SpectrumSet(NamedTuple):
 
 SETS = (
     SpectrumSet("library-dss", "library-dss/R?.mgf", ("library-dss/Cas9_plus10.fasta",), "DSS"),
-    SpectrumSet("bsa-dss", "bsa-dss/*.mgf", ("fasta/bsa.fasta", _PYROCOCCUS), "DSS"),
-    SpectrumSet("bsa-dsso", "bsa-dsso/*.mgf", ("fasta/bsa.fasta", _PYROCOCCUS), "DSSO"),
+    SpectrumSet("bsa-dss", "bsa-dss/*.mgf", ("fasta/bsa.fasta", PYROCOCCUS), "DSS"),
+    SpectrumSet("bsa-dsso", "bsa-dsso/*.mgf", ("fasta/bsa.fasta", PYROCOCCUS), "DSSO"),
     SpectrumSet(
         "ecoli-bs3", "ecoli-bs3/ecoli_bs3.mgf", ("fasta/ecoli_1827.fasta",), "BS3", (), _TIGHT
     ),
@@ -53,7 +53,7 @@ SETS = (
         *("DSSO", ("--variable-mod", "Label:13C(6)15N(2) (K)")),
     ),
     SpectrumSet("single-precursors", "single-precursors/*_cid_*", ("fasta/bsa.fasta",), "DSSO"),
-    SpectrumSet("linear-lcms", "linear-lcms/BSA?.mzML.gz", ("fasta/bsa.fasta", _PYROCOCCUS), "DSS"),
+    SpectrumSet("linear-lcms", "linear-lcms/BSA?.mzML.gz", ("fasta/bsa.fasta", PYROCOCCUS), "DSS"),
     SpectrumSet(
         "labelled-dss", "labelled-dss/*.mzML.gz", ("labelled-dss/proteins.fasta",), "DSS-d0/d12"
     ),

@@ -1,6 +1,6 @@
 <macros>
     <import>options/linkers.xml</import>
-    <token name="@TOOL_VERSION@">1.0.0</token>
+    <token name="@TOOL_VERSION@">1.1.0</token>
     <token name="@VERSION_SUFFIX@">0</token>
     <token name="@PROFILE@">24.2</token>
     <token name="@SPECTRA_FORMATS@">mzml,mzxml,mgf</token>

@@ -1,5 +1,5 @@
 # UNTRIED: this recipe has never been built. docs/galaxy.md says what a submission still needs.
-{% set version = "1.0.0" %}
+{% set version = "1.1.0" %}
 
 package:
   name: xlchain

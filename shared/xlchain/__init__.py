@@ -7,7 +7,7 @@ use, so `import xlchain` costs nothing. All else in the package may change with 
 import importlib
 from typing import Any
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 _NAMES_BY_MODULE = {
     "api": (

@@ -31,6 +31,7 @@ def search_with(chain):
         path.write_text("".join(f"BEGIN IONS{block}" for block in changed))
         table = chain.search(path, peptides, *words)
         sure = {int(row["spectrum_index"]): row for row in table.rows if float(row["score"]) > 4}
+        assert ("Ni" in table.records("run")[0]["adducts"]) == (mass == NICKEL and not words)
         return {n: row for n, row in sure.items() if row["product"] != "unknownpartner"}
 
     return search

@@ -31,6 +31,8 @@ class ShiftRates:
     counts: dict[str, int] = field(default_factory=dict)
     disguise: str = ""
     """The shift that most linked matches need, if they do."""
+    adducts: dict[str, float] = field(default_factory=dict)
+    """The share of the sure matches that each metal was seen in."""
 
     def inform(self, parameters: Parameters) -> None:
         shifts, scope = parameters.shifts, parameters.scope
@@ -48,7 +50,11 @@ class ShiftRates:
         ] * bool(self.disguise)
 
     def recorded(self) -> dict[str, Any]:
-        return {"shifts_seen": self.counts, "side_site_rate": self.side_rate}
+        return {
+            "adducts": self.adducts,
+            "shifts_seen": self.counts,
+            "side_site_rate": self.side_rate,
+        }
 
 
 def learn_rates(sides: Array, shifts: Sequence[Shift]) -> ShiftRates:
@@ -75,6 +81,11 @@ def learn_rates(sides: Array, shifts: Sequence[Shift]) -> ShiftRates:
         len(plain) >= _FEWEST_PLAIN_FOR_ADDUCTS,
         dict(counts),
         Counter(disguised.values()).most_common(1)[0][0] if is_disguise else "",
+        {
+            shifts[row].name: round(seen[row] / len(sides), 4)
+            for row in sorted(seen)
+            if shifts[row].kind == ADDUCT
+        },
     )
 
 
