@@ -1,7 +1,8 @@
 """What the fragment model gains on spectra that it was not fitted on: python -m fitting.gain
 
 Each set is searched with a model that was fitted on all the others, and with --ranking andromeda.
-Both run without the second look. A cell has the cross-links + other matches that pass 1%.
+Both run without the second look. A cell has the cross-links + other matches that pass 1%,
+less any in the Pyrococcus proteins that are added to each FASTA.
 """
 
 import argparse
@@ -20,7 +21,7 @@ from xlchain_tools import digest_xl, xl_fdr, xl_search_cleavable, xl_search_nc
 _WIDE = ("--precursor-tolerance", "2Da", "--isotope-errors", "0")
 _LARGEST_FOR_WIDE = 20_000_000
 """Bytes of the peptide table."""
-_FDR = 0.01
+_FDR, _ENTRAPMENT = 0.01, "PYRFU"
 
 
 def passing(spectra: SpectrumSet, folder: Path, *words: str) -> str:
@@ -38,6 +39,7 @@ def passing(spectra: SpectrumSet, folder: Path, *words: str) -> str:
         row["product"] == "crosslink"
         for row in read_results(folder / "scored.tsv").rows()
         if float(row["q_csm"]) <= _FDR and "true" not in (row["decoy1"], row["decoy2"])
+        if _ENTRAPMENT not in row["proteins1"] + row["proteins2"]
     )
     return f"{counts[True]} + {counts[False]}"
 

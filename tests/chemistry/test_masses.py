@@ -24,6 +24,8 @@ UNIMOD = {
     "Methylthio": 45.987721, "Nethylmaleimide": 125.047679, "Oxidation": 15.994915,
     "Phospho": 79.966331, "Propionamide": 71.037114, "Succinyl": 100.016044, "Sulfo": 79.956815,
     "TMT6plex": 229.162932, "TMTpro": 304.207146, "Trimethyl": 42.046950,
+    "Label:15N(1)": 0.997035, "Label:15N(2)": 1.994070, "Label:15N(3)": 2.991105,
+    "Label:15N(4)": 3.988140,
 }  # fmt: skip
 
 

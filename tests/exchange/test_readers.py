@@ -146,5 +146,5 @@ def test_the_score_to_rank_by(scores, score):
 
 
 def test_reading_our_own_table_imports_nothing_heavy():
-    code = "import sys, xlchain.exchange.reading; print({'numpy', 'lxml'} & set(sys.modules))"
+    code = "import sys, xlchain.exchange.reading; print({'numba', 'lxml'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"

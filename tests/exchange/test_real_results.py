@@ -63,7 +63,7 @@ def test_kojaks_result_goes_through_xlfdr_to_a_report_with_spectra(reference, ru
     folder = reference / "data/bsa-dss"
     scored = run("XLFDR", folder / "kojak.pep.xml.gz").stdout
     page = run("XLExport", "--format", "html", "--spectra", folder / "bsa_dss.mgf", stdin=scored)
-    matches, shown = re.search(rb"(\d+) matches, (\d+) of them with spectra", page.stderr).groups()
+    matches, shown = re.search(rb"(\d+) accepted matches, (\d+) with spectra", page.stderr).groups()
     assert int(shown) == int(matches) > 200
 
 

@@ -2,11 +2,11 @@
 
 import math
 
-import numba
 import numpy as np
 import pytest
 
 from xlchain.chemistry.masses import ISOTOPE_STEP, PROTON
+from xlchain.kernels import kernel
 from xlchain.spectra.charge_check import outweigh_precursors
 from xlchain.spectra.deisotope import ISOTOPE, deisotope, rank_locally
 from xlchain.spectra.spectrum import Precursor, Spectrum
@@ -14,14 +14,14 @@ from xlchain.spectra.spectrum import Precursor, Spectrum
 TOLERANCE = 1e-5
 
 
-@numba.njit
+@kernel
 def deisotoped(mz, intensity, max_charge):
     charge, summed = np.zeros(len(mz), np.int64), intensity.copy()
     deisotope(mz, summed, TOLERANCE, max_charge, charge)
     return charge, summed
 
 
-@numba.njit
+@kernel
 def ranked(place, intensity):
     rank, crowd = np.zeros(len(place), np.int64), np.zeros(len(place), np.int64)
     rank_locally(place, intensity, 50.0, rank, crowd)

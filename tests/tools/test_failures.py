@@ -36,7 +36,15 @@ def long_digest(tmp_path_factory):
     draw, fasta = random.Random(1), tmp_path_factory.mktemp("long") / "proteins.fasta"
     sequences = ("".join(draw.choices("ACDEFGHKLMMMMNPQRSTVWY", k=400)) for _ in range(400))
     fasta.write_text("".join(f">P{number}\n{each}\n" for number, each in enumerate(sequences)))
-    return [BIN / "DigestXL", fasta, "--linker", "DSS", "--max-variable-mods", "6"]
+    return [
+        BIN / "DigestXL",
+        fasta,
+        "--linker",
+        "DSS",
+        "--semi-specific",
+        "--max-variable-mods",
+        "3",
+    ]
 
 
 def start(command, **details):

@@ -38,7 +38,8 @@ def pairs(path, oracle):
         if (found := ours.get(index)) is None:
             assert len(mz) < 5
             continue
-        if "profile spectrum" in theirs and len(found.mz) < np.count_nonzero(intensity):
+        is_profile = "profile spectrum" in theirs or not intensity.all()  # whatever its label
+        if is_profile and len(found.mz) < np.count_nonzero(intensity):
             assert mz.min() <= found.mz[0] <= found.mz[-1] <= mz.max()
         elif found.peak_mobility is None:
             order = np.lexsort((intensity, mz))

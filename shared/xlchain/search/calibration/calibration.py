@@ -31,7 +31,7 @@ _FEWEST_FOR_CONSTANT, _FEWEST_FOR_CURVE = 8, 50
 _FRAGMENTS_PER_MATCH = 5
 _CURVE_MUST_GAIN = 0.95
 _LEAST_PRECURSOR_SPREAD, _LEAST_FRAGMENT_SPREAD = 0.5, 1.5
-_SPREAD_PRIOR_MATCHES = 5
+_SPREAD_PRIOR_MATCHES, _WIDEST_USUAL_SPREAD = 5, 10.0
 
 
 @dataclass(frozen=True)
@@ -80,6 +80,8 @@ class Calibration:
             parameters.weights[:] = self.weights
         if (spread := self.precursor.spread_ppm) is not None:
             usual, points = parameters.priors["precursor_spread"] / PPM, self.precursor.points
+            # A very wide tolerance says nothing of an instrument that proves to be accurate.
+            usual = min(usual, max(_WIDEST_USUAL_SPREAD, 2 * spread))
             blend = (points * spread + _SPREAD_PRIOR_MATCHES * usual) / (
                 points + _SPREAD_PRIOR_MATCHES
             )
