@@ -78,9 +78,9 @@ def test_columns_of_noise_do_no_harm():
 
     ours = Result(changed(lambda row: with_noise(row) | {"log_odds": row["score"]}))
     assert "a learned score did not" in ours.summary["ranking"].partition(";")[0]
-    theirs = Result(changed(with_noise))
+    theirs = Result(table := changed(with_noise))
     passed = theirs.target_links & (theirs["q_csm"] <= 0.05)
-    assert right_at(theirs, 0.05) > 0.9 * right_at(Result(changed(lambda row: {})), 0.05)
+    assert right_at(theirs, 0.05) > 0.95 * right_at(Result(table, ranking="score"), 0.05)
     assert 1 - theirs["truth"][passed].mean() < 0.065
 
 

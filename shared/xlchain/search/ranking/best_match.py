@@ -21,7 +21,7 @@ from xlchain.search.ranking.ranker import (
     stronger,
     weaker,
 )
-from xlchain.search.ranking.selection import select_best, weigh_candidate
+from xlchain.search.ranking.selection import recall_weighing, select_best
 from xlchain.search.ranking.unknown_partner import best_with_unknown_partner
 from xlchain.search.scores.ions import Placement
 
@@ -41,7 +41,7 @@ def report_best(ranker: Ranker, query: Query, candidates: Array, result: Result)
     winner = candidates[best if unknown == NONE else unknown]
     match, priors = result.match, ranker.priors
     match.runner_up_link = NONE
-    strong, weak = weigh_candidate(ranker, query, winner)
+    strong, weak = recall_weighing(ranker, query, winner)
     one, other = stronger(winner), weaker(winner)
     _fill_side(result.sides[0], one, strong)
     _fill_side(result.sides[1], other, weak)

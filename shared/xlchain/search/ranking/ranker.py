@@ -10,7 +10,7 @@ from xlchain.search.database.peptides import Database, unpack
 from xlchain.search.limits import MAX_CANDIDATES
 from xlchain.search.queries.query import Query
 from xlchain.search.ranking.assignments import new_assignments
-from xlchain.search.ranking.evidence import Buffers, new_evidence_buffers
+from xlchain.search.ranking.evidence import Buffers, Weighed, new_evidence_buffers
 from xlchain.search.ranking.priors import set_prior
 from xlchain.search.scores.andromeda import Scorer, best_site
 from xlchain.search.scores.ions import PLACEMENT, Placement, attach_pair
@@ -35,6 +35,7 @@ RANKED = record_type(
     ("strong", "f8"),  # the stronger peptide's fragments
     ("known", "f8"),  # with both peptides' signature peaks
     ("partners", "f8"),  # the weaker peptide's fragments
+    ("weighed", "f8", (2, len(Weighed._fields))),  # from the last weighing, stronger peptide first
 )
 
 

@@ -67,6 +67,9 @@ def select_best(ranker: Ranker, query: Query, candidates: Array) -> tuple[int, f
         beside_it = log_sum(nothing, second.unpaired_odds) - CO_ISOLATION
         if second.odds - beside_it > max(0.0, first.odds - alternatives):
             return second.best, beside_it, True
+        # The second round has moved the links, and changed what `recall_weighing` gives.
+        for number, candidate in enumerate(candidates):
+            candidate.is_weighed &= number != first.best and candidate.outcome != UNKNOWN_PARTNER
         first_round(ranker, query, candidates)
     return first.best, alternatives, False
 
@@ -96,7 +99,9 @@ def weigh_anew(ranker: Ranker, query: Query, candidate: Record) -> None:
 
 @inlined
 def _evidence(ranker: Ranker, query: Query, candidate: Record) -> tuple[float, float, float]:
-    strong, weak = weigh_candidate(ranker, query, candidate)
+    strong, weak = _weigh_candidate(ranker, query, candidate)
+    for field in range(len(strong)):
+        candidate.weighed[0, field], candidate.weighed[1, field] = strong[field], weak[field]
     return strong.sequence, strong.sequence + strong.signature + weak.signature, weak.sequence
 
 
@@ -158,8 +163,19 @@ def _published_score(ranker: Ranker, query: Query, candidate: Record) -> float:
     )
 
 
+@inlined
+def recall_weighing(ranker: Ranker, query: Query, candidate: Record) -> tuple[Weighed, Weighed]:
+    """What the last weighing gave. Its peaks are assigned again, with no other site tried."""
+    assignments, buffers, kept = ranker.work.assignments, ranker.work.evidence, candidate.weighed
+    weigh(buffers, Assigner(assignments, FIRST, False), query, stronger(candidate))
+    if is_pair(candidate):
+        weigh(buffers, Assigner(assignments, SECOND, True), query, weaker(candidate))
+    strong = Weighed(kept[0, 0], kept[0, 1], kept[0, 2], kept[0, 3])
+    return strong, Weighed(kept[1, 0], kept[1, 1], kept[1, 2], kept[1, 3])
+
+
 @inner_kernel
-def weigh_candidate(ranker: Ranker, query: Query, candidate: Record) -> tuple[Weighed, Weighed]:
+def _weigh_candidate(ranker: Ranker, query: Query, candidate: Record) -> tuple[Weighed, Weighed]:
     """The stronger peptide, and the weaker one on the peaks that the stronger leaves."""
     assignments, buffers = ranker.work.assignments, ranker.work.evidence
     one, other = stronger(candidate), weaker(candidate)

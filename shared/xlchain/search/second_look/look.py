@@ -28,12 +28,14 @@ from xlchain.search.second_look.variants import (
     variant_of,
 )
 
-_EXPLAINED, _DOUBTFUL = 20.0, 8.0
+_EXPLAINED, _DOUBTFUL = 14.0, 8.0
 """Log odds of the first look's best. Above one it stands; above the other the search stays near."""
 _CLOSE = 5.0
 """In log odds: a candidate so near the best has its side sites tried, or its shift moved."""
 _SHARE_OF_BEST_ANCHOR = 0.5
-_PROPOSAL_RANGE = 20.0
+_PROPOSAL_RANGE, _NEAR_RANGE = 20.0, 8.0
+"""Of quick scores below the best proposal's."""
+_NEAR_ANCHORS = 2
 _MOST_PLACES = 8
 _LOG_REPLACED_RATE = math.log(5e-5)
 """That one residue is replaced by another that weighs just a shift more. A rough guess."""
@@ -53,7 +55,8 @@ def look_again(
     if lead > _EXPLAINED:
         return count
     count = _follow_anchors(look, ranker, query, lists, count, lead < _DOUBTFUL)
-    return _add_proposals(look, ranker, query, count, first.odds)
+    within = _PROPOSAL_RANGE if lead < _DOUBTFUL else _NEAR_RANGE
+    return _add_proposals(look, ranker, query, count, first.odds, within)
 
 
 @inner_kernel
@@ -66,7 +69,7 @@ def _follow_anchors(
     enter_points(work.points, spectrum, stubs)
     find_anchors(look, query, lists)
     empty(work.proposals[:], 0.0)
-    for listed in work.anchors:
+    for listed in work.anchors[: len(work.anchors) if may_go_wide else _NEAR_ANCHORS]:
         if (
             listed.first == NONE
             or listed.andromeda < _SHARE_OF_BEST_ANCHOR * work.anchors[0].andromeda
@@ -107,13 +110,17 @@ def _with_unknown_partner(look: Look, query: Query, anchor: Record, new: Record)
 
 
 @inner_kernel
-def _add_proposals(look: Look, ranker: Ranker, query: Query, count: int, most: float) -> int:
+def _add_proposals(
+    look: Look, ranker: Ranker, query: Query, count: int, most: float, within: float
+) -> int:
     """`most` are the best odds so far. The best proposal also gets its shift's other places."""
     proposals, candidates, best = look.work.proposals, ranker.work.candidates, NONE
     most -= _CLOSE
     for listed in proposals:
-        if listed.first == NONE or listed.andromeda < proposals[0].andromeda - _PROPOSAL_RANGE:
+        if listed.first == NONE or listed.andromeda < proposals[0].andromeda - within:
             break
+        if _awaits_weighing(candidates[:count], listed):
+            continue
         how = Pairing(listed.link, listed.hypothesis, NO_STRATEGY)
         is_one_way = listed.second == NONE or look.variants.table.links[listed.link].symmetric
         for turned in range(1 if is_one_way else 2):
@@ -146,6 +153,17 @@ def _add_proposals(look: Look, ranker: Ranker, query: Query, count: int, most: f
                 odds = new.odds - winner.odds + _LOG_REPLACED_RATE - shift.log_rate
                 winner.homologue_odds = log_sum(winner.homologue_odds, odds)
     return count
+
+
+@inlined
+def _awaits_weighing(candidates: Array, listed: Record) -> bool:
+    """Whether the first look has found it too, and it has just been given its side sites."""
+    found = False
+    for each in candidates:
+        one, other = each.sides[0].peptide.variant, each.sides[1].peptide.variant
+        is_same = (one, other) == (listed.first, listed.second) and each.link == listed.link
+        found |= is_same and each.hypothesis == listed.hypothesis and not each.is_weighed
+    return found
 
 
 @inner_kernel

@@ -180,7 +180,8 @@ def _with_own_masses(search: Search, link: int) -> None:
         heaviest = max(heaviest, hypothesis.mass + hypothesis.tolerance - fixed)
     wanted = _Range(link, lightest, heaviest, lightest / _MOST_LABEL - _LABEL_MARGIN)
     for seed in look.work.seeds[: look.work.seed_count]:
-        _try_varied(search, wanted, seed)
+        if _may_vary(look.variants, wanted, seed):
+            _try_varied(search, wanted, seed)
     owner, first = (
         look.work.anchor.peptide.entry.owner,
         first_from(table.by_mass, wanted.unlabelled),
@@ -192,15 +193,17 @@ def _with_own_masses(search: Search, link: int) -> None:
             prefetch(table.mass, mate)
             prefetch(table.entries, mate)
         for mate in mates:
-            if table.mass[mate] < heaviest or _can_be_trimmed_to(look.variants, wanted, mate):
+            if _may_vary(look.variants, wanted, int(mate)):
                 _try_varied(search, wanted, int(mate))
         tried += len(mates)
 
 
 @inlined
-def _can_be_trimmed_to(variants: Variants, wanted: _Range, number: int) -> bool:
+def _may_vary(variants: Variants, wanted: _Range, number: int) -> bool:
     """A quick test that spares most peptides from being unpacked."""
     table, entry, found = variants.table, variants.table.entries[number], False
+    if table.mass[number] < wanted.heaviest:
+        return table.mass[number] > wanted.unlabelled and _may_be_labelled(variants, wanted, number)
     for place, step in ((entry.start, 1), (entry.start + entry.length - 1, -1)):
         mass, at = table.mass[number], place
         for _ in range(entry.length - 1):
@@ -215,14 +218,25 @@ def _can_be_trimmed_to(variants: Variants, wanted: _Range, number: int) -> bool:
     return found
 
 
+@inlined
+def _may_be_labelled(variants: Variants, wanted: _Range, number: int) -> bool:
+    table, entry, found = variants.table, variants.table.entries[number], False
+    for row in range(variants.scope.first_label, variants.scope.end_of_labels):
+        mass, label = table.mass[number], variants.shifts[unsigned(row)].label
+        for code in table.residues[entry.start : entry.start + entry.length]:
+            mass += label[table.codes.letter[code]]
+        found |= wanted.lightest <= mass <= wanted.heaviest and mass > table.mass[number]
+    return found
+
+
 @inner_kernel
 def _try_varied(search: Search, wanted: _Range, number: int) -> None:
     variants, work, link = search.look.variants, search.look.work, wanted.link
     anchor, plain = work.anchor, work.varied
     unpack(variants.table, number, plain)
     fixed = anchor.peptide.mass + variants.table.links[link].mass
-    for row, shift in enumerate(variants.shifts):
-        first = last = 0
+    for row in range(variants.scope.first_label, len(variants.shifts)):
+        shift, first, last = variants.shifts[unsigned(row)], 0, 0
         if shift.kind == LABEL and wanted.unlabelled < plain.mass < wanted.heaviest:
             last = 1
         elif shift.kind >= N_TRIM and plain.mass > wanted.lightest:

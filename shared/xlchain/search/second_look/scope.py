@@ -49,6 +49,8 @@ SHIFT = record_type(
 )
 _SCOPE = record_type(
     ("is_on", "?"),
+    ("first_label", "i8"),  # among the shifts, where ragged ends follow the labels
+    ("end_of_labels", "i8"),
     ("side_rate", "f8"),
     ("log_short_rate", "f8"),
     ("shortest", "i8"),  # of a trimmed peptide
@@ -71,6 +73,9 @@ class Scope:
 
     def record(self) -> Record:
         scope = new_record(_SCOPE, is_on=self.is_on, shortest=self.shortest, cuts=self.cuts)
+        kinds = [shift.kind for shift in self.shifts]
+        scope["first_label"] = next((n for n, k in enumerate(kinds) if k >= LABEL), len(kinds))
+        scope["end_of_labels"] = scope["first_label"] + kinds.count(LABEL)
         scope["side_rate"] = usual_rate("side_site")
         scope["log_short_rate"] = math.log(usual_rate("short_partner"))
         for letter, mass in RESIDUES.items():
