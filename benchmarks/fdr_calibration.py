@@ -30,7 +30,7 @@ ROOT = Path(__file__).parent.parent
 REFERENCE = Path(os.environ.get("XLCHAIN_REFERENCE", ROOT.parent / "shared")) / "data"
 FDRS = (0.005, 0.01, 0.02, 0.03, 0.05, 0.075, 0.1)
 SHOWN_FDRS = (0.01, 0.05)
-FIRST_SEED = 201
+FIRST_SEED = 301
 """XLFDR was developed on lower ones."""
 _SMALL_RUNS_PER_SEED = 4
 ENTRAPMENT = "PYRFU"

@@ -25,7 +25,10 @@ _SLOPES, _SHIFTS = (
     grid.ravel() for grid in np.meshgrid(np.linspace(0.2, 2, 19), np.linspace(-10, 8, 73))
 )
 _SLOPE_SPREAD, _SHIFT_SPREAD = 0.25, 2.0
-"""How far from 1 and 0 they are expected to lie, as standard deviations."""
+"""How far from 1 and from the usual shift they are expected to lie, as standard deviations."""
+_USUAL_SHIFT = 1.0
+"""Averaging over so wide a range raises each chance of error. With a centre of 0, the small runs of
+`benchmarks/fdr_calibration.py` stay far under their FDR."""
 _FEWEST_BEST, _MOST_BEST, _BEST_SHARE = 3, 50, 0.25
 """Of the decoys, which set the scale of a score that is no log odds."""
 _ODDS_PER_THINNING = 1.5
@@ -39,7 +42,7 @@ def as_log_odds(score: np.ndarray, is_decoy: np.ndarray) -> np.ndarray | None:
     if size >= len(decoys) or decoys[0] == decoys[size]:
         return None
     thinning = (score - decoys[size]) / np.mean(decoys[:size] - decoys[size])
-    return _ODDS_PER_THINNING * (thinning - np.log(size))
+    return _ODDS_PER_THINNING * (thinning - np.log(size)) - _USUAL_SHIFT
 
 
 def chances_of_error(log_odds: np.ndarray, decoys: np.ndarray, counted: np.ndarray) -> np.ndarray:
@@ -50,7 +53,8 @@ def chances_of_error(log_odds: np.ndarray, decoys: np.ndarray, counted: np.ndarr
     )
     of_target, of_decoy, wrong = _models()
     belief = of_target @ tt + of_decoy @ np.maximum(td - dd, dd)
-    belief -= (((_SLOPES - 1) / _SLOPE_SPREAD) ** 2 + (_SHIFTS / _SHIFT_SPREAD) ** 2) / 2
+    belief -= ((_SLOPES - 1) / _SLOPE_SPREAD) ** 2 / 2
+    belief -= ((_SHIFTS - _USUAL_SHIFT) / _SHIFT_SPREAD) ** 2 / 2
     weights = np.exp(belief - belief.max())
     return np.interp(log_odds, _SCORES, weights @ wrong / weights.sum())
 
