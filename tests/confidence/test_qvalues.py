@@ -71,7 +71,7 @@ def test_a_dd_does_not_cancel_a_td_under_the_guard():
 
 def test_with_no_decoys_log_odds_speak_for_themselves():
     q = guarded_q([30, *[0] * 9], [TT] * 10, is_log_odds=True)
-    assert q[0] < 1e-4 < 0.1 < q[-1]
+    assert q[[0, -1]] == pytest.approx([0, 4.5 / 10], abs=1e-6)
 
 
 def test_a_decoy_close_behind_the_threshold_counts_and_a_distant_one_does_not():

@@ -17,8 +17,8 @@ def found(score=SURE, kind="TT", sites=1, **cells):
 def test_a_few_sure_links_pass_and_a_doubtful_one_does_not():
     result = assessed([*[found()] * 7, found(0)], ranking="score")
     assert list(result["accepted"]) == [True] * 7 + [False]
-    assert result["q_csm"][-1] == pytest.approx(0.5 / 8, rel=0.25)
-    assert result["pep"][-1] == pytest.approx(0.5, rel=0.25)
+    assert result["q_csm"][-1] == pytest.approx(0.5 / 8, rel=0.01)
+    assert result["pep"][-1] == pytest.approx(0.5, rel=0.01)
     assert "rest on the search's own odds" in result.warnings
 
 

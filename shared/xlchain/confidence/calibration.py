@@ -7,8 +7,7 @@ z = slope * score + shift. A wrong target is as likely as a decoy, and an item o
     a right target, a wrong target or a decoy,   in the ratio   exp(z) : 1 : 1
 
 All the list's decoys bear on two numbers, which is far steadier than a count of the few above a
-threshold. The chance of an error is averaged over every slope and shift that the counts allow, so
-with no decoys it stays near the search's own.
+threshold. The chance of an error is averaged over every slope and shift that the counts allow.
 """
 
 import functools
@@ -42,7 +41,7 @@ def as_log_odds(score: np.ndarray, is_decoy: np.ndarray) -> np.ndarray | None:
     if size >= len(decoys) or decoys[0] == decoys[size]:
         return None
     thinning = (score - decoys[size]) / np.mean(decoys[:size] - decoys[size])
-    return _ODDS_PER_THINNING * (thinning - np.log(size)) - _USUAL_SHIFT
+    return _ODDS_PER_THINNING * (thinning - np.log(size) - _USUAL_SHIFT)
 
 
 def chances_of_error(log_odds: np.ndarray, decoys: np.ndarray, counted: np.ndarray) -> np.ndarray:

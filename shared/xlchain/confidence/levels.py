@@ -17,6 +17,7 @@ from xlchain.confidence.settings import PROTEIN_PAIR, RESIDUE_PAIR, FdrSettings
 from xlchain.confidence.sites import log_odds_with_sites
 from xlchain.formats.tables.csm_columns import PRODUCTS
 from xlchain.formats.tables.links import BETWEEN, SELF
+from xlchain.odds import probability
 
 _LOWEST_SHARE_OF_RANGE = 0.1
 """Where the lowest score is moved before squaring, so that results compare with xifdr 3's."""
@@ -59,14 +60,17 @@ class Items:
     """The chance that the sites are right if the peptides are."""
 
     def guarded_false_targets(self, estimator: str, has_decoys: bool) -> np.ndarray:
-        """`has_decoys` is of the whole table: without any, a count of 0 bounds nothing."""
+        """`has_decoys` is of the whole table: without any, a count of 0 says nothing."""
         decoys = np.where(self.lone_decoys & (estimator == "td-dd"), TD, self.decoys)
         counts = self.counts
         least = counts.with_decoys(decoys, self.counted).guarded_decoys(estimator)
         if self.log_odds is None:
             return least + (not has_decoys)
         targets = self.counted & (self.decoys == TT)
-        wrong = targets * chances_of_error(self.log_odds, decoys, self.counted & ~self.lacks_decoys)
+        wrong = targets * probability(-self.log_odds)
+        if has_decoys:
+            fitted = self.counted & ~self.lacks_decoys
+            wrong = targets * chances_of_error(self.log_odds, decoys, fitted)
         unseen = np.where(self.lacks_decoys, wrong, 0) + targets * (1 - wrong) * (1 - self.sites)
         expected = counts.summed(wrong * ~self.lacks_decoys)
         return expected.clip(least, least + 1 if has_decoys else None) + counts.summed(unseen)
