@@ -19,7 +19,7 @@ def test_a_few_sure_links_pass_and_a_doubtful_one_does_not():
     assert list(result["accepted"]) == [True] * 7 + [False]
     assert result["q_csm"][-1] == pytest.approx(0.5 / 8, rel=0.01)
     assert result["pep"][-1] == pytest.approx(0.5, rel=0.01)
-    assert "rest on the search's own odds" in result.warnings
+    assert "rest only on the search's own scores" in result.warnings
 
 
 def test_a_score_that_someone_replaced_is_not_read_as_log_odds():

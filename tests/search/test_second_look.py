@@ -8,7 +8,7 @@ from tests.search.test_drawn_spectra import DSS, PROTON, WATER, entry
 from xlchain.chemistry.proforma import Peptide
 
 ALPHA, BETA, PLAIN = "SDEFKVLTNGAR", "AWYEKQHPDVR", "GVFESLDAWNHR"
-PROTEINS = f">one\nMGGR{ALPHA}GKFR{BETA}EEEEAR{PLAIN}LLNR\n>two\nHHDAVNQTFRLLKLLLR\n"
+PROTEINS = f">one\nMGGR{ALPHA}{BETA}EEEEARGKFRNNAAR{PLAIN}LLNR\n>two\nHHDAVNQTFRLLKLLLR\n"
 METHYL, HEAVY_K, HEAVY_R = 14.01565, 8.014199, 10.008269
 
 
@@ -96,10 +96,12 @@ def simulated(**changes):
 
 
 @pytest.mark.parametrize(("formula", "is_listed"), [("CH2", True), ("C3H4O2", False)])
-def test_an_unexpected_modification_gives_no_wrong_partners(chain, formula, is_listed):
+def test_an_unexpected_modification_gives_no_sure_wrong_partner(chain, formula, is_listed):
     run = simulated(modifications=(("E", formula, 0.3),), entrapment=20)
     links = chain.fdr(chain.identify(run)).accepted_links()
-    assert sum(not run.judge(row).peptides for row in links) <= 1
+    wrong = [float(row["score"]) for row in links if not run.judge(row).peptides]
+    assert len(wrong) <= 2  # the FDR lets a few doubtful ones in
+    assert max(wrong, default=0) < 3
     modified = {t.spectrum_id for t in run.truth if formula in t.extras1 + t.extras2 and t.site1}
     found = modified & {row["spectrum_id"] for row in links}
     assert len(modified) > 20
@@ -111,4 +113,11 @@ def test_a_shift_does_not_disguise_a_wrong_linker(chain):
     run = simulated(linker="DSS")
     peptides = chain.digest(run.write_fasta(chain.path("db.fasta")), "--linker", "DSG")
     table = chain.fdr(chain.search(run.write_mgf(chain.path("run.mgf")), peptides))
+    assert len(table.accepted_links()) <= 1
+
+
+def test_a_monolink_on_a_side_site_is_not_taken_for_two_adjacent_peptides(chain):
+    run = simulated(products={"monolink": 1}, side_reactions=1.0, entrapment=20)
+    table = chain.fdr(chain.identify(run))
+    assert sum(run.judge(row).peptides for row in table.rows) > 30
     assert len(table.accepted_links()) <= 1

@@ -157,7 +157,8 @@ def _pair_anchors(
         if anchor.bound > lists[SEEDS, -1].andromeda:
             offer(lists[SEEDS], float(anchor.bound), anchor.peptide, NONE, Pairing(0, 0, BY_INDEX))
         if database.entries[unsigned(anchor.peptide)].ends:
-            queue_anchor(search.partners, database, query, anchor.peptide, lists)
+            if anchor.bound >= search.partners.queue.floor / 2:
+                queue_anchor(search.partners, database, query, anchor.peptide, lists)
             seeds.peptides[seeds.count] = anchor.peptide
             seeds.count += seeds.count < most_seeds
     pair_queued(search.partners, database, query, lists)

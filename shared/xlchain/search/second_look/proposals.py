@@ -1,6 +1,6 @@
 """What can make up the precursor's mass with an anchor. The best by quick score are proposed.
 
-no partner                 a shift alone, with any mono-link or loop
+no partner                 a shift alone, with any mono-link or loop; or a mate with one of those
 a short partner            with or without a shift on the anchor
 a seed, or a peptide of    with any shift on either
 the anchor's own proteins
@@ -15,7 +15,7 @@ from xlchain.kernels import NONE, Record, inlined, inner_kernel, unsigned
 from xlchain.search.candidates.lists import NO_STRATEGY, Pairing, offer
 from xlchain.search.candidates.pairs import is_tried
 from xlchain.search.candidates.vectors import prefetch
-from xlchain.search.database.links import CROSS
+from xlchain.search.database.links import CROSS, UNLINKED
 from xlchain.search.database.lookup import first_from, peptides_between, place_among
 from xlchain.search.database.peptides import parent_of, unpack
 from xlchain.search.database.proteins import proteins_of
@@ -78,6 +78,8 @@ def propose_singles(look: Look, priors: Record, query: Query) -> None:
         if link.kind == CROSS or not is_tried(link, query, link.kind):
             continue
         for tried, hypothesis in enumerate(query.hypotheses):
+            if link.kind != UNLINKED:
+                _propose_mates(look, priors, query, Pairing(number, tried, NO_STRATEGY))
             for row in range(1 if is_varied else len(variants.shifts)):
                 shift = variants.shifts[row]
                 mass = peptide.mass + link.mass + shift.mass
@@ -93,6 +95,23 @@ def propose_singles(look: Look, priors: Record, query: Query) -> None:
                 score += hypothesis.log_prior + mass_odds(priors, hypothesis, mass)
                 variant = variant_of(peptide.variant, row, place)
                 offer(work.proposals[:], score, variant, NONE, Pairing(number, tried, NO_STRATEGY))
+
+
+@inlined
+def _propose_mates(look: Look, priors: Record, query: Query, how: Pairing) -> None:
+    """The anchor may be half of a peptide that has a mono-link or a loop on a side site."""
+    table, members, work = look.variants.table, look.members, look.work
+    hypothesis, link = query.hypotheses[how.hypothesis], table.links[how.link]
+    first, end = peptides_between(table.by_mass, hypothesis.mass - link.mass, hypothesis.tolerance)
+    owner = work.anchor.peptide.entry.owner
+    for protein in table.proteins.of_owners[proteins_of(table.proteins, owner)]:
+        mates = members.peptides[members.start[protein] : members.start[protein + 1]]
+        for mate in mates[place_among(mates, first) : place_among(mates, end)]:
+            unpack_variant(look.variants, int(mate), work.peptide)
+            mass = work.peptide.mass + link.mass
+            score = quick_score(work.points, work.peptide, mass, True)
+            score += hypothesis.log_prior + mass_odds(priors, hypothesis, mass)
+            offer(work.proposals[:], score, int(mate), NONE, how)
 
 
 @inner_kernel
