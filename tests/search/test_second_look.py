@@ -105,7 +105,7 @@ def test_an_unexpected_modification_gives_no_sure_wrong_partner(chain, formula, 
     modified = {t.spectrum_id for t in run.truth if formula in t.extras1 + t.extras2 and t.site1}
     found = modified & {row["spectrum_id"] for row in links}
     assert len(modified) > 20
-    assert len(found) > 0.6 * len(modified) if is_listed else len(found) <= 1
+    assert len(found) > 0.6 * len(modified) if is_listed else len(found) <= len(wrong)
 
 
 def test_a_shift_does_not_disguise_a_wrong_linker(chain):

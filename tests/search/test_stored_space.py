@@ -13,12 +13,12 @@ from xlchain.search.settings import SearchSettings
 @pytest.fixture
 def store(tmp_path, monkeypatch):
     """The folder of indexes, and a list that grows with each one that is built."""
-    folder, built, build = tmp_path / "indexes", [], stored_space.build_space
+    folder, built, build = tmp_path / "indexes", [], stored_space.with_index
     folder.mkdir()
     monkeypatch.setattr(stored_space, "SMALLEST_TABLE", 0)
     monkeypatch.setattr(stored_space, "writable_folder", lambda name: folder)
     monkeypatch.setattr(stored_space, "cached_files", lambda name, pattern: folder.glob(pattern))
-    monkeypatch.setattr(stored_space, "build_space", lambda *all: built.append(1) or build(*all))
+    monkeypatch.setattr(stored_space, "with_index", lambda *all: built.append(1) or build(*all))
     return folder, built
 
 

@@ -50,6 +50,11 @@ def settings_of_space(settings: SearchSettings) -> SearchSettings:
 
 
 def build_space(table: PeptideTable, settings: SearchSettings, pool: Executor) -> SearchSpace:
+    return with_index(without_index(table, settings), settings, pool)
+
+
+def without_index(table: PeptideTable, settings: SearchSettings) -> SearchSpace:
+    """It has sorted copies of the table's large arrays, so the table can then be let go."""
     settings = settings_of_space(settings)
     links = link_options(table, bool(settings.cleavage))
     database, rows = build_database(table, list_forms(table, links, settings.products), links)
@@ -58,16 +63,20 @@ def build_space(table: PeptideTable, settings: SearchSettings, pool: Executor) -
     proteins, owners = database.proteins, database.entries["owner"]
     members = list_members(proteins, owners, database.entries["ends"] > 0)
     mates = list_members(proteins, owners, np.full(len(owners), scope.is_on))
-    index = empty_index()
-    if uses_index(settings.cleavage):
-        sections = 2 if settings.cleavage else 1
-        _check_memory(index_bytes(database, sections), bool(settings.cleavage))
-        letters = [ord(letter) for letter in scope.side_ends if scope.is_on]
-        index = build_index(database, sections, np.isin(np.arange(CODES), letters), pool)
     return SearchSpace(
         *(table.metadata, table.linkers, links, database, rows),
-        *(scope, short_peptides, members, mates, index),
+        *(scope, short_peptides, members, mates, empty_index()),
     )
+
+
+def with_index(space: SearchSpace, settings: SearchSettings, pool: Executor) -> SearchSpace:
+    if not uses_index(settings.cleavage):
+        return space
+    sections = 2 if settings.cleavage else 1
+    _check_memory(index_bytes(space.database, sections), bool(settings.cleavage))
+    letters = [ord(letter) for letter in space.scope.side_ends if space.scope.is_on]
+    index = build_index(space.database, sections, np.isin(np.arange(CODES), letters), pool)
+    return dataclasses.replace(space, index=index)
 
 
 def _check_memory(needed: int, cleaves: bool) -> None:

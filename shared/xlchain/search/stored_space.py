@@ -29,7 +29,7 @@ from xlchain.formats.tables.peptide_table import read_peptide_table
 from xlchain.native.cache import cached_files, writable_folder
 from xlchain.search.checks import check_table
 from xlchain.search.settings import SearchSettings
-from xlchain.search.space import SearchSpace, build_space, settings_of_space
+from xlchain.search.space import SearchSpace, settings_of_space, with_index, without_index
 from xlchain.system import locked
 
 SMALLEST_TABLE = 20_000_000
@@ -59,7 +59,9 @@ def open_space(
         with open_input(path) as source:
             table = read_peptide_table(source, linkers, text)
             check_table(source, table, settings)
-        return build_space(table, settings, pool)
+        space = without_index(table, settings)
+        del table
+        return with_index(space, settings, pool)
 
     with contextlib.ExitStack() as stack:
         space, described = None, repr((tuple(linkers), settings_of_space(settings)))
