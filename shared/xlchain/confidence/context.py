@@ -27,7 +27,7 @@ _LINK_STEPS = (1, 2, 4)
 _MADE_UP_LINKS = 10.0
 """Added to the right and to the wrong ones in equal shares, so that a few links change little."""
 _ROUNDS = 3
-_ROOM_FOR_A_PROTEIN = 2 * LONGEST_PROTEIN
+_ROOM_FOR_A_PROTEIN, _ROOM_FOR_A_LENGTH = 2 * LONGEST_PROTEIN, 1 << 8
 
 
 def log_odds_in_context(matches: Matches, groups: list[Group]) -> np.ndarray:
@@ -88,7 +88,9 @@ def _witnesses(
     # All owners lie along one line, so that two searches count what overlaps.
     origins = owners * _ROOM_FOR_A_PROTEIN
     starts, ends = origins + starts, origins + ends
-    seen = np.unique(np.stack([starts[is_witness].ravel(), ends[is_witness].ravel()]), axis=1)
+    lengths = (ends - starts).clip(max=_ROOM_FOR_A_LENGTH - 1)
+    keys = np.unique((starts * _ROOM_FOR_A_LENGTH + lengths)[is_witness])
+    seen = np.cumsum(np.divmod(keys, _ROOM_FOR_A_LENGTH), axis=0)
     total = np.bincount(seen[0] // _ROOM_FOR_A_PROTEIN, minlength=owners.max(initial=0) + 1)
     begun, over = np.searchsorted(seen[0], ends), np.searchsorted(np.sort(seen[1]), starts, "right")
     return total[owners], begun - over

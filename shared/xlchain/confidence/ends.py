@@ -4,7 +4,9 @@ Keeping every key as text would cost a gigabyte. Of a million keys, two share th
 one table of thirty million.
 """
 
+import functools
 import hashlib
+import struct
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -53,12 +55,18 @@ def mixed(*parts: np.ndarray) -> np.ndarray:
     return total
 
 
+def _described(proteins: bytes) -> bytes:
+    """The hashes of a cell as a target's and as a decoy's, and whether it is a list."""
+    text = proteins.decode()
+    return struct.pack("=3q", hashed(text), hashed(target_of(text)), ";" in text)
+
+
 class EndReader:
     """Takes the blocks of one table."""
 
     def __init__(self, columns: Sequence[str]) -> None:
         self._place = {name: columns.index(name) for name in LINK_COLUMNS}
-        self._proteins: dict[bytes, tuple[int, int, bool]] = {}
+        self._proteins = functools.cache(_described)
 
     def read(self, cells: Cells, side: str) -> Ends:
         sequence, site, proteins, positions, decoy = (
@@ -67,10 +75,8 @@ class EndReader:
         )
         is_decoy = cells.lengths(decoy) == len("true")
         names, which = cells.distinct(proteins)
-        for name in set(names) - self._proteins.keys():
-            text = name.decode()
-            self._proteins[name] = hashed(text), hashed(target_of(text)), ";" in text
-        known = np.array(list(map(self._proteins.__getitem__, names)), np.int64)[which]
+        packed = b"".join(map(self._proteins, names))
+        known = np.frombuffer(packed, np.int64).reshape(len(names), -1)[which]
         numbers = (np.nan_to_num(cells.numbers(at)[0]).astype(np.int64) for at in (site, positions))
         return Ends(
             sequence=cells.sums(sequence, _OF_RESIDUE, HASH_FACTOR),

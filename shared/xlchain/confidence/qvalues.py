@@ -83,6 +83,8 @@ class Counts:
         steps = np.flatnonzero(np.diff(self.targets, prepend=0))
         if not len(steps):
             return np.ones(len(self.step_of_item))
+        # Along a level stretch, only the last point can be a corner.
+        steps = steps[np.diff(false[steps], append=np.inf) != 0]
         x, y = _lower_hull(self.targets[steps].tolist(), false[steps].tolist())
         slopes = np.append((np.diff(y) / np.diff(x)).clip(0, 1), 1)
         # A step without targets takes the value of the next worse one that has some.

@@ -63,10 +63,10 @@ def mark_contaminants(table: CsmTable) -> CsmTable:
     listed |= {name.split("|")[1] for name in listed if name.startswith(("sp|", "tr|"))}
 
     @functools.cache
-    def is_contaminant(proteins: bytes) -> tuple[bool, ...]:
+    def is_contaminant(proteins: bytes) -> bytes:
         """As a target's, and as a decoy's."""
         names = decode_list(proteins.decode())
-        return tuple(
+        return bytes(
             bool(each) and all(name in listed or _MARK.search(name) for name in each)
             for each in (names, list(map(target_of, names)))
         )
@@ -79,7 +79,7 @@ def mark_contaminants(table: CsmTable) -> CsmTable:
             # A loop's second end may leave its flag to the first.
             flag = block.lengths(table.columns.index(f"decoy{side}"))
             decoy = np.where(flag, flag == len("true"), decoy)
-            found |= np.array(list(map(is_contaminant, names)))[which, decoy.astype(int)]
+            found |= np.frombuffer(b"".join(map(is_contaminant, names)), bool)[2 * which + decoy]
         cells += ["true" if each else "false" for each in found.tolist()]
     lines = table.lines
     if COLUMN in table.columns:

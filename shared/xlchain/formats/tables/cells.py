@@ -56,11 +56,16 @@ class Cells:
 
     def distinct(self, column: int) -> tuple[list[bytes], Places]:
         """A column's different cells, in the order of their first rows, and which each row has."""
+        lines, which = self.distinct_lines(column)
+        return lines.split(b"\n")[:-1], which
+
+    def distinct_lines(self, column: int) -> tuple[bytes, Places]:
+        """The same, with each cell followed by a line feed."""
         text, starts, ends = cells = self._column(column)
         which, first_rows = np.empty_like(starts), np.empty_like(starts)
         slots = np.full(2 << len(starts).bit_length(), _EMPTY, np.int32)
         rows = first_rows[: _number_cells(cells, slots, first_rows, which)]
-        return _lines((text, starts[rows], ends[rows])).split(b"\n")[:-1], which
+        return _lines((text, starts[rows], ends[rows])), which
 
     def _column(self, column: int) -> _Column:
         return self._text, self._bounds[column] + 1, self._bounds[column + 1]

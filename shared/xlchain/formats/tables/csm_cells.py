@@ -103,10 +103,11 @@ class CellCleaner:
         """Takes a whole block at once if it is plainly clean. Else `clean` must go through it."""
         if self._decimal_comma or not all(names):
             return False
+        # The tests take cells joined by tabs, so a column's may come as one.
         in_doubt = {
             name: cells.texts(at, cells.numbers(at)[1])
             if name in _DECIMAL
-            else [cell.decode() for cell in cells.distinct(at)[0]]
+            else [cells.distinct_lines(at)[0][:-1].replace(b"\n", b"\t").decode()]
             for at, name in enumerate(names)
             if name in _CHECKED
         }

@@ -87,10 +87,12 @@ def read_csm_table(source: Source) -> CsmTable:
     _check_records(source, reader.metadata)
     width, cleaner = len(reader.columns), CellCleaner(source.name)
     lines: list[str] = []
+    proteins: set[bytes] = set()
     is_as_written = bool(reader.metadata.records)
     for block in reader.blocks():
-        rows = block.decode().split("\n")[:-1]
-        if len(rows) > _ROWS_PER_BLOCK and cleaner.passes(Cells(block, width), reader.columns):
+        rows, whole = block.decode().split("\n")[:-1], Cells(block, width)
+        proteins.update(*(whole.distinct(reader.columns.index(f"proteins{n}"))[0] for n in "12"))
+        if len(rows) > _ROWS_PER_BLOCK and cleaner.passes(whole, reader.columns):
             lines += rows
             continue
         for some in _in_blocks(rows):
@@ -101,10 +103,7 @@ def read_csm_table(source: Source) -> CsmTable:
             lines += some if unchanged else map("\t".join, zip(*columns.values(), strict=True))
     table = CsmTable(source.name, reader.metadata, tuple(filter(None, reader.columns)), lines)
     if not is_as_written:
-        places, names = [table.columns.index(f"proteins{n}") for n in "12"], set[str]()
-        for _, block_cells in table.cell_blocks():
-            names.update(*(block_cells.texts(place) for place in places))
-        warn_of_dates(source.name, names)
+        warn_of_dates(source.name, {name.decode().strip() for name in proteins})
     return table
 
 
