@@ -29,6 +29,7 @@ $(VENV)-biosaur2/bin/biosaur2:
 	"$(VENV)-biosaur2/bin/python" -m pip install --quiet biosaur2==0.3.4
 
 bench: $(VENV)/.has-bench $(VENV)-biosaur2/bin/biosaur2
+	"$(BIN)/python" -m benchmarks.against_release
 	"$(BIN)/python" -m benchmarks.search_speed
 	"$(BIN)/python" -m benchmarks.survey_speed
 	"$(BIN)/python" -m benchmarks.ms1_speed --biosaur2 "$(VENV)-biosaur2/bin/biosaur2"
@@ -87,7 +88,8 @@ $(GALAXY_ENVS)/%/.installed: | $(GALAXY_ENVS)/uv/bin/uv
 galaxy-options: $(VENV)/.has-tools
 	"$(BIN)/python" galaxy/dev/write_options.py
 
-galaxy-lint: $(GALAXY_ENVS)/planemo/.installed
+galaxy-lint: $(VENV)/.has-tools $(GALAXY_ENVS)/planemo/.installed
+	galaxy/dev/make_test_data
 	$(PLANEMO) lint --report_level warn --fail_level warn galaxy
 	$(PLANEMO) workflow_lint --report_level warn --fail_level warn galaxy/workflows
 

@@ -2,7 +2,7 @@
 
 Usage: python -m benchmarks.search_speed [PART ...]
 
-The parts are rates, threads, growth, start and openpepxl; all by default. Every figure is of a
+The parts are rates, threads, growth and openpepxl; all by default. Every figure is of a
 whole process with default settings and cached kernels: start-up, loading, recalibration and writing
 are in it.
 """
@@ -75,32 +75,15 @@ class Bench:
         print(f"two threads: {one.wall / two.wall:.2f} times one")
 
     def growth(self):
-        from benchmarks.search_plot import draw
-
-        by_spectra, by_proteins = [], []
         for count in (10_000, 30_000, 100_000):
-            cost = self.search(BSA_DSS, 128, count)
-            by_spectra.append((count, cost.cpu, cost.gigabytes))
+            self.search(BSA_DSS, 128, count)
         for proteins in DATABASES:
-            loading = self.search(ECOLI, proteins, 1, "--no-recalibrate")
+            alike = ("--no-recalibrate", "--index-cache", "0")
+            loading = self.search(ECOLI, proteins, 1, *alike)
             count = 5000 if proteins < 1000 else 1000
-            whole = self.search(ECOLI, proteins, count, "--no-recalibrate")
+            whole = self.search(ECOLI, proteins, count, *alike)
             milliseconds = (whole.cpu - loading.cpu) / count * 1e3
             print(f"{proteins} proteins: {milliseconds:.1f} ms a spectrum")
-            by_proteins.append((proteins, milliseconds, whole.gigabytes))
-        draw(by_spectra, by_proteins, ROOT / "docs" / "images" / "speed.svg")
-
-    def start(self):
-        print(f"XLSearchNC --help: {measure('XLSearchNC', '--help').wall:.2f} s")
-        runs, fasta = sorted(ROOT.glob("test-data/dss_?.mzML")), ROOT / "test-data/proteins.fasta"
-        structure = ROOT / "test-data/structure.pdb"
-        for number, state in enumerate(("compiling", "kernels cached")):
-            cost = measure(
-                *("env", f"XLCHAIN_CACHE={self.scratch}", "XLPipeline", *runs, "--fasta", fasta),
-                *("--linker", "DSS", "--structure", structure, "--quiet"),
-                *("-o", self.scratch / f"demo{number}"),
-            )
-            print(f"the demo, {state}: {cost.wall:.1f} s")
 
     def openpepxl(self):
         if not shutil.which("OpenPepXLLF"):
@@ -132,7 +115,7 @@ class Bench:
 
 
 def main():
-    parts = ("rates", "threads", "growth", "start", "openpepxl")
+    parts = ("rates", "threads", "growth", "openpepxl")
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART")
     chosen = parser.parse_args().parts or parts

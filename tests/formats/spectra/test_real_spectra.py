@@ -4,6 +4,7 @@ import functools
 import gzip
 import io
 import itertools
+import re
 
 import numpy as np
 import pytest
@@ -70,7 +71,9 @@ def test_mzml(reference):
     controlled_vocabulary.obo_cache.use_remote = False
     oracle = functools.partial(mzml.MzML, use_index=False, cv=controlled_vocabulary.load_psims())
     for path in files(reference, "mzML"):
-        for found, theirs in pairs(path, oracle(io.BytesIO(content(path)))):
+        # One converter writes a term that the vocabulary lacks, and pyteomics stops at it.
+        known = re.sub(rb'<cvParam [^>]*"MS:1000000"[^>]*/>', b"", content(path))
+        for found, theirs in pairs(path, oracle(io.BytesIO(known))):
             assert (found.id, found.ms_level) == (theirs["id"], theirs["ms level"])
             time = theirs["scanList"]["scan"][0]["scan start time"]
             seconds = time * 60 if time.unit_info == "minute" else time
