@@ -35,8 +35,8 @@
             <output name="output" ftype="tabular" file="dss.scored.tsv">
                 <assert_contents>
                     <has_text text="q_residue_pair"/>
-                    <has_line_matching expression="dss_1\tscan=173\t.*\tself\t.*\ttrue"/>
-                    <has_line_matching expression="dss_2\tscan=163\t.*\tself\t.*\ttrue"/>
+                    <has_line_matching expression="dss_1\tscan=173\t.*\tself\t.*\ttrue\tfalse"/>
+                    <has_line_matching expression="dss_2\tscan=163\t.*\tself\t.*\ttrue\tfalse"/>
                 </assert_contents>
             </output>
         </test>

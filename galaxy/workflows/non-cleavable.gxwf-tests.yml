@@ -22,7 +22,7 @@
       asserts:
         # A true link, with matches and MS1 intensities in both runs
         - that: has_line_matching
-          expression: 'SIM1\t171\tSIM1\t194\tself\t.*(\t[1-9][0-9.e+]*){4}'
+          expression: 'SIM1\t171\tSIM1\t194\tself\t.*(\t[1-9][0-9.e+]*){4}\tfalse\t.*'
     mzIdentML:
       asserts:
         - {that: is_valid_xml}

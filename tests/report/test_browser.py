@@ -24,7 +24,7 @@ def page(tmp_path_factory):
     )
     for number, row in enumerate(rows):
         row |= {"their_score": str(number), "run": "a b&c"}
-        row |= {"runner_up": "PEPTM[Oxidation]DEK", "runner_up_product": "linear"}
+        row |= {"runner_up": "PEPTM[Oxidation]DEK", "runner_up_product": "LINEAR"}
         row |= {"runner_up_proteins": "DECOY_P1", "delta_score": "12.5"}
     next(row for row in rows if row["product"] == "crosslink")["proteins1"] = HOSTILE
     return report(table_of(rows, "DSSO"), [spectra])

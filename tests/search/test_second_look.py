@@ -121,3 +121,10 @@ def test_a_monolink_on_a_side_site_is_not_taken_for_two_adjacent_peptides(chain)
     table = chain.fdr(chain.identify(run))
     assert sum(run.judge(row).peptides for row in table.rows) > 30
     assert len(table.accepted_links()) <= 1
+
+
+def test_a_filter_on_a_lines_text_finds_only_its_own_product(chain):
+    table = chain.identify(simulated(entrapment=20, spectra=40))
+    assert any(row["runner_up_product"].lower() == "linear" != row["product"] for row in table.rows)
+    linear = sum(row["product"] == "linear" for row in table.rows)
+    assert table.path.read_text().count("\tlinear\t") == linear

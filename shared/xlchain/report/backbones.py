@@ -43,7 +43,7 @@ def backbones_of(csm: Csm, linker: Linker | None, spectrum: Spectrum) -> list[Ba
 
 def runner_up_of(csm: Csm) -> Csm | None:
     """The search's next best match, as a row of its own; None where the cells state none."""
-    product, texts = csm.text("runner_up_product"), csm.items("runner_up")
+    product, texts = csm.text("runner_up_product").lower(), csm.items("runner_up")
     try:
         peptides = list(map(Peptide.parse, texts)) * (2 if product == "looplink" else 1)
         sites = list(map(int, csm.items("runner_up_sites")))

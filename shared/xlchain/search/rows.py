@@ -178,7 +178,8 @@ class RowWriter:
         if product == "monolink":
             sites = [match.runner_up_site1]
             peptides = [str(decorated(texts[0].peptide, ((sites[0], link.mass),), ()))]
-        row["runner_up"], row["runner_up_product"] = ";".join(peptides), product
+        # In capitals, so that a filter on a line's text finds only the match's own product.
+        row["runner_up"], row["runner_up_product"] = ";".join(peptides), product.upper()
         row["runner_up_sites"] = ";".join(map(str, sites))
         row["runner_up_proteins"] = ";".join(text.proteins[0] for text in texts)
 

@@ -94,7 +94,7 @@ SEARCH_COLUMNS = {
     "as one added mass",
     "runner_up": "the runner-up, which is the best match with other sequences: its peptides in "
     "ProForma",
-    "runner_up_product": "the runner-up's product",
+    "runner_up_product": "the runner-up's product, in capitals",
     "runner_up_sites": "the runner-up's linked residues, within its peptides",
     "runner_up_proteins": "the first protein of each of the runner-up's peptides",
 }

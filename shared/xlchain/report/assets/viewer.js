@@ -106,7 +106,7 @@ class Viewer {
     const proteins = data.items("runner_up_proteins", row), isDecoy = proteins.some((name) => name.startsWith("DECOY_"));
     const words = [
       peptides.map((peptide) => peptide.replace(/\[[^\]]*\]|-/g, "")).join(" – "),
-      `${isDecoy ? "decoy " : ""}${PRODUCT_WORDS[this.cell("runner_up_product")] ?? ""}`, lead && `log odds ${lead >= MOST_LEAD ? "at least " : ""}${formatNumber(Number(lead))} lower`,
+      `${isDecoy ? "decoy " : ""}${PRODUCT_WORDS[this.cell("runner_up_product").toLowerCase()] ?? ""}`, lead && `log odds ${lead >= MOST_LEAD ? "at least " : ""}${formatNumber(Number(lead))} lower`,
     ].filter(Boolean).join(", ");
     const compare = () => { this.reading = 1 - this.reading; this.listIons(); this.draw(); };
     return [
@@ -178,7 +178,7 @@ class Viewer {
 
   /** What stands beside the link in the drawing of the peptides. */
   linkWords() {
-    const product = this.cell(this.reading ? "runner_up_product" : "product"), linker = [this.cell("linker"), this.cell("label")].filter(Boolean).join(" ");
+    const product = this.cell(this.reading ? "runner_up_product" : "product").toLowerCase(), linker = [this.cell("linker"), this.cell("label")].filter(Boolean).join(" ");
     return product === "monolink" ? `${linker} mono-link` : product === "unknownpartner" ? `${linker} and an unknown partner` : linker;
   }
 
