@@ -7,13 +7,12 @@ whole process with default settings and cached kernels: start-up, loading, recal
 are in it.
 """
 
-import argparse
 import os
 import shutil
 import tempfile
 from pathlib import Path
 
-from benchmarks.measuring import measure
+from benchmarks.measuring import chosen_parts, measure
 
 ROOT = Path(__file__).parent.parent
 DATA = Path(os.environ.get("XLCHAIN_REFERENCE", ROOT.parent / "shared")) / "data"
@@ -116,11 +115,7 @@ class Bench:
 
 def main():
     parts = ("rates", "threads", "growth", "openpepxl")
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", metavar="PART")
-    chosen = parser.parse_args().parts or parts
-    if unknown := set(chosen) - set(parts):
-        parser.error(f"no part {', '.join(unknown)}")
+    chosen = chosen_parts(__doc__, parts)
     if not DATA.is_dir():
         print("no reference folder with real data; set XLCHAIN_REFERENCE. Skipped.")
         return

@@ -5,11 +5,10 @@ Usage: python -m benchmarks.survey_speed [long] [large]
 Real spectra are repeated to make the long run. Each figure is a whole process on one thread.
 """
 
-import argparse
 import tempfile
 from pathlib import Path
 
-from benchmarks.measuring import measure
+from benchmarks.measuring import chosen_parts, measure
 from benchmarks.search_speed import BSA_DSS, BSA_DSSO, DATA, DATABASES, ECOLI, Bench
 from xlchain.formats.survey_file import LINKER, read_survey
 
@@ -44,11 +43,7 @@ def large(scratch):
 
 def main():
     parts = {"long": long, "large": large}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", metavar="PART")
-    chosen = parser.parse_args().parts or parts
-    if unknown := set(chosen) - set(parts):
-        parser.error(f"no part {', '.join(unknown)}")
+    chosen = chosen_parts(__doc__, parts)
     if not DATA.is_dir():
         print("no reference folder with real data; set XLCHAIN_REFERENCE. Skipped.")
         return
