@@ -9,6 +9,8 @@ from xlchain.chemistry.builtin import builtin
 from xlchain.chemistry.sites import residues_of
 from xlchain.values import plain_signs
 
+CUT, NEEDS_LEFT, NEEDS_RIGHT = 1, 2, 4
+"""What the enzymes do between two residues, as bits."""
 _SIDE = r"(\[[A-Za-z]+\]|\{[A-Za-z]+\})"
 _ANY_RESIDUE_FIRST = re.compile(r"\\w|\(\?=|\[\^")
 """The start of a regular expression that recognises the residue after the cut."""

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from xlchain.chemistry.enzymes import Cuts
+from xlchain.chemistry.enzymes import CUT, NEEDS_LEFT, NEEDS_RIGHT, Cuts
 from xlchain.chemistry.masses import RESIDUES, WATER, leucine_form
 from xlchain.digest.forms import FormLister
 from xlchain.digest.settings import DigestSettings
@@ -22,8 +22,8 @@ from xlchain.kernels import (
 )
 
 MAX_PEPTIDES = 50_000_000
-CUT, NEEDS_LEFT, NEEDS_RIGHT, N_TERMINUS, C_TERMINUS = 1, 2, 4, 8, 16
-"""What lies before a residue. A protein that loses its methionine has two N-termini."""
+N_TERMINUS, C_TERMINUS = 8, 16
+"""Bits beside those of the enzymes. A protein that loses its methionine has two N-termini."""
 _LETTERS = 128
 _HASH_FACTOR, _HASH_FOLD = 0x5851F42D4C957F2D, 29
 """Knuth's 64-bit multiplier, and a shift that brings high bits down."""
@@ -53,7 +53,7 @@ class Proteins(NamedTuple):
 
     letters: Array
     bonds: Array
-    """The flags above, for each of `letters`."""
+    """The bits of what lies before each of `letters`."""
     starts: Array
     """Of each protein, and of what would be the next."""
     targets: int

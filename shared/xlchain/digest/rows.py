@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlchain.digest.cleavage import C_TERMINUS, N_TERMINUS, NEEDS_LEFT, NEEDS_RIGHT, Proteins
+from xlchain.chemistry.enzymes import NEEDS_LEFT, NEEDS_RIGHT
+from xlchain.digest.cleavage import C_TERMINUS, N_TERMINUS, Proteins
 from xlchain.digest.forms import AT_C, AT_N, BLOCKED, END_OF_TAG, FormLister
 from xlchain.digest.settings import DigestSettings
 from xlchain.digest.sites import Reach

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from xlchain.chemistry.enzymes import Enzyme, find_cuts, find_enzymes
+from xlchain.chemistry.enzymes import CUT, NEEDS_LEFT, NEEDS_RIGHT, Enzyme, find_cuts, find_enzymes
 from xlchain.chemistry.linkers import N_TERM
 from xlchain.chemistry.masses import RESIDUES, leucine_form
 from xlchain.chemistry.modifications import Modification, mass_tag
@@ -32,8 +32,6 @@ from xlchain.search.settings import SearchSettings
 SHORTEST_ANCHOR = 5
 """Also DigestXL's usual --min-length."""
 MAX_SHIFTS = 256
-CUT, NEEDS_LEFT, NEEDS_RIGHT = 1, 2, 4
-"""What the enzyme does between two residues."""
 _LETTERS = 128
 
 SHIFT = record_type(

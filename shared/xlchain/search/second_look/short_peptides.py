@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from xlchain.chemistry.enzymes import NEEDS_LEFT, NEEDS_RIGHT
 from xlchain.chemistry.masses import WATER
 from xlchain.formats.tables.peptide_table import PeptideTable
 from xlchain.formats.tables.tsv import DECOY_PREFIX
@@ -16,7 +17,7 @@ from xlchain.kernels import Array
 from xlchain.search.database.lookup import mass_lookup
 from xlchain.search.database.peptides import ENTRY, Database
 from xlchain.search.database.proteins import Proteins
-from xlchain.search.second_look.scope import NEEDS_LEFT, NEEDS_RIGHT, SHORTEST_ANCHOR, Scope
+from xlchain.search.second_look.scope import SHORTEST_ANCHOR, Scope
 
 MOST_PROTEINS = 500
 """A peptide of more proteins than this says nothing, and its places would overflow a cell."""

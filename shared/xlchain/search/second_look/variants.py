@@ -6,13 +6,14 @@ One number holds all three, so variants go into the same lists as the table's pe
 import math
 from typing import NamedTuple
 
+from xlchain.chemistry.enzymes import NEEDS_LEFT, NEEDS_RIGHT
 from xlchain.chemistry.masses import WATER
 from xlchain.chemistry.shifts import ADDUCT, C_TRIM, LABEL, MODIFICATION, N_TRIM
 from xlchain.kernels import Array, Record, inlined, inner_kernel, unsigned
 from xlchain.search.database.links import has_letter
 from xlchain.search.database.peptides import PARENT_BITS, Database, note_sites, parent_of, unpack
 from xlchain.search.database.proteins import proteins_of
-from xlchain.search.second_look.scope import MAX_SHIFTS, NEEDS_LEFT, NEEDS_RIGHT
+from xlchain.search.second_look.scope import MAX_SHIFTS
 
 _SAME_MASS = 0.001
 _LYSINE, _ARGININE = ord("K"), ord("R")

@@ -23,8 +23,6 @@ from xlchain.survey.proteins import OpenResult
 from xlchain.survey.sample import Sampled
 from xlchain.survey.trials import Match, Setup, Trial, sure_targets
 
-SAME_BRIDGE = 0.003
-"""In Da."""
 _MOST_SCORE = 20.0
 _LEAST_SUPPORT, _CLEAR_SUPPORT, _LEAD = 30.0, 100.0, 2.0
 _FEWEST_CROSSLINKS, _FEWEST_WITHOUT_CROSSLINKS, _CLEAR_CROSSLINKS = 2, 5, 5
